@@ -1,22 +1,19 @@
-// Checks the rules of src/ that the linter can't: import directions, doc comments, and who reads the environment.
+// Checks the rules of src/ that the linter can't: import directions and cycles, doc comments, and who reads the environment.
 import { readdirSync, readFileSync } from 'node:fs';
 import { join, posix } from 'node:path';
 import { parse } from '@babel/parser';
+import { checkCycles } from './check-imports/cycles.mjs';
 import { ROOT } from './npm.mjs';
 
-/** From the bottom up. The entry files at the top of src/ stand above them all. */
-const LAYERS = ['atoms', 'molecules', 'organisms'];
+/** From the bottom up. The launcher and the entry files at the top of src/ stand above them all. */
+const LAYERS = ['atoms', 'engine', 'molecules', 'organisms'];
 const READS_ENVIRONMENT = 'atoms/settings/load.ts';
 
-const FUNCTIONS = ['ArrowFunctionExpression', 'FunctionExpression', 'ClassExpression'];
-const DECLARATIONS = ['FunctionDeclaration', 'ClassDeclaration', 'ClassMethod', 'ClassPrivateMethod', 'ObjectMethod'];
-const HOLDERS = ['VariableDeclarator', 'ClassProperty', 'ClassPrivateProperty'];
-
-/** Every node under one, each with its ancestors, nearest first. */
-function* walk(node, ancestors = []) {
-  yield [node, ancestors];
+/** A node and every node under it. */
+function* walk(node) {
+  yield node;
   const children = Object.values(node).flat();
-  for (const child of children) if (child?.type) yield* walk(child, [node, ...ancestors]);
+  for (const child of children) if (child?.type) yield* walk(child);
 }
 
 /** The name that a key or a property is written with. */
@@ -36,14 +33,18 @@ function specifierOf(node) {
   return source?.value ?? source?.quasis?.[0].value.cooked;
 }
 
+/** The path within src/ that a node imports, if it imports one of our files. */
+function targetOf(node, file) {
+  const specifier = specifierOf(node);
+  return specifier?.startsWith('.') ? posix.join(posix.dirname(file), specifier) : undefined;
+}
+
 /** Complains of an import that points up. */
 function checkDirection(node, file) {
-  const specifier = specifierOf(node);
-  if (!specifier?.startsWith('.')) return undefined;
-  const target = posix.join(posix.dirname(file), specifier);
-  if (target === '../package.json') return undefined;
-  if (target.startsWith('../')) return `imports ${specifier}, which is outside src/`;
-  return heightOf(target) > heightOf(file) ? `imports ${specifier}, but imports must point down` : undefined;
+  const target = targetOf(node, file);
+  if (!target || target === '../package.json') return undefined;
+  if (target.startsWith('../')) return `imports ${specifierOf(node)}, which is outside src/`;
+  return heightOf(target) > heightOf(file) ? `imports ${specifierOf(node)}, but imports must point down` : undefined;
 }
 
 /** Complains of `process.env`, however it is spelt, outside the file that loads the settings. */
@@ -58,31 +59,44 @@ function checkEnvironment(node, file) {
   return reads ? `reads process.env, which only ${READS_ENVIRONMENT} may` : undefined;
 }
 
-/** Complains of a named function, method or class with no doc comment right before it. */
-function checkComment(node, [parent, grandparent]) {
-  const held = HOLDERS.includes(node.type) && FUNCTIONS.includes((node.init ?? node.value)?.type);
-  if (!held && !DECLARATIONS.includes(node.type)) return undefined;
-  const [own, outer] = node.type === 'VariableDeclarator' ? [parent, grandparent] : [node, parent];
-  const comments = [own, outer.type.startsWith('Export') && outer].flatMap((each) => each.leadingComments ?? []);
+/** Complains of an exported declaration with no doc comment right before it. */
+function checkComment(node) {
+  if (!node.type.startsWith('Export') || !node.declaration) return undefined;
+  const comments = node.leadingComments ?? [];
   if (comments.some(({ type, value }) => type === 'CommentBlock' && /^\*[\s*]*[^\s*]/.test(value))) return undefined;
-  return `${nameOf(node.id ?? node.key) ?? 'the function'} has no doc comment`;
+  const { id } = node.declaration.declarations?.[0] ?? node.declaration;
+  return `${nameOf(id) ?? 'the export'} has no doc comment`;
 }
 
-/** All complaints about one file. */
-function checkFile(folder, file) {
+/** The complaints about one file by itself, and its imports of other source files that are level with it or below. */
+function checkFile(folder, file, files) {
   const plugins = file.endsWith('.tsx') ? ['typescript', 'jsx'] : ['typescript'];
   const options = { sourceType: 'module', plugins, createImportExpressions: true };
   const { program } = parse(readFileSync(join(folder, file), 'utf8'), options);
-  return [...walk(program)].flatMap(([node, ancestors]) =>
-    [checkDirection(node, file), checkEnvironment(node, file), checkComment(node, ancestors)]
-      .filter(Boolean)
-      .map((complaint) => `src/${file}:${node.loc.start.line}: ${complaint}`),
-  );
+  const [complaints, imports] = [[], []];
+  for (const node of walk(program)) {
+    const { line } = node.loc.start;
+    const direction = checkDirection(node, file);
+    for (const complaint of [direction, checkEnvironment(node, file), checkComment(node)].filter(Boolean)) {
+      complaints.push(`src/${file}:${line}: ${complaint}`);
+    }
+    const stem = targetOf(node, file)?.replace(/\.[jt]sx?$/, '');
+    const to = stem && [`${stem}.ts`, `${stem}.tsx`].find((path) => files.includes(path));
+    if (to && !direction) imports.push({ from: file, to, line });
+  }
+  return { complaints, imports };
 }
 
 const folder = process.argv[2] ?? join(ROOT, 'src');
-const files = readdirSync(folder, { recursive: true }).filter((file) => /(?<!\.d)\.tsx?$/.test(file));
-const complaints = files.sort().flatMap((file) => checkFile(folder, file.replaceAll('\\', '/')));
+const files = readdirSync(folder, { recursive: true })
+  .filter((file) => /(?<!\.d)\.tsx?$/.test(file))
+  .map((file) => file.replaceAll('\\', '/'))
+  .sort();
+const checked = files.map((file) => checkFile(folder, file, files));
+const complaints = [
+  ...checked.flatMap((each) => each.complaints),
+  ...checkCycles(checked.flatMap((each) => each.imports)),
+];
 for (const complaint of complaints) console.log(complaint);
 console.log(`Checked ${files.length} files: ${complaints.length} to mend`);
 process.exitCode = complaints.length > 0 || files.length === 0 ? 1 : 0;

@@ -2,29 +2,30 @@ import { checkFields } from './atoms/shared/check-fields.js';
 import { FIELDS } from './organisms/library/fields.js';
 import { declarationsOf, type EngineOptions, settingsOf } from './organisms/library/options.js';
 
-export type { FunctionDefinition, ModelSettings } from './atoms/functions/definition.js';
-export type { FunctionResult, Outcome, RunReport, Step, ToolUse } from './atoms/functions/report.js';
-export type { Schema } from './atoms/functions/shape.js';
-export type { Thread } from './atoms/functions/thread.js';
 export type { ModelRequest, ProviderEvent } from './atoms/llm-providers/types.js';
-export type { Plan } from './atoms/plans/plan.js';
-export type { RunEvent } from './atoms/runs/events.js';
-export type { SlotResult } from './atoms/runs/result.js';
+export type { Schema } from './atoms/schema/shape.js';
 export type { Media, Usage } from './atoms/shared/data-types.js';
 export { type ErrorKind, JustPromptError } from './atoms/shared/errors.js';
+export type { RunEvent } from './atoms/shared/events.js';
+export type { RunReport, Step, ToolUse } from './atoms/shared/report.js';
+export type { SlotResult } from './atoms/shared/result.js';
 export { splitProviderAndModel } from './atoms/shared/utils.js';
 export type { RunStore } from './atoms/store/types.js';
 export type { PromptMessage } from './atoms/templates/messages.js';
-export { type Tool, type ToolContext, tool } from './atoms/tools/tool.js';
 export type { CeoAndBoardRequest } from './molecules/ceo-and-board.js';
 export type { GetRunRequest } from './molecules/get-run.js';
 export type { ImageRequest } from './molecules/image.js';
 export type { ListModelsRequest, ListModelsResponse } from './molecules/list-models.js';
 export type { ListProvidersResponse } from './molecules/list-providers.js';
+export type { FunctionDefinition, ModelSettings } from './molecules/llm-function/definition.js';
+export type { FunctionResult, Outcome } from './molecules/llm-function/result.js';
+export type { Thread } from './molecules/llm-function/thread.js';
+export { type Tool, type ToolContext, tool } from './molecules/llm-function/tools/tool.js';
 export type { PromptRequest } from './molecules/prompt.js';
 export type { PromptFromFileRequest } from './molecules/prompt-from-file.js';
 export type { PromptFromFileToFileRequest } from './molecules/prompt-from-file-to-file.js';
 export type { SpeakRequest } from './molecules/speak.js';
+export type { Plan } from './molecules/workflow/plan.js';
 export {
   type CeoAndBoardResponse,
   type Client,

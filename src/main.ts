@@ -18,7 +18,7 @@ for (const stream of [process.stdout, process.stderr]) {
   });
 }
 
-// No top-level await, since launcher.ts runs this as a script.
+// No top-level await, since the launcher runs this as a script.
 dispatch(process.argv.slice(2), serve).then((status) => {
   process.exitCode ||= status;
 });

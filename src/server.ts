@@ -1,8 +1,8 @@
 import { StdioServerTransport, serveStdio } from '@modelcontextprotocol/server/stdio';
-import type { Context, ContextOptions } from './atoms/context.js';
 import type { Settings } from './atoms/settings/types.js';
 import { LIMITS } from './atoms/shared/limits.js';
 import { within } from './atoms/shared/waiting.js';
+import type { Context, ContextOptions } from './engine/context.js';
 import { createMcpServer } from './organisms/mcp/mcp-server.js';
 import { claimStdout } from './organisms/mcp/stdout-guard.js';
 import { wholeLines } from './organisms/mcp/whole-lines.js';
@@ -16,7 +16,7 @@ export async function serveWith(settings: Settings, options?: ContextOptions): P
   let loading: Promise<Context> | undefined;
   /** The engine, which a client that only lists the tools never needs. */
   const getContext = () =>
-    (loading ??= import('./atoms/context.js').then(({ createContext }) => createContext(settings, options)));
+    (loading ??= import('./engine/context.js').then(({ createContext }) => createContext(settings, options)));
   const stdout = claimStdout();
   const input = wholeLines(LIMITS.httpBodyBytes, (id) => {
     const message = `The message is over the limit of ${LIMITS.httpBodyBytes / 2 ** 20} MiB. Send less.`;

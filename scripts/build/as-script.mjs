@@ -4,7 +4,7 @@ import { transform } from 'esbuild';
 /** What only a module may say, and the script's parameter that takes its place. */
 const STAND_INS = { dynamic: ['import', '__import'], 'import-meta': ['import.meta', '__meta'] };
 
-/** Turns an ES module into the script that src/atoms/launch/chunk-loader.ts runs: Node 20 can cache only scripts. */
+/** Turns an ES module into the script that src/launcher/chunk-loader.ts runs: Node 20 can cache only scripts. */
 export async function asScript(source, options) {
   await init();
   let text = '';

@@ -84,7 +84,7 @@ async function bundleExecutable(outdir) {
   await Promise.all(outputFiles.map(async ({ path, text }) => publish(path, await asScript(text, OUTPUT))));
   const [main] = Object.entries(metafile.outputs).find(([, { entryPoint }]) => entryPoint === 'src/main.ts');
   const define = { MAIN_CHUNK: JSON.stringify(`./${basename(main)}`) };
-  const launcher = await build({ ...COMMON, entryPoints: ['src/launcher.ts'], format: 'cjs', define });
+  const launcher = await build({ ...COMMON, entryPoints: ['src/launcher/main.ts'], format: 'cjs', define });
   publish(join(outdir, 'package.json'), '{ "type": "commonjs" }\n');
   // It goes last, when all that it loads is there.
   publish(join(outdir, 'main.js'), launcher.outputFiles[0].text);

@@ -1,12 +1,13 @@
-import type { Context } from '../atoms/context.js';
-import { planSlot, type SlotPlan } from '../atoms/router/plan-slots.js';
-import { fillSlot } from '../atoms/runs/fill-slot.js';
-import type { Run } from '../atoms/runs/run.js';
-import { saveFile } from '../atoms/runs/save-file.js';
 import { JustPromptError } from '../atoms/shared/errors.js';
 import { escapeXml } from '../atoms/shared/utils.js';
 import { abortError } from '../atoms/shared/waiting.js';
-import { readSource, type Source } from './prompt-from-file.js';
+import type { Context } from '../engine/context.js';
+import { fillSlot } from '../engine/fill-slot.js';
+import { planSlot, type SlotPlan } from '../engine/router/plan-slots.js';
+import type { Run } from '../engine/runs/run.js';
+import { saveFile } from '../engine/runs/save-file.js';
+import type { Source } from './prompt.js';
+import { readSource } from './prompt-from-file.js';
 import {
   type PromptFromFileToFileRequest,
   type SaveOptions,

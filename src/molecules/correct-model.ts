@@ -1,11 +1,11 @@
-import type { Context } from '../atoms/context.js';
-import { type AskWeakModel, correctModelName } from '../atoms/router/model-corrector.js';
-import { questionOf } from '../atoms/router/model-router.js';
-import { defaultModelOf } from '../atoms/router/resolve-model.js';
 import { JustPromptError } from '../atoms/shared/errors.js';
 import { splitProviderAndModel, splitSuffix } from '../atoms/shared/utils.js';
 import { requireProvider } from '../atoms/shared/validator.js';
-import { startRun } from './start-run.js';
+import type { Context } from '../engine/context.js';
+import { type AskWeakModel, correctModelName } from '../engine/router/model-corrector.js';
+import { questionOf } from '../engine/router/model-router.js';
+import { defaultModelOf } from '../engine/router/resolve-model.js';
+import { startRun } from '../engine/start-run.js';
 
 /** The listed model that a model string means, with the long prefix and its suffix. No prompt goes to that model. */
 export async function correctModel(context: Context, modelString: string): Promise<string> {

@@ -1,11 +1,11 @@
-import type { Context } from '../atoms/context.js';
 import type { Dotprompt } from '../atoms/prompt-files/dotprompt.js';
 import { quoted } from '../atoms/prompt-files/variables.js';
 import { JustPromptError } from '../atoms/shared/errors.js';
 import { compact } from '../atoms/shared/utils.js';
 import { toQuestion } from '../atoms/templates/messages.js';
+import type { Context } from '../engine/context.js';
+import type { Source } from './prompt.js';
 import { type PromptOptions, toRunRequest } from './prompt.js';
-import type { Source } from './prompt-from-file.js';
 
 /** A `.prompt` file with values, ready to be sent. What the caller sets beats what the file sets. */
 export async function fillPrompt(

@@ -1,7 +1,7 @@
-import type { Context } from '../atoms/context.js';
-import { type RunRecord, readRun } from '../atoms/runs/read-run.js';
 import { JustPromptError } from '../atoms/shared/errors.js';
 import { pause } from '../atoms/shared/waiting.js';
+import type { Context } from '../engine/context.js';
+import { type RunRecord, readRun } from '../engine/runs/read-run.js';
 
 const FIRST_POLL_MS = 50;
 const LONGEST_POLL_MS = 500;

@@ -1,9 +1,9 @@
-import type { Context } from '../atoms/context.js';
-import { removeCopies } from '../atoms/runs/answer-copies.js';
 import { JustPromptError } from '../atoms/shared/errors.js';
 import { compact } from '../atoms/shared/utils.js';
 import { dayOf } from '../atoms/store/spend.js';
 import type { RunSummary, SpendTotal } from '../atoms/store/types.js';
+import type { Context } from '../engine/context.js';
+import { removeCopies } from '../engine/runs/answer-copies.js';
 
 const DAY_MS = 86_400_000;
 

@@ -1,7 +1,7 @@
-import type { Context } from '../atoms/context.js';
-import type { Run } from '../atoms/runs/run.js';
 import type { ImageSettings } from '../atoms/shared/data-types.js';
 import { JustPromptError } from '../atoms/shared/errors.js';
+import type { Context } from '../engine/context.js';
+import type { Run } from '../engine/runs/run.js';
 import { checkSetting, type MediaExtras, type MediaOptions, makeMedia } from './make-media.js';
 
 const FORMATS = ['png', 'jpeg', 'webp'];

@@ -1,7 +1,7 @@
-import type { Context } from '../atoms/context.js';
 import { shorten } from '../atoms/shared/utils.js';
 import { requireProvider } from '../atoms/shared/validator.js';
 import { abortable } from '../atoms/shared/waiting.js';
+import type { Context } from '../engine/context.js';
 
 /** A provider, by its long or short name. */
 export interface ListModelsRequest {

@@ -1,6 +1,6 @@
-import type { Context } from '../atoms/context.js';
 import { compact } from '../atoms/shared/utils.js';
 import { labelOf } from '../atoms/shared/validator.js';
+import type { Context } from '../engine/context.js';
 
 /** A provider, and whether it can answer. */
 interface ProviderStatus {

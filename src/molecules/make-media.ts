@@ -1,13 +1,13 @@
-import type { Context } from '../atoms/context.js';
 import { prepareFolder } from '../atoms/files/output-folder.js';
 import { saveMedia } from '../atoms/files/save-media.js';
-import type { Reply } from '../atoms/router/reply.js';
-import { readRun } from '../atoms/runs/read-run.js';
-import type { Run, RunHooks } from '../atoms/runs/run.js';
 import type { FilePart, ImageSettings, SpeechSettings } from '../atoms/shared/data-types.js';
 import { JustPromptError, messageOf } from '../atoms/shared/errors.js';
 import { shorten } from '../atoms/shared/utils.js';
-import { type Outlet, type RunRequest, startRun } from './start-run.js';
+import type { Context } from '../engine/context.js';
+import type { Reply } from '../engine/router/reply.js';
+import { readRun } from '../engine/runs/read-run.js';
+import type { Run, RunHooks } from '../engine/runs/run.js';
+import { type Outlet, type RunRequest, startRun } from '../engine/start-run.js';
 
 /** What a request for images and one for speech share. */
 export interface MediaOptions extends RunHooks {

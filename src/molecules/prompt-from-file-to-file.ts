@@ -1,11 +1,12 @@
-import type { Context } from '../atoms/context.js';
 import { answerFileNames } from '../atoms/files/answer-names.js';
 import { prepareFolder } from '../atoms/files/output-folder.js';
 import { type FilePlan, planFiles } from '../atoms/files/save.js';
-import type { Run } from '../atoms/runs/run.js';
-import { saveFile } from '../atoms/runs/save-file.js';
-import { type PromptFromFileRequest, readSource, type Source } from './prompt-from-file.js';
-import { type Outlet, startRun } from './start-run.js';
+import type { Context } from '../engine/context.js';
+import type { Run } from '../engine/runs/run.js';
+import { saveFile } from '../engine/runs/save-file.js';
+import { type Outlet, startRun } from '../engine/start-run.js';
+import type { Source } from './prompt.js';
+import { type PromptFromFileRequest, readSource } from './prompt-from-file.js';
 
 /** Where answers are saved. */
 export interface SaveOptions {

@@ -1,24 +1,15 @@
-import type { Context } from '../atoms/context.js';
 import { readPromptFile } from '../atoms/files/prompt-file.js';
-import type { Run } from '../atoms/runs/run.js';
 import { JustPromptError } from '../atoms/shared/errors.js';
-import { type PromptOptions, toRunRequest } from './prompt.js';
-import { type RunRequest, startRun } from './start-run.js';
+import type { Context } from '../engine/context.js';
+import type { Run } from '../engine/runs/run.js';
+import { startRun } from '../engine/start-run.js';
+import { type PromptOptions, type Source, toRunRequest } from './prompt.js';
 
 /** A file whose text is the prompt. */
 export interface PromptFromFileRequest extends PromptOptions {
   file: string;
   /** The values for a `.prompt` file's template. */
   variables?: object;
-}
-
-/** A prompt that is ready to be sent, and where it came from. */
-export interface Source {
-  request: RunRequest;
-  text: string;
-  /** What the answers' files are named after. */
-  stem: string;
-  path?: string;
 }
 
 /** Reads the prompt that a request names. */

@@ -1,8 +1,8 @@
-import type { Context } from '../atoms/context.js';
-import type { Run, RunHooks } from '../atoms/runs/run.js';
 import type { JsonSchema } from '../atoms/shared/data-types.js';
 import { JustPromptError } from '../atoms/shared/errors.js';
-import { type RunRequest, startRun } from './start-run.js';
+import type { Context } from '../engine/context.js';
+import type { Run, RunHooks } from '../engine/runs/run.js';
+import { type RunRequest, startRun } from '../engine/start-run.js';
 
 /** What every way of asking takes. */
 export interface PromptOptions extends RunHooks {
@@ -62,4 +62,13 @@ export async function toRunRequest(
 /** Sends a text to every model at once. */
 export async function prompt(context: Context, request: PromptRequest): Promise<Run> {
   return startRun(context, await toRunRequest(context, request));
+}
+
+/** A prompt that is ready to be sent, and where it came from. */
+export interface Source {
+  request: RunRequest;
+  text: string;
+  /** What the answers' files are named after. */
+  stem: string;
+  path?: string;
 }

@@ -1,6 +1,6 @@
-import type { Context } from '../atoms/context.js';
-import type { Run } from '../atoms/runs/run.js';
 import type { SpeechSettings } from '../atoms/shared/data-types.js';
+import type { Context } from '../engine/context.js';
+import type { Run } from '../engine/runs/run.js';
 import { checkSetting, type MediaExtras, type MediaOptions, makeMedia } from './make-media.js';
 
 const FORMATS = ['mp3', 'opus', 'aac', 'flac', 'wav', 'pcm'];

@@ -62,7 +62,7 @@ test('a call loads the SDKs and the run log, and looks up no name of an open con
   expect(loaded.packages).toEqual(expect.arrayContaining(['openai', '@anthropic-ai/sdk', '@google/genai']));
   expect(loaded.heavy).toContain('NativeModule http');
   expect(loaded.external.join()).toContain('libsql');
-  expect(loaded.further).toContain('src/atoms/context.ts');
+  expect(loaded.further).toContain('src/engine/context.ts');
   expect(loaded.further.join()).not.toMatch(/organisms\/(http|web)|atoms\/tracing\/tracer/);
   expect(loaded.reports).not.toContainEqual({ network: true });
 });

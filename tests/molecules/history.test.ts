@@ -1,6 +1,6 @@
 import { expect, onTestFinished, test } from 'vitest';
-import { createContext } from '../../src/atoms/context.js';
 import { loadSettings } from '../../src/atoms/settings/load.js';
+import { createContext } from '../../src/engine/context.js';
 import { getUsage, listRuns, pruneRuns } from '../../src/molecules/history.js';
 import { prompt } from '../../src/molecules/prompt.js';
 import { setupSandbox } from '../support/setup.js';

@@ -48,16 +48,42 @@ test('reading the environment fails in every form', () =>
     'reads process.env',
   ));
 
-test('a function, method or class without a doc comment fails', () =>
+test('the engine stands between atoms and molecules', async () => {
+  await expectEachLine('atoms/a.ts', ["import type { Context } from '../engine/context.js';"], 'must point down');
+  await expectEachLine('engine/a.ts', ["import type { A } from '../molecules/a.js';"], 'must point down');
+});
+
+test.each([
+  ['two files', { 'atoms/a.ts': "import type { B } from './b.js';", 'atoms/b.ts': "import type { A } from './a.js';" }],
+  [
+    'three files, one of them loaded on first use',
+    { 'atoms/a.ts': "import './b.js';", 'atoms/b.ts': "await import('./c.js');", 'atoms/c.ts': "import './a.js';" },
+  ],
+  [
+    'sibling folders whose files form none',
+    {
+      'atoms/x/a.ts': "import '../y/a.js';",
+      'atoms/x/b.ts': '',
+      'atoms/y/a.ts': '',
+      'atoms/y/deep/b.ts': "type B = import('../../x/b.js').B;",
+    },
+  ],
+  ["the page's components", { 'organisms/a.tsx': "import './b.js';", 'organisms/b.tsx': "import './a.js';" }],
+])('a cycle among %s fails, and is named once', async (_name, files) => {
+  const { code, stdout } = await check(files);
+  expect(stdout.split('\n').slice(0, -2)).toEqual([expect.stringContaining('a cycle: ')]);
+  expect(code).toBe(1);
+});
+
+test('an export without a doc comment fails', () =>
   expectEachLine(
     'atoms/a.ts',
     [
       'export function a() {}',
-      '/* Not a doc comment. */ const b = () => {};',
-      '/** */ class C {}',
-      '/** D. */ class D { #method() {} }',
-      'const e = { method() {} };',
-      '/** F. */ export function f() { function inner() {} }',
+      '/* Not a doc comment. */ export const b = () => {};',
+      '/** */ export class C {}',
+      'export interface D {}',
+      'export type E = string;',
     ],
     'has no doc comment',
   ));

@@ -1,7 +1,7 @@
 import { existsSync, mkdirSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { GEMMA, HOME, modelPath, SMOL } from '../../scripts/test-models/cache.mjs';
-import { isEngineInstalled } from '../../src/atoms/local/readiness.js';
+import { isEngineInstalled } from '../../src/atoms/llm-providers/local/readiness.js';
 import { needs } from './needs.js';
 
 export { GEMMA, modelPath, SMOL };

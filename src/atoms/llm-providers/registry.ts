@@ -1,6 +1,6 @@
-import { local } from '../local/declaration.js';
 import type { Settings } from '../settings/types.js';
 import { openAiCompatible } from './compatible.js';
+import { local } from './local/declaration.js';
 import { readOllamaHost } from './ollama/host.js';
 import { probeAt } from './probe.js';
 import type { ProviderDeclaration } from './types.js';
@@ -23,7 +23,7 @@ export const BUILT_IN_PROVIDERS: readonly ProviderDeclaration[] = [
     keyVariables: ['ANTHROPIC_API_KEY'],
     urlVariable: 'ANTHROPIC_BASE_URL',
     baseUrl: 'https://api.anthropic.com',
-    load: async (connection) => (await import('./anthropic.js')).createAnthropic(connection),
+    load: async (connection) => (await import('./anthropic/provider.js')).createAnthropic(connection),
   },
   {
     name: 'gemini',
@@ -32,7 +32,7 @@ export const BUILT_IN_PROVIDERS: readonly ProviderDeclaration[] = [
     urlVariable: 'GEMINI_BASE_URL',
     baseUrl: 'https://generativelanguage.googleapis.com',
     media: ['image', 'speech'],
-    load: async (connection) => (await import('./gemini.js')).createGemini(connection),
+    load: async (connection) => (await import('./gemini/provider.js')).createGemini(connection),
   },
   {
     name: 'groq',
@@ -62,7 +62,7 @@ export const BUILT_IN_PROVIDERS: readonly ProviderDeclaration[] = [
     concurrency: 4,
     selfHosted: true,
     probe: probeAt('/api/version', 'run `ollama serve`, or set OLLAMA_HOST'),
-    load: async (connection) => (await import('./ollama.js')).createOllama(connection),
+    load: async (connection) => (await import('./ollama/provider.js')).createOllama(connection),
   },
   local,
   ...VENDORS,

@@ -1,8 +1,8 @@
 import { BlockList, isIP } from 'node:net';
 import type { Settings } from '../settings/types.js';
 import { JustPromptError } from '../shared/errors.js';
+import { isLoopback } from '../shared/loopback.js';
 import { percentDecoded } from '../shared/utils.js';
-import { isLoopback } from './loopback.js';
 
 /** A proxy, as a variable names it. */
 export interface ProxyServer {

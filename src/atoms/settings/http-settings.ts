@@ -1,5 +1,5 @@
-import { isLoopback } from '../net/loopback.js';
 import { JustPromptError } from '../shared/errors.js';
+import { isLoopback } from '../shared/loopback.js';
 import { HTTP_SETTINGS, type Setting, TOKENS_VARIABLE } from './declarations.js';
 import { readSetting } from './load.js';
 import type { FlagValues, Settings } from './types.js';

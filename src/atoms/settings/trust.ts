@@ -1,4 +1,4 @@
-import { isLoopback } from '../net/loopback.js';
+import { isLoopback } from '../shared/loopback.js';
 import { ALIAS_PREFIX, SETTINGS } from './declarations.js';
 import type { Layer } from './dotenv-file.js';
 import { isKeyVariable } from './keys.js';

@@ -1,4 +1,4 @@
-import type { RunReport } from '../functions/report.js';
+import type { RunReport } from './report.js';
 
 /** What went wrong, as a program can act on it. */
 export type ErrorKind =

@@ -1,4 +1,4 @@
-import type { StoredEvent } from '../runs/events.js';
+import type { StoredEvent } from '../shared/events.js';
 import { toTotal } from './spend.js';
 import { beginSummary } from './summary.js';
 import type { Spend } from './types.js';

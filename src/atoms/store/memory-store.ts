@@ -1,4 +1,4 @@
-import type { StoredEvent } from '../runs/events.js';
+import type { StoredEvent } from '../shared/events.js';
 import { holdsText } from './search.js';
 import { addTotal, toTotal } from './spend.js';
 import { beginSummary, completeSummary, lastSeen } from './summary.js';

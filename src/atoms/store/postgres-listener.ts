@@ -1,5 +1,5 @@
 import type { Client } from 'pg';
-import type { StoredEvent } from '../runs/events.js';
+import type { StoredEvent } from '../shared/events.js';
 import type { PostgresDatabase } from './postgres-database.js';
 import { postgresError } from './postgres-errors.js';
 import { CHANNEL } from './postgres-writes.js';

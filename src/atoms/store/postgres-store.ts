@@ -1,4 +1,4 @@
-import type { StoredEvent } from '../runs/events.js';
+import type { StoredEvent } from '../shared/events.js';
 import { fromColumn, toColumn, toMarks } from './columns.js';
 import { listByPages, type Page } from './pages.js';
 import { createPostgresDatabase, type Query } from './postgres-database.js';

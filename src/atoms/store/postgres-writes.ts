@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
-import type { StoredEvent } from '../runs/events.js';
 import type { JustPromptError } from '../shared/errors.js';
+import type { StoredEvent } from '../shared/events.js';
 import { eventRow, runRow, spendRow } from './columns.js';
 import type { PostgresDatabase } from './postgres-database.js';
 import { FORMAT_IS_OURS } from './postgres-migrations.js';

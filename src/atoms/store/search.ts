@@ -1,5 +1,5 @@
-import type { StoredEvent } from '../runs/events.js';
 import type { Message } from '../shared/data-types.js';
+import type { StoredEvent } from '../shared/events.js';
 
 /** The types of event that hold a prompt or an answer. */
 export const SEARCHED_TYPES: StoredEvent['type'][] = [

@@ -1,6 +1,6 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import type { StoredEvent } from '../runs/events.js';
 import { codeOf } from '../shared/errors.js';
+import type { StoredEvent } from '../shared/events.js';
 import { eventRow, fromColumn, runRow, spendRow, toColumn, toMarks } from './columns.js';
 import { listByPages, PAGE_SIZE, type Page } from './pages.js';
 import { holdsText, SEARCHED_TYPES } from './search.js';

@@ -1,4 +1,4 @@
-import type { StoredEvent } from '../runs/events.js';
+import type { StoredEvent } from '../shared/events.js';
 import type { RunSummary } from './types.js';
 
 /** The types of event that `completeSummary` reads, all of them small. */

@@ -1,4 +1,4 @@
-import type { StoredEvent } from '../runs/events.js';
+import type { StoredEvent } from '../shared/events.js';
 
 /** One paid request. It holds no text, so it is kept when prompts and answers are not. */
 export interface Spend {

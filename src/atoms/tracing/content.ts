@@ -1,5 +1,5 @@
-import type { StoredEvent } from '../runs/events.js';
 import type { Message } from '../shared/data-types.js';
+import type { StoredEvent } from '../shared/events.js';
 import { finishName } from './conventions.js';
 import type { Attributes } from './span.js';
 

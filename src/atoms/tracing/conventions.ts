@@ -1,5 +1,5 @@
-import type { StoredEvent } from '../runs/events.js';
 import type { FinishReason } from '../shared/data-types.js';
+import type { StoredEvent } from '../shared/events.js';
 import type { Attributes } from './span.js';
 
 /** The events of one type. */

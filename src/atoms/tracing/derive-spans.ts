@@ -1,6 +1,6 @@
-import type { RunEvent, StoredEvent } from '../runs/events.js';
 import type { Redactor } from '../settings/redact.js';
 import type { Failure } from '../shared/errors.js';
+import type { RunEvent, StoredEvent } from '../shared/events.js';
 import { contentOf } from './content.js';
 import { type EventOf, requestAttributes, responseAttributes, runAttributes, toolAttributes } from './conventions.js';
 import { type Attributes, beginSpan, readTraceparent, type Span } from './span.js';

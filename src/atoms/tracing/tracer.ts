@@ -1,10 +1,17 @@
 import type { Redactor } from '../settings/redact.js';
 import type { Settings } from '../settings/types.js';
+import type { RunEvent } from '../shared/events.js';
 import type { Logger } from '../shared/logger.js';
 import { SpanDeriver } from './derive-spans.js';
 import { createExporter } from './exporter.js';
 import { readTracingOptions } from './options.js';
-import type { Tracing } from './tracing.js';
+
+/** Exports runs as OpenTelemetry spans. No fault of its own reaches a run. */
+export interface Tracing {
+  add(event: RunEvent): void;
+  /** Sends the last spans. */
+  close(): Promise<void>;
+}
 
 /** Joins the events to the exporter. It throws when a variable is wrong. */
 export function createTracer(settings: Settings, redactor: Redactor, log: Logger): Tracing {

@@ -1,15 +1,8 @@
-import type { RunEvent } from '../runs/events.js';
 import type { Redactor } from '../settings/redact.js';
 import type { Settings } from '../settings/types.js';
 import { messageOf } from '../shared/errors.js';
 import type { Logger } from '../shared/logger.js';
-
-/** Exports runs as OpenTelemetry spans. No fault of its own reaches a run. */
-export interface Tracing {
-  add(event: RunEvent): void;
-  /** Sends the last spans. */
-  close(): Promise<void>;
-}
+import type { Tracing } from './tracer.js';
 
 /** Whether the variables name a collector, and don't turn traces off. */
 function isWanted({ variables }: Settings): boolean {

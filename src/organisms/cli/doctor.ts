@@ -1,8 +1,8 @@
-import type { Check } from '../../atoms/checks/types.js';
-import { createContext } from '../../atoms/context.js';
 import { JustPromptError } from '../../atoms/shared/errors.js';
 import { plainText } from '../../atoms/shared/plain-text.js';
-import { checkSetup, type SetupReport } from '../../molecules/check-setup.js';
+import { createContext } from '../../engine/context.js';
+import { checkSetup, type SetupReport } from '../../molecules/doctor/check-setup.js';
+import type { Check } from '../../molecules/doctor/types.js';
 import type { Invocation } from './types.js';
 
 /** The findings as a table, with an empty line between subjects. */

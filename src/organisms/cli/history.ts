@@ -1,6 +1,6 @@
-import { readRun } from '../../atoms/runs/read-run.js';
-import { runToWire } from '../../atoms/runs/wire.js';
 import { JustPromptError } from '../../atoms/shared/errors.js';
+import { readRun } from '../../engine/runs/read-run.js';
+import { runToWire } from '../../engine/runs/wire.js';
 import { getUsage, listRuns, pruneRuns, summaryToWire, usageReportToWire } from '../../molecules/history.js';
 import { runIdOf } from './asking.js';
 import { numberFlag, textFlag } from './flag-values.js';

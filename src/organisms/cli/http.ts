@@ -1,6 +1,6 @@
-import { createContext } from '../../atoms/context.js';
 import { readHttpSettings } from '../../atoms/settings/http-settings.js';
 import { JustPromptError } from '../../atoms/shared/errors.js';
+import { createContext } from '../../engine/context.js';
 import { listen } from '../http/listen.js';
 import type { Invocation } from './types.js';
 

@@ -1,10 +1,10 @@
-import { findClient } from '../../atoms/clients/clients.js';
-import { thisMachine } from '../../atoms/clients/machine.js';
-import { locateProgram } from '../../atoms/clients/program.js';
 import { createRedactor } from '../../atoms/settings/redact.js';
 import { toPath } from '../../atoms/settings/values.js';
 import { plainText } from '../../atoms/shared/plain-text.js';
-import { type Installation, installClient } from '../../molecules/install-client.js';
+import { findClient } from '../../molecules/install/clients.js';
+import { type Installation, installClient } from '../../molecules/install/install-client.js';
+import { thisMachine } from '../../molecules/install/machine.js';
+import { locateProgram } from '../../molecules/install/program.js';
 import type { Invocation } from './types.js';
 
 /** Runs `just-prompt install`. The entry goes to stdout when nothing is written, so that it can be piped. */

@@ -1,7 +1,7 @@
-import { installEngine } from '../../atoms/local/install.js';
-import { listModelFiles } from '../../atoms/local/model-files.js';
-import { DEFAULT_SOURCE, pullModel } from '../../atoms/local/pull.js';
-import { whatIsMissing } from '../../atoms/local/readiness.js';
+import { installEngine } from '../../atoms/llm-providers/local/install.js';
+import { listModelFiles } from '../../atoms/llm-providers/local/model-files.js';
+import { DEFAULT_SOURCE, pullModel } from '../../atoms/llm-providers/local/pull.js';
+import { whatIsMissing } from '../../atoms/llm-providers/local/readiness.js';
 import { JustPromptError } from '../../atoms/shared/errors.js';
 import { plainText } from '../../atoms/shared/plain-text.js';
 import { createProgress, sizeInWords } from './local-progress.js';

@@ -1,8 +1,8 @@
 import { stat } from 'node:fs/promises';
-import type { RunResult } from '../../atoms/runs/result.js';
-import type { Run } from '../../atoms/runs/run.js';
-import { runToWire } from '../../atoms/runs/wire.js';
 import { JustPromptError } from '../../atoms/shared/errors.js';
+import type { RunResult } from '../../atoms/shared/result.js';
+import type { Run } from '../../engine/runs/run.js';
+import { runToWire } from '../../engine/runs/wire.js';
 import { image } from '../../molecules/image.js';
 import type { MediaExtras, MediaOptions } from '../../molecules/make-media.js';
 import { speak } from '../../molecules/speak.js';

@@ -1,5 +1,5 @@
-import { type BatchRequest, planBatch } from '../../molecules/plan-batch.js';
-import { runBatch } from '../../molecules/run-batch.js';
+import { type BatchRequest, planBatch } from '../../molecules/batch/plan-batch.js';
+import { runBatch } from '../../molecules/batch/run-batch.js';
 import { textFlag } from './flag-values.js';
 import type { Session } from './session.js';
 import { count, counted, dollars, duration } from './view/format.js';

@@ -1,7 +1,8 @@
-import { type Context, createContext } from '../../atoms/context.js';
 import { SETTINGS } from '../../atoms/settings/declarations.js';
 import { codeOf, type ErrorKind, JustPromptError } from '../../atoms/shared/errors.js';
+import { createContext } from '../../engine/context.js';
 import type { Invocation } from './types.js';
+import type { Output } from './view/output.js';
 import { Screen } from './view/screen.js';
 
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
@@ -9,10 +10,7 @@ const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 const WRONG_CALLS: ErrorKind[] = ['not_found', 'denied', 'limit'];
 
 /** One command's engine and screens. */
-export interface Session extends Invocation {
-  context: Context;
-  out: Screen;
-  err: Screen;
+export interface Session extends Invocation, Output {
   /** Fires on Ctrl-C, and when nobody reads stdout any more. */
   signal: AbortSignal;
   /** Whether stdout's reader has left. */

@@ -1,6 +1,6 @@
-import { createContext } from '../../atoms/context.js';
 import type { Settings } from '../../atoms/settings/types.js';
 import { plainText } from '../../atoms/shared/plain-text.js';
+import { createContext } from '../../engine/context.js';
 import { formatProviders, listProviders } from '../../molecules/list-providers.js';
 
 /** Prints each provider's readiness. */

@@ -1,11 +1,11 @@
 import { createHash } from 'node:crypto';
 import type { MiddlewareHandler } from 'hono';
-import type { Context } from '../../atoms/context.js';
-import { isLoopback } from '../../atoms/net/loopback.js';
 import type { Token } from '../../atoms/settings/http-settings.js';
 import { hostnameOf } from '../../atoms/settings/values.js';
 import { JustPromptError } from '../../atoms/shared/errors.js';
+import { isLoopback } from '../../atoms/shared/loopback.js';
 import { shorten } from '../../atoms/shared/utils.js';
+import type { Context } from '../../engine/context.js';
 import { HttpError } from './errors.js';
 import type { Env } from './types.js';
 

@@ -1,8 +1,8 @@
 import { Hono } from 'hono';
-import type { Context } from '../../atoms/context.js';
 import type { HttpSettings } from '../../atoms/settings/http-settings.js';
 import { JustPromptError } from '../../atoms/shared/errors.js';
 import { shorten } from '../../atoms/shared/utils.js';
+import type { Context } from '../../engine/context.js';
 import { checkHosts, identify } from './access.js';
 import { Bodies } from './bodies.js';
 import { describeError } from './errors.js';

@@ -1,6 +1,6 @@
 import type { ContentfulStatusCode } from 'hono/utils/http-status';
-import type { Context } from '../../atoms/context.js';
 import { type ErrorKind, JustPromptError, toFailure } from '../../atoms/shared/errors.js';
+import type { Context } from '../../engine/context.js';
 
 type Verdict = [status: ContentfulStatusCode, type: string, retry: boolean, code?: string];
 

@@ -1,6 +1,6 @@
 import { createMcpHandler } from '@modelcontextprotocol/server';
-import type { Context } from '../../atoms/context.js';
 import { LIMITS } from '../../atoms/shared/limits.js';
+import type { Context } from '../../engine/context.js';
 import { createMcpServer } from '../mcp/mcp-server.js';
 import { departure } from './request.js';
 import type { Exchange } from './types.js';

@@ -1,9 +1,9 @@
 import { stat } from 'node:fs/promises';
-import { checkRunLog } from '../../atoms/checks/check-state.js';
-import type { Context } from '../../atoms/context.js';
-import { isLoopback } from '../../atoms/net/loopback.js';
 import { TOKENS_VARIABLE } from '../../atoms/settings/declarations.js';
 import type { HttpSettings } from '../../atoms/settings/http-settings.js';
+import { isLoopback } from '../../atoms/shared/loopback.js';
+import type { Context } from '../../engine/context.js';
+import { checkRunLog } from '../../molecules/doctor/check-state.js';
 
 const SHORTEST_SAFE_SECRET = 16;
 

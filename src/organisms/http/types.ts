@@ -1,6 +1,6 @@
 import type { HttpBindings } from '@hono/node-server';
 import type { Hono, Context as HonoContext } from 'hono';
-import type { Context } from '../../atoms/context.js';
+import type { Context } from '../../engine/context.js';
 import type { Bodies } from './bodies.js';
 
 /** What a route gets: Node's own request and response, and, behind the token check, the engine as its caller sees it. */

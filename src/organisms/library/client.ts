@@ -1,22 +1,22 @@
-import type { Context } from '../../atoms/context.js';
-import type { FunctionDefinition } from '../../atoms/functions/definition.js';
-import type { InputOf, OutputOf, Schema } from '../../atoms/functions/shape.js';
-import type { WorkflowDefinition } from '../../atoms/plans/task.js';
-import type { RunResult } from '../../atoms/runs/result.js';
-import type { Run, RunHooks } from '../../atoms/runs/run.js';
+import type { InputOf, OutputOf, Schema } from '../../atoms/schema/shape.js';
 import { checkFields, checkValue, type Fields } from '../../atoms/shared/check-fields.js';
-import type { McpServer } from '../../atoms/tools/mcp-tools.js';
-import type { Tool } from '../../atoms/tools/tool.js';
+import type { RunResult } from '../../atoms/shared/result.js';
+import type { Context } from '../../engine/context.js';
+import type { Run, RunHooks } from '../../engine/runs/run.js';
 import { type CeoAndBoardRequest, ceoAndBoard } from '../../molecules/ceo-and-board.js';
 import { correctModel } from '../../molecules/correct-model.js';
 import { type GetRunRequest, getRun } from '../../molecules/get-run.js';
 import { type ImageRequest, image } from '../../molecules/image.js';
 import { type ListModelsRequest, type ListModelsResponse, listModels } from '../../molecules/list-models.js';
 import { type ListProvidersResponse, listProviders } from '../../molecules/list-providers.js';
+import type { FunctionDefinition } from '../../molecules/llm-function/definition.js';
+import type { McpServer } from '../../molecules/llm-function/tools/mcp-tools.js';
+import type { Tool } from '../../molecules/llm-function/tools/tool.js';
 import { type PromptRequest, prompt } from '../../molecules/prompt.js';
 import { type PromptFromFileRequest, promptFromFile } from '../../molecules/prompt-from-file.js';
 import { type PromptFromFileToFileRequest, promptFromFileToFile } from '../../molecules/prompt-from-file-to-file.js';
 import { type SpeakRequest, speak } from '../../molecules/speak.js';
+import type { WorkflowDefinition } from '../../molecules/workflow/task.js';
 import { Engine } from './engine.js';
 import { ClientEvents, type EventFilter, type EventOf, type EventType, type PublishedEvent } from './events.js';
 import { FIELDS } from './fields.js';
@@ -147,7 +147,11 @@ export function createClient(options: ClientOptions = {}): Client {
     workflow: ((definition: WorkflowDefinition) => createWorkflow(engine, definition)) as Client['workflow'],
     mcpTools: (server) =>
       engine.use(async ({ settings }) =>
-        (await import('../../atoms/tools/mcp-tools.js')).connectTools(settings, server, engine.closers),
+        (await import('../../molecules/llm-function/tools/mcp-tools.js')).connectTools(
+          settings,
+          server,
+          engine.closers,
+        ),
       ),
     subscribe: events.subscribe.bind(events) as Client['subscribe'],
     publish: (topic, data) => events.publish(topic, data),

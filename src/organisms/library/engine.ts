@@ -1,11 +1,11 @@
-import { type Context, createContext } from '../../atoms/context.js';
-import type { ModelSettings } from '../../atoms/functions/definition.js';
-import { Threads } from '../../atoms/functions/thread.js';
-import type { RunHooks } from '../../atoms/runs/run.js';
 import { SETTINGS } from '../../atoms/settings/declarations.js';
 import { checkFields, checkValue } from '../../atoms/shared/check-fields.js';
 import { JustPromptError, messageOf } from '../../atoms/shared/errors.js';
 import { createMemoryStore } from '../../atoms/store/memory-store.js';
+import { type Context, createContext } from '../../engine/context.js';
+import type { RunHooks } from '../../engine/runs/run.js';
+import type { ModelSettings } from '../../molecules/llm-function/definition.js';
+import { Threads } from '../../molecules/llm-function/thread.js';
 import { FIELDS } from './fields.js';
 import { type ClientOptions, declarationsOf, settingsOf } from './options.js';
 

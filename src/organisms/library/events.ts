@@ -1,9 +1,9 @@
-import type { Context } from '../../atoms/context.js';
-import type { RunEvent } from '../../atoms/runs/events.js';
 import { checkValue } from '../../atoms/shared/check-fields.js';
 import { JustPromptError, messageOf } from '../../atoms/shared/errors.js';
+import type { RunEvent } from '../../atoms/shared/events.js';
 import { Inbox } from '../../atoms/shared/inbox.js';
 import { within } from '../../atoms/shared/waiting.js';
+import type { Context } from '../../engine/context.js';
 import type { Engine } from './engine.js';
 
 /** A subscriber that is further behind than this misses events, so that it can't use up the memory. */

@@ -1,11 +1,12 @@
-import type { ModelSettings } from '../../atoms/functions/definition.js';
-import type { Mapping } from '../../atoms/functions/map.js';
-import type { FunctionResult, Outcome, ToolUse } from '../../atoms/functions/report.js';
-import type { FunctionStream } from '../../atoms/functions/stream.js';
-import type { Thread } from '../../atoms/functions/thread.js';
-import type { RunHooks } from '../../atoms/runs/run.js';
 import type { Question } from '../../atoms/shared/data-types.js';
-import type { Tool } from '../../atoms/tools/tool.js';
+import type { ToolUse } from '../../atoms/shared/report.js';
+import type { RunHooks } from '../../engine/runs/run.js';
+import type { ModelSettings } from '../../molecules/llm-function/definition.js';
+import type { Mapping } from '../../molecules/llm-function/map.js';
+import type { FunctionResult, Outcome } from '../../molecules/llm-function/result.js';
+import type { FunctionStream } from '../../molecules/llm-function/stream.js';
+import type { Thread } from '../../molecules/llm-function/thread.js';
+import type { Tool } from '../../molecules/llm-function/tools/tool.js';
 
 /** What one call may set. */
 export interface CallOptions extends ModelSettings, RunHooks {

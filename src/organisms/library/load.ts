@@ -1,10 +1,10 @@
-import type { FunctionDefinition, ModelSettings } from '../../atoms/functions/definition.js';
-import type { StandardSchema } from '../../atoms/functions/shape.js';
 import { loadDotprompt, toolNameOf } from '../../atoms/prompt-files/dotprompt.js';
 import { quoted } from '../../atoms/prompt-files/variables.js';
+import type { StandardSchema } from '../../atoms/schema/shape.js';
 import { checkFields } from '../../atoms/shared/check-fields.js';
 import { JustPromptError } from '../../atoms/shared/errors.js';
 import { compact } from '../../atoms/shared/utils.js';
+import type { FunctionDefinition, ModelSettings } from '../../molecules/llm-function/definition.js';
 import type { Engine } from './engine.js';
 import { FIELDS } from './fields.js';
 import type { LlmFunction } from './function-types.js';

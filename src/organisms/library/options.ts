@@ -1,4 +1,3 @@
-import type { ModelSettings } from '../../atoms/functions/definition.js';
 import type { Provider, ProviderDeclaration, ProviderEvent } from '../../atoms/llm-providers/types.js';
 import { SETTINGS } from '../../atoms/settings/declarations.js';
 import { loadSettings } from '../../atoms/settings/load.js';
@@ -7,6 +6,7 @@ import { checkValue } from '../../atoms/shared/check-fields.js';
 import { JustPromptError } from '../../atoms/shared/errors.js';
 import type { LogLevel } from '../../atoms/shared/logger.js';
 import type { RunStore } from '../../atoms/store/types.js';
+import type { ModelSettings } from '../../molecules/llm-function/definition.js';
 
 /** The executable's flags, in camelCase. Each beats its variable. */
 interface ClientSettings {

@@ -1,10 +1,10 @@
-import type { Context } from '../../atoms/context.js';
-import type { Plan } from '../../atoms/plans/plan.js';
-import { Task, type WorkflowDefinition } from '../../atoms/plans/task.js';
-import type { RunHooks } from '../../atoms/runs/run.js';
 import { checkFields } from '../../atoms/shared/check-fields.js';
 import { JustPromptError, messageOf, toFailure } from '../../atoms/shared/errors.js';
-import type { Planned } from '../../molecules/make-plan.js';
+import type { Context } from '../../engine/context.js';
+import type { RunHooks } from '../../engine/runs/run.js';
+import type { Planned } from '../../molecules/workflow/make-plan.js';
+import type { Plan } from '../../molecules/workflow/plan.js';
+import { Task, type WorkflowDefinition } from '../../molecules/workflow/task.js';
 import type { Engine } from './engine.js';
 import { FIELDS } from './fields.js';
 import type { Runnable } from './function-types.js';
@@ -29,7 +29,7 @@ export function createWorkflow(engine: Engine, definition: WorkflowDefinition): 
         (error) => Promise.reject(new JustPromptError(toFailure(error).kind, messageOf(error))),
       );
     }
-    making = import('../../molecules/make-plan.js').then(({ makePlan }) =>
+    making = import('../../molecules/workflow/make-plan.js').then(({ makePlan }) =>
       makePlan(context, task, engine.defaults, parentId),
     );
     return making.catch((error) => {
@@ -39,7 +39,7 @@ export function createWorkflow(engine: Engine, definition: WorkflowDefinition): 
   };
   const calls = runnable(engine, definition, (input, options) =>
     engine.use(async (context) => {
-      const { workflow } = await import('../../molecules/workflow.js');
+      const { workflow } = await import('../../molecules/workflow/workflow.js');
       return workflow(context, task, {
         ...engine.hooked(optionsOf<RunHooks>(options, FIELDS.workflowCall)),
         input,

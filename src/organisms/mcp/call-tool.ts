@@ -1,9 +1,9 @@
 import { fileURLToPath } from 'node:url';
 import type { CallToolResult, Server, ServerContext } from '@modelcontextprotocol/server';
-import type { Context } from '../../atoms/context.js';
 import { toFailure } from '../../atoms/shared/errors.js';
 import { shorten } from '../../atoms/shared/utils.js';
 import { onAbort } from '../../atoms/shared/waiting.js';
+import type { Context } from '../../engine/context.js';
 import { trackProgress } from './progress.js';
 import { readArguments } from './read-arguments.js';
 import type { Tool, ToolOutput } from './types.js';

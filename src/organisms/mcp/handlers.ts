@@ -1,11 +1,11 @@
-import type { Run } from '../../atoms/runs/run.js';
 import { JustPromptError } from '../../atoms/shared/errors.js';
+import type { Run } from '../../engine/runs/run.js';
 import { getRun } from '../../molecules/get-run.js';
 import { listModels, whyNoModels } from '../../molecules/list-models.js';
 import { formatProviders, listProviders } from '../../molecules/list-providers.js';
 import { type PromptOptions, prompt } from '../../molecules/prompt.js';
+import type { AskingArguments, FromFileArguments, ToFileArguments } from './parameters.js';
 import { pageOutput, runOutput } from './run-output.js';
-import type { AskingArguments, FromFileArguments, ToFileArguments } from './tools.js';
 import type { ToolCallContext, ToolOutput } from './types.js';
 
 /** The shared arguments under the molecules' names. */

@@ -5,11 +5,11 @@ import {
   ProtocolError,
   ProtocolErrorCode,
 } from '@modelcontextprotocol/server';
-import type { Context } from '../../atoms/context.js';
 import { schemaInstruction } from '../../atoms/schema/instruction.js';
 import type { FilePart, TextPart } from '../../atoms/shared/data-types.js';
 import { messageOf } from '../../atoms/shared/errors.js';
 import { shorten } from '../../atoms/shared/utils.js';
+import type { Context } from '../../engine/context.js';
 import { fillPrompt } from '../../molecules/fill-prompt.js';
 import { readServedPrompts } from './served-prompts.js';
 

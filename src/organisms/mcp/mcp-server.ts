@@ -1,6 +1,6 @@
 import { ProtocolError, ProtocolErrorCode, Server } from '@modelcontextprotocol/server';
 import manifest from '../../../package.json' with { type: 'json' };
-import type { Context } from '../../atoms/context.js';
+import type { Context } from '../../engine/context.js';
 import { listingOf } from './listing.js';
 import { TOOLS } from './tools.js';
 

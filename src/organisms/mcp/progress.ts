@@ -1,7 +1,7 @@
-import type { Context } from '../../atoms/context.js';
-import type { RunEvent } from '../../atoms/runs/events.js';
-import { slotsOf } from '../../atoms/runs/fold.js';
-import { endsSlot } from '../../atoms/runs/run.js';
+import type { RunEvent } from '../../atoms/shared/events.js';
+import type { Context } from '../../engine/context.js';
+import { slotsOf } from '../../engine/runs/fold.js';
+import { endsSlot } from '../../engine/runs/run.js';
 
 /** Some clients extend their timeout on each notification. */
 const TICK_MS = 5000;

@@ -1,8 +1,8 @@
-import type { Context } from '../../atoms/context.js';
-import type { RunResult, SlotResult } from '../../atoms/runs/result.js';
-import { isUnsaved, runToWire } from '../../atoms/runs/wire.js';
 import { JustPromptError } from '../../atoms/shared/errors.js';
+import type { RunResult, SlotResult } from '../../atoms/shared/result.js';
 import { head, shorten } from '../../atoms/shared/utils.js';
+import type { Context } from '../../engine/context.js';
+import { isUnsaved, runToWire } from '../../engine/runs/wire.js';
 import { runTexts, slotLines } from './run-texts.js';
 import { shareCap } from './share-cap.js';
 import type { ToolOutput } from './types.js';
@@ -64,7 +64,7 @@ async function withinCap(context: Context, whole: RunResult): Promise<RunResult>
       return !files.has(index) && length > (shares[index] ?? 0) && length > SHORTER_THAN_A_POINTER;
     });
     if (cut.length === 0) return withPreviews(result, shares, files);
-    const { copyAnswer } = await import('../../atoms/runs/answer-copies.js');
+    const { copyAnswer } = await import('../../engine/runs/answer-copies.js');
     for (const index of cut) {
       const { file, text } = result.results[index] ?? {};
       files.set(index, file ?? (text && (await copyAnswer(context, result.runId, index, text))));

@@ -1,5 +1,5 @@
-import type { RunResult, SlotResult } from '../../atoms/runs/result.js';
-import { isUnsaved } from '../../atoms/runs/wire.js';
+import type { RunResult, SlotResult } from '../../atoms/shared/result.js';
+import { isUnsaved } from '../../engine/runs/wire.js';
 
 /** The first block. Its forms are those of the Python just-prompt, which programs may parse. */
 function mainText({ results, responses, filePaths }: RunResult): string {

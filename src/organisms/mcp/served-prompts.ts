@@ -1,11 +1,11 @@
 import { readdir } from 'node:fs/promises';
 import { join } from 'node:path';
-import type { Context } from '../../atoms/context.js';
 import { type Dotprompt, loadDotprompt, toolNameOf } from '../../atoms/prompt-files/dotprompt.js';
 import { messageOf } from '../../atoms/shared/errors.js';
 import { compact } from '../../atoms/shared/utils.js';
+import type { Context } from '../../engine/context.js';
+import { startRun } from '../../engine/start-run.js';
 import { fillPrompt } from '../../molecules/fill-prompt.js';
-import { startRun } from '../../molecules/start-run.js';
 import { flatSchema } from './flat-schema.js';
 import { reportRun } from './handlers.js';
 import { TOOLS } from './tools.js';

@@ -1,4 +1,5 @@
-import type { ArgumentsOf, Parameters, Tool } from './types.js';
+import { ASKING, FROM_FILE, MODELS, TO_FILE } from './parameters.js';
+import type { Parameters, Tool } from './types.js';
 
 /** Declares a tool, with its handler's input typed from its parameters. */
 function tool<const P extends Parameters>(declaration: Tool<P>): Tool {
@@ -13,44 +14,6 @@ const STRINGS = { type: 'array', items: STRING };
 const RUN = { results: { type: 'array', items: { type: 'object' } }, run_id: STRING };
 const ASKS = { readOnlyHint: true, openWorldHint: true };
 const SAVES = { readOnlyHint: false, destructiveHint: true, openWorldHint: true };
-
-const MODELS = { type: 'models', aliases: ['models', 'model'] } as const;
-
-const ASKING = {
-  models_prefixed_by_provider: { ...MODELS, description: 'provider:model strings, as for prompt' },
-  system: { type: 'string', description: 'System prompt' },
-  files: { type: 'strings', description: 'Absolute paths of files, folders or globs to attach: text, images, PDFs' },
-  schema: { type: 'object', description: 'JSON Schema that each answer must fit' },
-  continue_run: { type: 'string', unadvertised: true },
-  max_tokens: { type: 'integer', unadvertised: true },
-  temperature: { type: 'number', unadvertised: true },
-} as const;
-
-const FROM_FILE = {
-  file: {
-    type: 'string',
-    required: true,
-    aliases: ['abs_file_path'],
-    description: 'Absolute path of the text file that holds the prompt',
-  },
-  variables: { type: 'object', description: 'Values for the template, if file ends in .prompt' },
-  ...ASKING,
-} as const;
-
-const TO_FILE = {
-  ...FROM_FILE,
-  output_dir: { type: 'string', aliases: ['abs_output_dir'], description: 'Folder for the answers. Default: "."' },
-  overwrite: { type: 'boolean', description: 'Replace existing files. Default: new ones get -2, -3' },
-} as const;
-
-/** The arguments that every asking tool shares. */
-export type AskingArguments = ArgumentsOf<typeof ASKING>;
-
-/** The arguments of a tool that reads its prompt from a file. */
-export type FromFileArguments = ArgumentsOf<typeof FROM_FILE>;
-
-/** The arguments of a tool that also saves its answers. */
-export type ToFileArguments = ArgumentsOf<typeof TO_FILE>;
 
 /** Every tool, in the order of `tools/list`. */
 export const TOOLS: Tool[] = [

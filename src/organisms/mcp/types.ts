@@ -1,6 +1,6 @@
-import type { Context } from '../../atoms/context.js';
-import type { RunEvent } from '../../atoms/runs/events.js';
 import type { JsonSchema } from '../../atoms/shared/data-types.js';
+import type { RunEvent } from '../../atoms/shared/events.js';
+import type { Context } from '../../engine/context.js';
 
 /** What each type of argument is read as. `models` is a list that may also come with commas. */
 export interface ArgumentTypes {

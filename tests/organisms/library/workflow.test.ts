@@ -2,9 +2,9 @@ import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import * as z from 'zod';
-import { planFaults } from '../../../src/atoms/plans/check-plan.js';
-import { Task } from '../../../src/atoms/plans/task.js';
 import { tool } from '../../../src/index.js';
+import { planFaults } from '../../../src/molecules/workflow/check-plan.js';
+import { Task } from '../../../src/molecules/workflow/task.js';
 import { inTurn, setupClient } from './support.js';
 
 const findUser = tool({

@@ -1,9 +1,9 @@
-import type { RunRecord } from '../../../atoms/runs/read-run.js';
 import type { Message } from '../../../atoms/shared/data-types.js';
 import type { RunSummary } from '../../../atoms/store/types.js';
+import type { RunRecord } from '../../../engine/runs/read-run.js';
 import type { UsageReport } from '../../../molecules/history.js';
-import type { Session } from '../session.js';
 import { count, counted, dollars, localTime } from './format.js';
+import type { Output } from './output.js';
 import { heading, printNamed, printSummary } from './run-view.js';
 import type { Screen } from './screen.js';
 import { MODEL_COLUMN, type Row, table } from './table.js';
@@ -43,8 +43,8 @@ function textOf(message: Message, brief: boolean): string {
 }
 
 /** Prints a run's prompt, its answers and its figures. */
-export function printRun(session: Session, { start, result }: RunRecord): void {
-  const { out } = session;
+export function printRun(output: Output, { start, result }: RunRecord): void {
+  const { out } = output;
   const names = { user: 'Prompt', assistant: 'Assistant', tool: 'Tools' };
   const turns = start.messages.map((message) => ({ name: names[message.role], text: textOf(message, out.isTerminal) }));
   if (start.system) turns.unshift({ name: 'System', text: start.system });
@@ -56,7 +56,7 @@ export function printRun(session: Session, { start, result }: RunRecord): void {
     if (out.isTerminal) out.lines(['']);
   }
   printNamed(out, result.results);
-  printSummary(session, result);
+  printSummary(output, result);
 }
 
 /** Prints the spend by model. */

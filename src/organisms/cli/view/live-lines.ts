@@ -1,5 +1,5 @@
-import type { RunEvent } from '../../../atoms/runs/events.js';
-import { slotsOf } from '../../../atoms/runs/fold.js';
+import type { RunEvent } from '../../../atoms/shared/events.js';
+import { slotsOf } from '../../../engine/runs/fold.js';
 import { count, duration } from './format.js';
 import type { Screen, Style } from './screen.js';
 import { type Column, table } from './table.js';

@@ -1,8 +1,8 @@
 import stringWidth from 'string-width';
-import type { RunResult, SlotResult } from '../../../atoms/runs/result.js';
-import { isUnsaved } from '../../../atoms/runs/wire.js';
-import type { Session } from '../session.js';
+import type { RunResult, SlotResult } from '../../../atoms/shared/result.js';
+import { isUnsaved } from '../../../engine/runs/wire.js';
 import { count, dollars, duration, oneLine } from './format.js';
+import type { Output } from './output.js';
 import type { Screen, Style } from './screen.js';
 import { type Column, MODEL_COLUMN, type Row, table } from './table.js';
 
@@ -36,7 +36,7 @@ export function printNamed(out: Screen, slots: SlotResult[]): void {
 }
 
 /** Prints what was asked for: the answers, a board's decision, or the files that hold the answers. */
-export function printAnswers({ out }: Session, result: RunResult): void {
+export function printAnswers({ out }: Output, result: RunResult): void {
   const { results, filePaths, decision } = result;
   const [first] = results;
   if (decision !== undefined) out.prose(decision);
@@ -89,7 +89,7 @@ function figures(err: Screen, { results, usage, costUsd, unpriced }: RunResult):
 }
 
 /** Prints all that is no answer, on stderr. */
-export function printSummary({ out, err, context }: Session, result: RunResult): void {
+export function printSummary({ out, err, context }: Output, result: RunResult): void {
   const printed = result.results.some(({ text, partialText }) => text ?? partialText);
   if (out.isTerminal) out.endLine();
   // A pipe's reader may have left the cursor in mid-line, since the answer's bytes get no line end from us.

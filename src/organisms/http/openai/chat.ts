@@ -1,8 +1,8 @@
 import { RESPONSE_ALREADY_SENT } from '@hono/node-server/utils/response';
-import type { Context } from '../../../atoms/context.js';
-import type { SlotResult } from '../../../atoms/runs/result.js';
-import type { RunHooks } from '../../../atoms/runs/run.js';
-import { plainAnswer, type RunRequest, startRun } from '../../../molecules/start-run.js';
+import type { SlotResult } from '../../../atoms/shared/result.js';
+import type { Context } from '../../../engine/context.js';
+import type { RunHooks } from '../../../engine/runs/run.js';
+import { plainAnswer, type RunRequest, startRun } from '../../../engine/start-run.js';
 import { describeError } from '../errors.js';
 import { departure, readJson } from '../request.js';
 import type { Exchange } from '../types.js';

@@ -1,5 +1,5 @@
 import type { ServerResponse } from 'node:http';
-import type { RunEvent } from '../../../atoms/runs/events.js';
+import type { RunEvent } from '../../../atoms/shared/events.js';
 import type { ChatRequest } from './chat-request.js';
 import { type Completion, identityOf } from './completion.js';
 

@@ -1,8 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
 import { parseJson } from '../../../atoms/llm-providers/common/fault.js';
-import type { RunResult, SlotResult } from '../../../atoms/runs/result.js';
-import type { Run } from '../../../atoms/runs/run.js';
 import type { Usage } from '../../../atoms/shared/data-types.js';
+import type { RunResult, SlotResult } from '../../../atoms/shared/result.js';
+import type { Run } from '../../../engine/runs/run.js';
 import { extrasOf } from './one-slot.js';
 
 /** An answer as OpenAI's API gives it. */

@@ -1,9 +1,9 @@
 import * as z from 'zod';
 import { extensionOf } from '../../../atoms/files/save-media.js';
-import type { SlotResult } from '../../../atoms/runs/result.js';
-import type { Run } from '../../../atoms/runs/run.js';
 import type { Media } from '../../../atoms/shared/data-types.js';
+import type { SlotResult } from '../../../atoms/shared/result.js';
 import { shorten } from '../../../atoms/shared/utils.js';
+import type { Run } from '../../../engine/runs/run.js';
 import { image } from '../../../molecules/image.js';
 import type { MediaExtras } from '../../../molecules/make-media.js';
 import { speak } from '../../../molecules/speak.js';

@@ -1,8 +1,8 @@
-import type { Context } from '../../../atoms/context.js';
-import { readyAmong } from '../../../atoms/router/provider-handle.js';
+import { readyAmong } from '../../../atoms/llm-providers/provider-handle.js';
 import { JustPromptError, messageOf } from '../../../atoms/shared/errors.js';
 import { shorten } from '../../../atoms/shared/utils.js';
 import { findProvider } from '../../../atoms/shared/validator.js';
+import type { Context } from '../../../engine/context.js';
 import type { Exchange } from '../types.js';
 
 /** A model string as OpenAI lists a model. The format demands a time, so an unknown one is 0. */

@@ -1,6 +1,6 @@
 import * as z from 'zod';
-import type { SlotResult } from '../../../atoms/runs/result.js';
 import { JustPromptError } from '../../../atoms/shared/errors.js';
+import type { SlotResult } from '../../../atoms/shared/result.js';
 import { HttpError } from '../errors.js';
 
 const ONE_ANSWER = 'this API gives one answer: name one model, or a chain such as a|b';

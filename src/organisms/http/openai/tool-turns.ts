@@ -1,12 +1,12 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { Context } from '../../../atoms/context.js';
 import { type AssistantMessage, argumentsOf } from '../../../atoms/llm-providers/common/conversation.js';
-import type { StoredEvent } from '../../../atoms/runs/events.js';
-import { readRun } from '../../../atoms/runs/read-run.js';
-import type { Run } from '../../../atoms/runs/run.js';
 import type { Message, ToolCall, ToolResult } from '../../../atoms/shared/data-types.js';
 import { messageOf } from '../../../atoms/shared/errors.js';
+import type { StoredEvent } from '../../../atoms/shared/events.js';
 import { within } from '../../../atoms/shared/waiting.js';
+import type { Context } from '../../../engine/context.js';
+import { readRun } from '../../../engine/runs/read-run.js';
+import type { Run } from '../../../engine/runs/run.js';
 import type { ChatRequest } from './chat-request.js';
 import { turnKeys } from './turn-keys.js';
 

@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
-import type { Context } from '../../../atoms/context.js';
 import { argumentsOf } from '../../../atoms/llm-providers/common/conversation.js';
 import { isObject } from '../../../atoms/schema/subschemas.js';
 import type { Message } from '../../../atoms/shared/data-types.js';
+import type { Context } from '../../../engine/context.js';
 import type { ChatRequest } from './chat-request.js';
 
 /** For `JSON.stringify`: every object with its fields in one order. */

@@ -1,6 +1,6 @@
-import type { StoredEvent } from '../../../atoms/runs/events.js';
-import type { RunStart } from '../../../atoms/runs/fold.js';
+import type { StoredEvent } from '../../../atoms/shared/events.js';
 import { shorten } from '../../../atoms/shared/utils.js';
+import type { RunStart } from '../../../engine/runs/fold.js';
 import type { PageEvent, RunHead } from './types.js';
 
 const LONGEST_EVENT_TEXT = 400;

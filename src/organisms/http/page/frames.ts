@@ -1,7 +1,7 @@
-import type { Context } from '../../../atoms/context.js';
-import { type RunRecord, readRun } from '../../../atoms/runs/read-run.js';
-import { runToWire } from '../../../atoms/runs/wire.js';
 import { pause, within } from '../../../atoms/shared/waiting.js';
+import type { Context } from '../../../engine/context.js';
+import { type RunRecord, readRun } from '../../../engine/runs/read-run.js';
+import { runToWire } from '../../../engine/runs/wire.js';
 import { headOf, timelineOf } from './describe.js';
 import type { RunFrame, SlotChange } from './types.js';
 

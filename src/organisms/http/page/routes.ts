@@ -1,10 +1,10 @@
 import { Hono } from 'hono';
 import { stream } from 'hono/streaming';
 import * as z from 'zod';
-import { suits } from '../../../atoms/router/pick-model.js';
-import { readRun } from '../../../atoms/runs/read-run.js';
 import { messageOf } from '../../../atoms/shared/errors.js';
 import { requireProvider } from '../../../atoms/shared/validator.js';
+import { suits } from '../../../engine/router/pick-model.js';
+import { readRun } from '../../../engine/runs/read-run.js';
 import { getUsage, listRuns, summaryToWire, usageReportToWire } from '../../../molecules/history.js';
 import { listProviders } from '../../../molecules/list-providers.js';
 import { prompt } from '../../../molecules/prompt.js';

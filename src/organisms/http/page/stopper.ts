@@ -1,6 +1,6 @@
-import type { Context } from '../../../atoms/context.js';
-import { readRun } from '../../../atoms/runs/read-run.js';
 import { messageOf } from '../../../atoms/shared/errors.js';
+import type { Context } from '../../../engine/context.js';
+import { readRun } from '../../../engine/runs/read-run.js';
 import { getRun } from '../../../molecules/get-run.js';
 import { HttpError } from '../errors.js';
 

@@ -1,6 +1,7 @@
 // The browser's code shares these types, and is checked with the DOM's: nothing here may lead to the engine's code.
-import type { runToWire } from '../../../atoms/runs/wire.js';
+
 import type { JsonSchema, ToolCall } from '../../../atoms/shared/data-types.js';
+import type { runToWire } from '../../../engine/runs/wire.js';
 
 type WireRun = ReturnType<typeof runToWire>;
 

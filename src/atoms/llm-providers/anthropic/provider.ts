@@ -1,0 +1,38 @@
+import Anthropic from '@anthropic-ai/sdk';
+import { Stream } from '@anthropic-ai/sdk/core/streaming';
+import { noteEvents } from '../common/conversation.js';
+import { endpointOf, fetched, sharedClientOptions, streamed, through } from '../common/exchange.js';
+import { cachedLookUp } from '../common/look-up.js';
+import type { Connection, ModelInfo, Provider } from '../types.js';
+import { toAnthropicRequest } from './request.js';
+import { readAnthropic } from './stream.js';
+
+/** Anthropic's Messages API. */
+export function createAnthropic(connection: Connection): Provider {
+  const endpoint = endpointOf(connection, 'x-api-key');
+  const client = new Anthropic({ ...sharedClientOptions(connection), streamIdleTimeout: null, openTelemetry: false });
+  const lookUp = cachedLookUp((model, signal) =>
+    fetched(endpoint, signal, async (send) => client.models.retrieve(model, {}, through(send))),
+  );
+
+  return {
+    prompt: (request, signal) =>
+      streamed(endpoint, request, signal, async function* (send) {
+        const notes: string[] = [];
+        const body = toAnthropicRequest(request, connection.name, await lookUp(request.model, signal), notes);
+        // `messages.create` prints warnings about some models, and its stream hides the pings of a long, silent thought.
+        const response = await client.post('/v1/messages', { body, stream: true, ...through(send) }).asResponse();
+        yield* noteEvents(notes);
+        yield* readAnthropic(Stream.rawEvents(response), Boolean(request.tools?.length));
+      }),
+    listModels: (signal) =>
+      fetched(endpoint, signal, async (send) => {
+        const models: ModelInfo[] = [];
+        for await (const { id, created_at } of client.models.list({ limit: 1000 }, through(send))) {
+          const created = Date.parse(created_at);
+          models.push(created > 0 ? { id, created } : { id });
+        }
+        return models;
+      }),
+  };
+}

@@ -1,0 +1,115 @@
+import type { GenerateContentConfig, GenerateContentResponse, Blob as Inline, Models, Part } from '@google/genai/web';
+import type { ImageSettings, SpeechSettings } from '../../shared/data-types.js';
+import { JustPromptError } from '../../shared/errors.js';
+import { noteEvents } from '../common/conversation.js';
+import {
+  bounded,
+  imageEvents,
+  leftOut,
+  type MediaRequest,
+  nearestRatio,
+  otherFormat,
+  ownVoice,
+  pixelsOf,
+  promptOf,
+  textSettingsIn,
+  unusableFile,
+} from '../media/common.js';
+import { toWav } from '../media/wav.js';
+import type { ProviderEvent } from '../types.js';
+import { finishOf, usageOf } from './stream.js';
+
+const RATIOS = ['1:1', '2:3', '3:2', '3:4', '4:3', '9:16', '16:9', '21:9'];
+
+/** What is sent, apart from the model. */
+interface Asked {
+  parts: Part[];
+  config: GenerateContentConfig;
+}
+
+/** A request for an image, which may start from the attached ones. */
+function imageRequest(request: MediaRequest, settings: ImageSettings, notes: string[]): Asked {
+  const { text, files } = promptOf(request);
+  notes.push(...leftOut(settings, ['quality']));
+  if ((settings.count ?? 1) > 1) notes.push('The model draws one image for a request.');
+  const aspectRatio = nearestRatio(settings.size, RATIOS, notes);
+  const { width = 0, height = 0 } = pixelsOf(settings.size) ?? {};
+  // 1K, 2K and 4K are about 1, 4 and 16 megapixels. Gemini 2 and the lite models have only the first.
+  const side = /gemini-2\b|-lite\b/.test(request.model) ? 0 : Math.sqrt(width * height);
+  const imageSize = side > 2800 ? '4K' : side > 1400 ? '2K' : undefined;
+  return {
+    parts: [{ text }, ...files.map(({ mediaType, data }) => ({ inlineData: { mimeType: mediaType, data } }))],
+    config: {
+      responseModalities: ['TEXT', 'IMAGE'],
+      imageConfig: aspectRatio ? { aspectRatio, imageSize } : undefined,
+    },
+  };
+}
+
+/** A request for speech. Up to 3.1 the manner is told before the text; later models would read that aloud. */
+function speechRequest(request: MediaRequest, settings: SpeechSettings, notes: string[]): Asked {
+  const { text, files } = promptOf(request);
+  if (files.length > 0) throw unusableFile('gemini');
+  notes.push(...leftOut(settings, ['speed']));
+  const { instructions: style } = settings;
+  const toldInText = /gemini-(2\.|3\.1\b)/.test(request.model);
+  const voiceName = ownVoice(settings.voice, 'Kore', notes);
+  return {
+    parts: [
+      style && toldInText ? { text: `${style}:\n${text}` } : { text, speechMetadata: style ? { style } : undefined },
+    ],
+    config: { responseModalities: ['AUDIO'], speechConfig: { voiceConfig: { prebuiltVoiceConfig: { voiceName } } } },
+  };
+}
+
+/** The pieces of a recording as one. Raw samples become a WAV file, unless they were asked for. */
+function speechEvents(pieces: Inline[], format?: string): ProviderEvent[] {
+  const stated = pieces[0]?.mimeType ?? '';
+  const bytes = Buffer.concat(pieces.map(({ data = '' }) => Buffer.from(data, 'base64')));
+  const isWav = bytes.toString('latin1', 0, 4) === 'RIFF';
+  /** The recording as events. */
+  const events = (given: string, mediaType: string, sound: Buffer): ProviderEvent[] => [
+    ...noteEvents(otherFormat(format, given)),
+    { type: 'media', mediaType, data: sound.toString('base64') },
+  ];
+  if (isWav) return events('wav', 'audio/wav', bytes);
+  if (!/l16|pcm/i.test(stated)) return events(stated, stated, bytes);
+  if (format === 'pcm') return events('pcm', 'audio/pcm', bytes);
+  return events('wav', 'audio/wav', toWav(bytes, Number(/rate=(\d{4,6})/.exec(stated)?.[1] ?? 24_000)));
+}
+
+/** A whole reply as events. Images that the model drew while it thought are drafts. */
+function* readMedia(reply: GenerateContentResponse, { media }: MediaRequest): Iterable<ProviderEvent> {
+  const parts = (reply.candidates?.[0]?.content?.parts ?? []).filter((part) => !part.thought);
+  const made = parts.flatMap(({ inlineData }) => (inlineData?.data ? inlineData : []));
+  const text = parts.map((part) => part.text ?? '').join('');
+  const finish = finishOf(reply, false) ?? { type: 'finish', reason: 'stop', raw: 'STOP' };
+  yield* usageOf(reply);
+  if (finish.reason !== 'blocked') {
+    if (made.length === 0) {
+      const said = (text || finish.detail || finish.raw).slice(0, 600);
+      const next = `Try other words, or check that the model makes ${media.type === 'image' ? 'images' : 'speech'}`;
+      throw new JustPromptError('empty', `gemini sent no ${media.type} (${said}). ${next}.`);
+    }
+    if (text) yield { type: 'text', text };
+    const images = made.map(({ data = '', mimeType }) => ({ data, mediaType: mimeType }));
+    yield* media.type === 'image' ? imageEvents(images, media.format) : speechEvents(made, media.format);
+  }
+  yield finish;
+}
+
+/** Asks a Gemini model for an image or speech, unstreamed: neither is of use in part. */
+export async function* geminiMedia(
+  request: MediaRequest,
+  send: typeof fetch,
+  modelsFor: (send: typeof fetch) => Models,
+): AsyncIterable<ProviderEvent> {
+  const { media, model } = request;
+  const notes = textSettingsIn(request);
+  const { parts, config } =
+    media.type === 'image' ? imageRequest(request, media, notes) : speechRequest(request, media, notes);
+  const models = modelsFor(bounded(send, request));
+  const reply = await models.generateContent({ model, contents: [{ role: 'user', parts }], config });
+  yield* noteEvents(notes);
+  yield* readMedia(reply, request);
+}

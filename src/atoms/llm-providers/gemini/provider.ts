@@ -1,0 +1,56 @@
+import { GoogleGenAI } from '@google/genai/web';
+import { noteEvents } from '../common/conversation.js';
+import { alwaysStreaming, endpointOf, fetched, streamed } from '../common/exchange.js';
+import { Fault } from '../common/fault.js';
+import type { Connection, ModelInfo, Provider } from '../types.js';
+import { framingLastError } from './last-error.js';
+import { toConfig, toContents } from './request.js';
+import { readGemini } from './stream.js';
+
+/** A model's name as part of a path, where the SDK puts it unescaped. */
+function pathOf(model: string): string {
+  if (model.includes('..')) throw new Fault({ code: 'model_not_found', message: 'no name holds ".."' });
+  return model.replace(
+    /^((?:models|tunedModels)\/)?(.*)$/s,
+    (_, folder = '', name) => folder + encodeURIComponent(name),
+  );
+}
+
+/** Google's Gemini API. */
+export function createGemini(connection: Connection): Provider {
+  const endpoint = endpointOf(connection, 'x-goog-api-key');
+  const baseUrl = connection.baseUrl.replace(/\/v1beta\/?$/, '');
+  /** The SDK's models, for one call. */
+  const modelsFor = (send: typeof fetch) =>
+    new GoogleGenAI({ apiKey: 'unused', apiVersion: 'v1beta', httpOptions: { baseUrl, fetch: send } }).models;
+
+  return {
+    prompt: (request, signal) =>
+      streamed(endpoint, request, signal, async function* (send) {
+        const { media } = request;
+        if (media) {
+          const { geminiMedia } = await import('./media.js');
+          return yield* geminiMedia({ ...request, media, model: pathOf(request.model) }, send, modelsFor);
+        }
+        const notes: string[] = [];
+        const chunks = await modelsFor(framingLastError(alwaysStreaming(send))).generateContentStream({
+          model: pathOf(request.model),
+          contents: toContents(request.messages, connection.name),
+          config: toConfig(request, notes),
+        });
+        yield* noteEvents(notes);
+        yield* readGemini(chunks, Boolean(request.tools?.length));
+      }),
+    listModels: (signal) =>
+      fetched(endpoint, signal, async (send) => {
+        const models: ModelInfo[] = [];
+        for await (const { name = '', supportedActions } of await modelsFor(send).list({
+          config: { pageSize: 1000 },
+        })) {
+          const id = name.replace(/^models\//, '');
+          models.push(supportedActions?.includes('generateContent') === false ? { id, chat: false } : { id });
+        }
+        return models;
+      }),
+  };
+}

@@ -1,0 +1,95 @@
+import { createHash, randomUUID } from 'node:crypto';
+import { constants, createReadStream, existsSync } from 'node:fs';
+import { open, rename, rm, stat } from 'node:fs/promises';
+import { join } from 'node:path';
+import { JustPromptError, messageOf } from '../../shared/errors.js';
+import { isGguf } from './gguf.js';
+import type { Get, RemoteFile } from './hub.js';
+
+/** How to download. */
+export interface DownloadOptions {
+  get: Get;
+  /** Replace another file of the same name. */
+  force?: boolean;
+  signal: AbortSignal;
+  onProgress(name: string, bytes: number, total: number | undefined): void;
+}
+
+/** Brings a file into a folder, where it gets its name only once it is whole and checked. */
+export async function download(file: RemoteFile, folder: string, options: DownloadOptions): Promise<void> {
+  if (/[\\/:*?"<>|\p{Cc}]|^\./u.test(file.name)) {
+    throw new JustPromptError('denied', `${JSON.stringify(file.name)} is not a safe file name: choose another file`);
+  }
+  const target = join(folder, file.name);
+  /** Whether the very file is there already. */
+  const isThere = async () => file.sha256 && existsSync(target) && (await sha256Of(target)) === file.sha256;
+  const existed = existsSync(target);
+  if (await isThere()) return;
+  if (existed && !options.force) {
+    throw new JustPromptError('denied', `${target} exists and may be another model: add --force to replace it`);
+  }
+  // Only a checksum can show that a later run's bytes belong to an earlier run's.
+  const partial = join(folder, `.${file.sha256 ?? randomUUID()}.part`);
+  try {
+    await receive(file, partial, options);
+  } catch (cause) {
+    if (!file.sha256) await rm(partial, { force: true });
+    if (cause instanceof JustPromptError) throw cause;
+    const next = file.sha256 ? 'go on from there' : 'start over';
+    throw new JustPromptError(
+      'network',
+      `the download of ${file.name} stopped (${messageOf(cause)}): run the command again to ${next}`,
+    );
+  }
+  try {
+    await verify(file, partial);
+    await rename(partial, target);
+  } catch (error) {
+    // Gigabytes that are sound stay for the next pull, should only the renaming have failed.
+    if (error instanceof JustPromptError) await rm(partial, { force: true });
+    // Another pull of the same file may have finished first, and taken the partial file away.
+    if (!(await isThere())) throw error;
+  }
+}
+
+/** Throws unless a download is the model that was listed. */
+async function verify(file: RemoteFile, partial: string): Promise<void> {
+  if (file.sha256 && (await sha256Of(partial)) !== file.sha256) {
+    throw new JustPromptError('invalid_answer', `${file.name} doesn't match its checksum: run the command again`);
+  }
+  if (!(await isGguf(partial))) {
+    throw new JustPromptError('invalid_answer', `${file.name} is not a GGUF file: check the address`);
+  }
+}
+
+/** Fetches what a partial file still lacks. */
+async function receive(file: RemoteFile, partial: string, { get, signal, onProgress }: DownloadOptions): Promise<void> {
+  const had = (await stat(partial).catch(() => undefined))?.size ?? 0;
+  if (had > 0 && had >= (file.bytes ?? Number.POSITIVE_INFINITY)) return;
+  const response = await get(file.url, signal, had > 0 ? { range: `bytes=${had}-` } : {});
+  let position = response.status === 206 ? had : 0;
+  const total = file.bytes ?? (Number(response.headers.get('content-length')) || undefined);
+  // Written by position, not appended, so that two pulls of one file can't garble it.
+  const handle = await open(partial, constants.O_WRONLY | constants.O_CREAT);
+  try {
+    for await (const chunk of response.body ?? []) {
+      if (total !== undefined && position + chunk.length > total) throw new Error('it is larger than listed');
+      for (let written = 0; written < chunk.length; ) {
+        written += (await handle.write(chunk, written, chunk.length - written, position + written)).bytesWritten;
+      }
+      position += chunk.length;
+      onProgress(file.name, position, total);
+    }
+    if (total !== undefined && position < total) throw new Error('the connection closed early');
+    await handle.sync();
+  } finally {
+    await handle.close();
+  }
+}
+
+/** A file's SHA-256, in hexadecimal. */
+async function sha256Of(path: string): Promise<string> {
+  const hash = createHash('sha256');
+  for await (const chunk of createReadStream(path)) hash.update(chunk);
+  return hash.digest('hex');
+}

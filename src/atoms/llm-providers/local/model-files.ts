@@ -1,0 +1,50 @@
+import { readdir, stat } from 'node:fs/promises';
+import { join } from 'node:path';
+import { codeOf, JustPromptError, messageOf } from '../../shared/errors.js';
+import { isModelName, modelName, partsOf } from './gguf.js';
+
+/** Deep enough for `publisher/repository/file.gguf`, as other programs keep their models. */
+const SUBFOLDER_DEPTH = 2;
+
+/** A model on disk. */
+export interface ModelFile {
+  /** What follows `local:`. */
+  name: string;
+  /** Its file, or its first part. */
+  path: string;
+  /** All parts together. */
+  bytes: number;
+  modified: number;
+}
+
+/** Describes the model whose file or first part is at `path`; nothing when a part is missing or is no file. */
+export async function describeModel(name: string, path: string): Promise<ModelFile | undefined> {
+  const model = { name, path, bytes: 0, modified: 0 };
+  for (const part of partsOf(path)) {
+    const found = await stat(part).catch(() => undefined);
+    if (!found?.isFile()) return undefined;
+    model.bytes += found.size;
+    model.modified = Math.max(model.modified, Math.floor(found.mtimeMs));
+  }
+  return model;
+}
+
+/** The whole models in a folder and its subfolders, by name. */
+export async function listModelFiles(folder: string, subfolders: string[] = []): Promise<ModelFile[]> {
+  const here = join(folder, ...subfolders);
+  const entries = await readdir(here, { withFileTypes: true }).catch((error) => {
+    if (subfolders.length > 0 || codeOf(error) === 'ENOENT') return [];
+    throw new JustPromptError('not_ready', `the models folder can't be read (${messageOf(error)}): check --models-dir`);
+  });
+  const models: ModelFile[] = [];
+  for (const entry of entries.filter(({ name }) => !name.startsWith('.'))) {
+    const steps = [...subfolders, entry.name];
+    if (isModelName(entry.name)) {
+      const model = await describeModel(modelName(steps.join('/')), join(here, entry.name));
+      if (model) models.push(model);
+    } else if (!entry.isFile() && subfolders.length < SUBFOLDER_DEPTH) {
+      models.push(...(await listModelFiles(folder, steps)));
+    }
+  }
+  return models.sort((one, other) => one.name.localeCompare(other.name));
+}

@@ -1,0 +1,121 @@
+import { once } from 'node:events';
+import { totalmem } from 'node:os';
+import { JustPromptError, messageOf } from '../../shared/errors.js';
+import type { Logger } from '../../shared/logger.js';
+import { startEngine } from './engine.js';
+import type { ChatWrapper, Engine, Model } from './engine-types.js';
+import { partsOf } from './gguf.js';
+import { checkHeader } from './gguf-header.js';
+import type { ModelFile } from './model-files.js';
+
+const MODELS_KEPT = 2;
+const IDLE_MS = 5 * 60_000;
+
+/** A model in memory, with the layout of its conversations. */
+export interface LoadedModel extends Engine {
+  model: Model;
+  wrapper: ChatWrapper;
+}
+
+/** A model that is loaded or loading, and who needs it. */
+interface Entry {
+  loaded: Promise<LoadedModel>;
+  bytes: number;
+  users: number;
+  idleTimer?: NodeJS.Timeout;
+}
+
+/** Keeps the last used models in memory between calls: two at most, within half the memory, for five minutes. */
+export class ModelPool {
+  /** The least recently used first. */
+  private readonly entries = new Map<string, Entry>();
+  private readonly closing = new AbortController();
+  private engine?: Promise<Engine>;
+  private hasFailedLoad = false;
+
+  /** Makes an empty pool; the engine starts with the first model. */
+  constructor(
+    private readonly home: string,
+    private readonly log: Logger,
+  ) {}
+
+  /** Lends a model for the length of some work. An abort ends the wait, and leaves the load to other callers. */
+  async use(file: ModelFile, signal: AbortSignal, work: (loaded: LoadedModel) => Promise<void>): Promise<void> {
+    const key = `${file.modified} ${file.path}`;
+    const entry = this.entries.get(key) ?? { loaded: this.load(file), bytes: file.bytes, users: 0 };
+    this.entries.delete(key);
+    this.entries.set(key, entry);
+    entry.users += 1;
+    clearTimeout(entry.idleTimer);
+    try {
+      const loading = entry.loaded.catch((error) => {
+        this.entries.delete(key);
+        throw error;
+      });
+      await work(await Promise.race([loading, once(signal, 'abort').then(() => Promise.reject(signal.reason))]));
+    } finally {
+      entry.users -= 1;
+      if (entry.users === 0 && this.entries.get(key) === entry) {
+        entry.idleTimer = setTimeout(() => this.unload(key), IDLE_MS).unref();
+        if (this.entries.size > MODELS_KEPT) await this.unload(key);
+      }
+    }
+  }
+
+  /** Stops what is loading, waits for the given calls to end, and frees every model and the engine. */
+  async close(calls: Iterable<Promise<unknown>>): Promise<void> {
+    this.closing.abort();
+    await Promise.all(calls);
+    await Promise.all([...this.entries.keys()].map((key) => this.unload(key)));
+    const engine = await this.engine?.catch(() => undefined);
+    this.engine = undefined;
+    // The engine waits for every model to be freed, and so for ever for one that failed to load.
+    if (!this.hasFailedLoad) await engine?.llama.dispose();
+  }
+
+  /** Makes room for a model, then loads it. */
+  private async load(file: ModelFile): Promise<LoadedModel> {
+    const loadSignal = this.closing.signal;
+    /** Fails with what to do about a file that the engine can't take. */
+    const refuse = (cause: unknown): never => {
+      const message = `${file.path} can't be loaded (${messageOf(cause)}): pull it again, or choose a smaller model`;
+      throw new JustPromptError('invalid_input', message, { cause });
+    };
+    await Promise.all(this.makeRoom(file.bytes));
+    await Promise.all(partsOf(file.path).map(checkHeader)).catch(refuse);
+    this.engine ??= startEngine(this.home, this.log).catch((error) => {
+      this.engine = undefined;
+      throw error;
+    });
+    const engine = await this.engine;
+    this.log.debug(`loading ${file.path}`);
+    const model = await engine.llama.loadModel({ modelPath: file.path, loadSignal }).catch((cause) => {
+      this.hasFailedLoad = true;
+      return refuse(cause);
+    });
+    // A model with no template never learnt its family's turn markers, and does better with plain headings.
+    const wrapper = model.fileInfo.metadata.tokenizer?.chat_template
+      ? engine.module.resolveChatWrapper(model)
+      : new engine.module.GeneralChatWrapper({ userMessageTitle: 'Question', modelResponseTitle: 'Answer' });
+    return { ...engine, model, wrapper };
+  }
+
+  /** Unloads idle models, the oldest first, until one more of this size keeps within the bounds. */
+  private makeRoom(bytes: number): Promise<void>[] {
+    const unloading: Promise<void>[] = [];
+    for (const [key, { users }] of this.entries) {
+      const total = [...this.entries.values()].reduce((sum, entry) => sum + entry.bytes, bytes);
+      if (users === 0 && (this.entries.size >= MODELS_KEPT || total > totalmem() / 2)) unloading.push(this.unload(key));
+    }
+    return unloading;
+  }
+
+  /** Frees one model. */
+  private async unload(key: string): Promise<void> {
+    const entry = this.entries.get(key);
+    this.entries.delete(key);
+    clearTimeout(entry?.idleTimer);
+    await entry?.loaded.then(({ model }) => model.dispose()).catch((error) => this.log.debug(messageOf(error)));
+    this.log.debug(`unloaded ${key.replace(/^\d+ /, '')}`);
+  }
+}

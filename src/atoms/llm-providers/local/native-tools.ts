@@ -1,0 +1,64 @@
+import { dropNulls } from '../../schema/drop-nulls.js';
+import { createValidator } from '../../schema/validator.js';
+import type { JsonSchema, ToolSpec } from '../../shared/data-types.js';
+import type { Form } from './form.js';
+import { alternativesOf, asSchema, flatten, propertiesOf, requiredOf, typesOf } from './grammar/schema.js';
+
+/** Where a recursive schema is cut, since the engine's dialect is written out in full. */
+const SAME_REFERENCE_DEPTH = 2;
+const ANY: JsonSchema = {
+  oneOf: [
+    { type: ['string', 'number', 'boolean', 'null'] },
+    { type: 'array' },
+    { type: 'object', additionalProperties: true },
+  ],
+};
+
+/** Offers tools in the syntax that the model was trained on, so that it may write text, one call or several. */
+export function nativeTools(tools: ToolSpec[]): Form {
+  const functions = tools.map(({ name, description, parameters }) => {
+    return [name, { description, params: toDialect({ type: 'object', ...parameters }, parameters, []) }] as const;
+  });
+  return {
+    functions: Object.fromEntries(functions),
+    /** Takes the calls that the engine has parsed. */
+    async read({ functionCalls = [] }) {
+      const calls = functionCalls.map(async ({ functionName: name, params }) => {
+        const validator = await createValidator(tools.find((tool) => tool.name === name)?.parameters ?? {});
+        return { name, arguments: JSON.stringify(dropNulls(params ?? {}, validator)) };
+      });
+      return { calls: await Promise.all(calls) };
+    },
+  };
+}
+
+/** A schema in the engine's dialect. That has no optional properties, so null stands for one left out. */
+function toDialect(given: unknown, root: JsonSchema, references: unknown[]): JsonSchema {
+  const { $ref } = asSchema(given);
+  if ($ref && references.filter((seen) => seen === $ref).length >= SAME_REFERENCE_DEPTH) return ANY;
+  /** Translates a part of this schema. */
+  const inner = (part: unknown) => toDialect(part, root, [...references, $ref]);
+  const schema = flatten(given, root, 'tools');
+  const { description, minLength, maxLength, minItems, maxItems } = schema;
+  const values = 'const' in schema ? [schema.const] : schema.enum;
+  if (Array.isArray(values) && values.every((value) => value === null || typeof value !== 'object')) {
+    return { description, enum: values };
+  }
+  const choices =
+    alternativesOf(schema)?.map(inner) ??
+    typesOf(schema).map((type): JsonSchema => {
+      if (type === 'string') return { type, minLength, maxLength };
+      if (type === 'array') return { type, minItems, maxItems, items: schema.items ? inner(schema.items) : undefined };
+      if (type !== 'object') return { type };
+      if (!schema.properties) return { type, additionalProperties: schema.additionalProperties !== false };
+      const properties = propertiesOf(schema).map(([name, part]) => {
+        const { description: about, ...value } = inner(part);
+        return [
+          name,
+          { description: about, ...(requiredOf(schema).includes(name) ? value : { oneOf: [value, { type: 'null' }] }) },
+        ];
+      });
+      return { type, properties: Object.fromEntries(properties) };
+    });
+  return { description, ...(choices.length > 1 ? { oneOf: choices } : (choices[0] ?? ANY)) };
+}

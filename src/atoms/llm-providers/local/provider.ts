@@ -1,0 +1,63 @@
+import { PassThrough } from 'node:stream';
+import { JustPromptError } from '../../shared/errors.js';
+import type { Connection, ModelRequest, Provider, ProviderEvent } from '../types.js';
+import { findModel } from './find-model.js';
+import { generate } from './generate.js';
+import { listModelFiles } from './model-files.js';
+import { ModelPool } from './model-pool.js';
+import { isEngineInstalled } from './readiness.js';
+
+/** The provider behind `local:`. */
+export function createLocalProvider(connection: Connection): Provider {
+  const { home, modelsDir } = connection.settings;
+  const pool = new ModelPool(home, connection.log);
+  const running = new Map<AbortController, Promise<unknown>>();
+
+  /** Answers one request, handing each event over as it comes. */
+  async function answer(request: ModelRequest, signal: AbortSignal, emit: (event: ProviderEvent) => void) {
+    if (request.messages.some((turn) => turn.role === 'user' && turn.parts.some((part) => part.type === 'file'))) {
+      throw new JustPromptError('unsupported', 'local models read text only: send images and PDFs to another provider');
+    }
+    if (!isEngineInstalled(home)) {
+      throw new JustPromptError('not_ready', 'the local engine is not installed: run `just-prompt local install`');
+    }
+    const file = await findModel(connection, request.model);
+    signal.throwIfAborted();
+    await pool.use(file, signal, (loaded) => generate(loaded, request, signal, emit));
+  }
+
+  return {
+    /** Streams a model's answer. */
+    async *prompt(request, signal) {
+      const own = new AbortController();
+      const either = AbortSignal.any([signal, own.signal]);
+      const events = new PassThrough({ objectMode: true });
+      const answered = answer(request, either, (event) => events.write(event));
+      const settled = Promise.allSettled([answered]).then(() => {
+        running.delete(own);
+        events.end();
+      });
+      running.set(own, settled);
+      try {
+        yield* events;
+        await answered;
+      } catch (cause) {
+        throw either.aborted ? new JustPromptError('cancelled', 'the call was cancelled', { cause }) : cause;
+      } finally {
+        // A reader that leaves early must not leave the model writing.
+        own.abort();
+      }
+    },
+
+    /** Lists the files in the models folder. */
+    async listModels() {
+      return (await listModelFiles(modelsDir)).map(({ name, modified }) => ({ id: name, created: modified }));
+    },
+
+    /** Aborts the calls under way, and unloads the models. */
+    async close() {
+      for (const call of running.keys()) call.abort();
+      await pool.close(running.values());
+    },
+  };
+}

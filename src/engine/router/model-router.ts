@@ -1,0 +1,140 @@
+import type { ProviderHandle } from '../../atoms/llm-providers/provider-handle.js';
+import type { Question } from '../../atoms/shared/data-types.js';
+import { JustPromptError, messageOf, toFailure } from '../../atoms/shared/errors.js';
+import { abortable } from '../../atoms/shared/waiting.js';
+import type { Context } from '../context.js';
+import { type AskWeakModel, correctModelName } from './model-corrector.js';
+import type { Medium } from './pick-model.js';
+import { type Candidate, planSlot, type SlotPlan } from './plan-slots.js';
+import type { Reply } from './reply.js';
+import { nameOf, resolveModel, type Target } from './resolve-model.js';
+import type { Channel, Purpose } from './send-once.js';
+import { type Partner, type Sending, sendWithRetries } from './send-with-retries.js';
+
+/** One user's turn as a question. */
+export function questionOf(text: string): Question {
+  return { messages: [{ role: 'user', parts: [{ type: 'text', text }] }] };
+}
+
+/** Refuses an image or speech on a provider that offers none. */
+function checkMakes({ providers }: Context, provider: ProviderHandle, medium: Medium): void {
+  const able = providers.filter(({ declaration }) => declaration.media?.includes(medium));
+  if (able.includes(provider)) return;
+  const names = able.map(({ name }) => name).join(', ');
+  throw new JustPromptError('unsupported', `${provider.name} has no ${medium} models. Use one of: ${names}.`);
+}
+
+/** Finds the model that fills one slot, and then keeps to it: failover and name correction happen here. */
+export class ModelRouter {
+  /** The text of the latest request that had any. */
+  partialText = '';
+  /** The model that was tried last. */
+  model?: string;
+  private readonly channel: Channel;
+  private readonly untried: Candidate[];
+  private readonly putOff = new Set<Candidate>();
+  private more: SlotPlan['more'];
+  private chosen?: Partner;
+  private hasText = false;
+
+  /** Makes the router of a planned slot. */
+  constructor(channel: Channel, plan: SlotPlan) {
+    this.untried = [...plan.chain];
+    this.more = plan.more;
+    this.channel = {
+      ...channel,
+      stream: (piece) => {
+        if (piece.type === 'text') {
+          this.partialText = this.hasText ? this.partialText + piece.text : piece.text;
+          this.hasText = true;
+        }
+        channel.stream(piece);
+      },
+    };
+  }
+
+  /** Asks the slot's model. The first question settles which model of a chain that is. */
+  async ask(question: Question, purpose: Purpose = 'answer'): Promise<Reply> {
+    this.hasText = false;
+    /** Whether the chain can still move on, to a model that has a chance. */
+    const hasStandIn = async () => !this.chosen && (await this.candidates()).some(({ provider }) => !provider?.unset);
+    const sending: Sending = { purpose, hasText: () => this.hasText, hasStandIn };
+    if (this.chosen) return sendWithRetries(this.channel, this.chosen, question, sending);
+    for (;;) {
+      const [candidate] = await this.candidates();
+      if (!candidate) throw new JustPromptError('not_ready', 'No model is left to ask.');
+      if (purpose !== 'correction') this.notePutOff(candidate);
+      this.untried.splice(this.untried.indexOf(candidate), 1);
+      try {
+        return await this.askCandidate(candidate, question, sending);
+      } catch (error) {
+        // Text that was passed on can't be taken back, and two models' text must never be joined.
+        if (this.hasText || this.channel.signal.aborted || !(await hasStandIn())) throw error;
+        if (purpose === 'correction') continue;
+        this.channel.emit({ type: 'model-passed-over', model: this.model ?? candidate.name, cause: toFailure(error) });
+      }
+    }
+  }
+
+  /** The untried candidates in their order, but with those whose provider has failed lately last. */
+  private async candidates(): Promise<Candidate[]> {
+    const { more, untried } = this;
+    if (more && untried.every(({ provider }) => provider?.failedLately || provider?.unset)) {
+      this.more = undefined;
+      untried.push(...(await more()));
+    }
+    return untried.toSorted((a, b) => Number(a.provider?.failedLately ?? 0) - Number(b.provider?.failedLately ?? 0));
+  }
+
+  /** Says once why the models that stand before a candidate are not asked first. */
+  private notePutOff(candidate: Candidate): void {
+    for (const each of this.untried.slice(0, this.untried.indexOf(candidate))) {
+      if (!each.provider || this.putOff.has(each)) continue;
+      this.putOff.add(each);
+      const { name } = each.provider;
+      const text = `${name}:${each.name} was moved to the end, since ${name} failed in the last minute.`;
+      this.channel.emit({ type: 'note', text });
+    }
+  }
+
+  /** Asks one candidate by its name as typed, and by a corrected one only if the provider refuses that name. */
+  private async askCandidate(candidate: Candidate, question: Question, sending: Sending): Promise<Reply> {
+    const { context, signal } = this.channel;
+    const { provider, name } = candidate;
+    this.model = provider ? `${provider.name}:${name}` : name;
+    const { media } = question;
+    if (media && provider) checkMakes(context, provider, media.type);
+    const target = await abortable(resolveModel(context, candidate, media?.type), signal);
+    if (media) checkMakes(context, target.provider, media.type);
+    try {
+      return await this.askTarget(target, question, sending);
+    } catch (error) {
+      if (toFailure(error).kind !== 'unknown_model' || this.hasText || sending.purpose === 'correction') throw error;
+      const correcting = correctModelName(context, target.provider, target.model, this.askWeakModel, signal);
+      const model = await correcting.catch((cause) => {
+        if (signal.aborted) throw cause;
+        const listing = toFailure(cause).kind === 'unknown_model' ? '' : "Its models can't be listed: ";
+        throw new JustPromptError('unknown_model', `${messageOf(error)} ${listing}${messageOf(cause)}`);
+      });
+      if (model === target.model) throw error;
+      const corrected = { ...target, model };
+      this.channel.emit({ type: 'model-corrected', from: nameOf(target), to: nameOf(corrected) });
+      return this.askTarget(corrected, question, sending);
+    }
+  }
+
+  /** Asks one model, and keeps to it if it answers. */
+  private async askTarget(target: Target, question: Question, sending: Sending): Promise<Reply> {
+    const partner: Partner = { target, refused: new Set() };
+    this.model = nameOf(target);
+    const reply = await sendWithRetries(this.channel, partner, question, sending);
+    this.chosen = partner;
+    return reply;
+  }
+
+  /** Asks the weak model on this slot's account. */
+  private readonly askWeakModel: AskWeakModel = async (model, text) => {
+    const plan = await planSlot(this.channel.context, model);
+    return new ModelRouter(this.channel, plan).ask(questionOf(text), 'correction');
+  };
+}

@@ -1,0 +1,46 @@
+import type { ModelInfo } from '../../atoms/llm-providers/types.js';
+
+/** A test for any of these words as a whole part of a model's name. */
+function anyWord(words: string): RegExp {
+  return new RegExp(`(?<![a-z])(${words.trim().split(/\s+/).join('|')})(?![a-z])`, 'i');
+}
+
+const NO_CHAT = anyWord(`
+  embed[a-z]* rerank[a-z]* moderation whisper transcribe tts audio speech realtime live image imagen imagine dall flux
+  video sora veo lyria orpheus banana aqa babbage davinci`);
+const SPECIALISED = anyWord(
+  '[a-z]*guard voice translate omni ocr search research computer robotics antigravity compound codex',
+);
+const MAKERS = { image: anyWord('image dall flux'), speech: anyWord('tts speech orpheus') };
+const COSTLIEST = anyWord('opus fable mythos pro max ultra sol large heavy');
+const EVERYDAY = anyWord('mini flash sonnet haiku luna terra small medium');
+const SECOND_BEST = anyWord('nano lite preview exp experimental beta coder?');
+
+/** What a model may make in place of text. */
+export type Medium = keyof typeof MAKERS;
+
+/** The first number in a name, as a version that sorts; a size such as `70b` is none. */
+function versionOf(id: string): number {
+  const [, major = 0, minor = 0] = /(?<![\d.])(\d{1,2})(?:[.-](\d{1,2}))?(?![\db.])/i.exec(id) ?? [];
+  return Number(major) * 100 + Number(minor);
+}
+
+/** Those that pass the test, or all of them when none does. */
+function preferring(models: ModelInfo[], test: (id: string) => boolean): ModelInfo[] {
+  const passing = models.filter(({ id }) => test(id));
+  return passing.length > 0 ? passing : models;
+}
+
+/** Whether a model chats, or makes a medium, going by what its provider says and by its name. */
+export function suits({ id, chat }: ModelInfo, medium?: Medium): boolean {
+  return medium ? MAKERS[medium].test(id) : chat !== false && !NO_CHAT.test(id);
+}
+
+/** The model that `auto` and `all` take from a provider's list. docs/models.md gives the rule in words. */
+export function pickModel(models: ModelInfo[], free = false, medium?: Medium): string | undefined {
+  let left = models.filter((model) => suits(model, medium) && (medium || !SPECIALISED.test(model.id)));
+  if (!free) left = left.filter(({ id }) => !COSTLIEST.test(id));
+  left = preferring(left, (id) => !SECOND_BEST.test(id));
+  if (!free) left = preferring(left, (id) => EVERYDAY.test(id));
+  return left.toSorted((a, b) => (b.created ?? 0) - (a.created ?? 0) || versionOf(b.id) - versionOf(a.id))[0]?.id;
+}

@@ -1,0 +1,170 @@
+import { join } from 'node:path';
+import { type ProviderHandle, placesForKeys, readyAmong } from '../../atoms/llm-providers/provider-handle.js';
+import { JustPromptError, toFailure } from '../../atoms/shared/errors.js';
+import { LIMITS } from '../../atoms/shared/limits.js';
+import { splitSuffix } from '../../atoms/shared/utils.js';
+import { inSetting, type NamedModel, readModelString, requireProvider } from '../../atoms/shared/validator.js';
+import { within } from '../../atoms/shared/waiting.js';
+import type { Context } from '../context.js';
+import type { Medium } from './pick-model.js';
+import { defaultModelOf } from './resolve-model.js';
+
+const LIST_PATIENCE_MS = 5000;
+
+/** One model that may fill a slot. */
+export type Candidate = NamedModel<ProviderHandle>;
+
+/** One place in a run's results, and the models that may fill it. */
+export interface SlotPlan {
+  typed: string;
+  chain: Candidate[];
+  /** Further candidates that take a probe to find, asked for only when those of `chain` won't do. */
+  more?: () => Promise<Candidate[]>;
+}
+
+/** The providers that `auto` and `all` may use. A misspelt exclusion refuses, or the prompt would go where it must not. */
+function included({ providers, settings }: Context, medium?: Medium): ProviderHandle[] {
+  const excluded = inSetting('exclude', () => settings.exclude.map((name) => requireProvider(providers, name)));
+  const able = medium ? providers.filter(({ declaration }) => declaration.media?.includes(medium)) : providers;
+  return able.filter((provider) => !excluded.includes(provider));
+}
+
+/** The refusal for when no provider can answer. */
+function nothingReady(context: Context, medium?: Medium): JustPromptError {
+  const { providers, settings } = context;
+  const doubts = providers.flatMap(({ key }) => (key.key === undefined && key.problem ? [` ${key.problem}.`] : []));
+  const excluded = settings.exclude.length > 0 ? ` --exclude leaves out ${settings.exclude.join(', ')}.` : '';
+  if (medium) {
+    const keys = included(context, medium).flatMap(({ declaration }) => declaration.keyVariables?.[0] ?? []);
+    const step = `Set one of ${keys.join(', ')} in the environment or in ${join(settings.home, '.env')}.`;
+    return new JustPromptError(
+      'not_ready',
+      `No ready provider has ${medium} models. ${step}${doubts.join('')}${excluded}`,
+    );
+  }
+  return new JustPromptError(
+    'not_ready',
+    `No provider is ready. Set a key such as OPENAI_API_KEY, ANTHROPIC_API_KEY or GEMINI_API_KEY ${placesForKeys(context)}, and start just-prompt again; or start Ollama; or, for a model that needs no key, run \`just-prompt local install\` and \`just-prompt local pull\`.${doubts.join('')}${excluded}`,
+  );
+}
+
+/** The suffix that `auto` or `all` carries, as `:high`; undefined when the text is another word. */
+function suffixAfter(word: 'auto' | 'all', typed: string): string | undefined {
+  const text = typed.trim();
+  const { name } = splitSuffix(text);
+  return name.toLowerCase() === word ? text.slice(name.length) : undefined;
+}
+
+/** The model strings that a string stands for once aliases are expanded. */
+function expandAlias(context: Context, typed: string, seen: string[] = []): string[] {
+  const { aliases } = context.settings;
+  if (typed.length > LIMITS.modelStringLength) {
+    const message = `A model string has ${LIMITS.modelStringLength} characters at most, and one has ${typed.length}: give provider:model.`;
+    throw new JustPromptError('limit', message);
+  }
+  const name = typed.trim().toLowerCase().replaceAll('-', '_');
+  const known = [typed.trim().toLowerCase(), name].find((each) => Object.hasOwn(aliases, each));
+  if (!known) return [typed];
+  if (seen.includes(known)) {
+    const variable = `JUST_PROMPT_ALIAS_${known.toUpperCase()}`;
+    throw new JustPromptError('invalid_input', `The alias "${known}" leads back to itself: mend ${variable}.`);
+  }
+  return (aliases[known] ?? []).flatMap((each) => expandAlias(context, each, [...seen, known]));
+}
+
+/** The links of a chain, with the aliases among them expanded. */
+function linksOf(context: Context, typed: string, depth = 0): string[] {
+  if (!typed.includes('|')) return [typed];
+  if (depth > 8) throw new JustPromptError('invalid_input', `An alias in "${typed}" leads back to itself: mend it.`);
+  const links = typed.split('|').flatMap((link) => expandAlias(context, link));
+  return links.flatMap((link) => linksOf(context, link, depth + 1));
+}
+
+/** Whether a link means any ready provider. */
+function isOpen(link: string): boolean {
+  return (suffixAfter('auto', link) ?? suffixAfter('all', link)) !== undefined;
+}
+
+/** The single models among some model strings. It throws for one that can't be read. */
+function candidatesOf(context: Context, models: string[]): Candidate[] {
+  return models
+    .flatMap((each) => expandAlias(context, each))
+    .flatMap((each) => linksOf(context, each))
+    .filter((link) => !isOpen(link))
+    .map((link) => readModelString(context.providers, link));
+}
+
+/** Those of `--default-models`. */
+function defaultCandidates(context: Context): Candidate[] {
+  return inSetting('default-models', () => candidatesOf(context, context.settings.defaultModels));
+}
+
+/** Plans one slot: a model, a chain, or `auto`. */
+export async function planSlot(context: Context, typed: string, medium?: Medium): Promise<SlotPlan> {
+  const { providers } = context;
+  const links = expandAlias(context, typed).flatMap((each) => linksOf(context, each));
+  const chain = links.filter((link) => !isOpen(link)).map((link) => readModelString(providers, link));
+  const open = links.find(isOpen);
+  if (open === undefined) return { typed, chain };
+
+  const suffix = suffixAfter('auto', open) ?? suffixAfter('all', open);
+  const usable = included(context, medium).filter((provider) => !provider.unset);
+  // The default models are chat models.
+  const defaults = (medium ? [] : defaultCandidates(context)).filter(
+    ({ provider }) => !provider || usable.includes(provider),
+  );
+  chain.push(...defaults.map((each) => ({ ...each, name: suffix ? splitSuffix(each.name).name + suffix : each.name })));
+  const others = usable.filter((provider) => !chain.some((each) => each.provider === provider));
+  /** A provider's default model. */
+  const pick = (provider: ProviderHandle) => ({ provider, name: `auto${suffix}` });
+  /** The local servers that are found. */
+  const more = async () => (await readyAmong(others.filter(({ declaration }) => declaration.probe))).map(pick);
+  chain.push(...others.filter(({ declaration }) => !declaration.probe).map(pick));
+  if (chain.length > 0) return { typed, chain, more };
+  const found = await more();
+  if (found.length === 0) throw nothingReady(context, medium);
+  return { typed, chain: found };
+}
+
+/** A model string per ready provider. One whose list fails or is slow stays `auto`, so that it holds up its own slot alone. */
+async function expandAll(context: Context, suffix: string, medium?: Medium): Promise<string[]> {
+  /** Nothing for a list that failed, and false for one that has no model of this medium, and so gets no slot. */
+  const unpicked = (error: unknown) => (medium && toFailure(error).kind === 'unknown_model' ? false : undefined);
+  const picks = (await readyAmong(included(context, medium))).map(async (provider) => {
+    const model = await within(defaultModelOf(provider, medium), LIST_PATIENCE_MS).catch(unpicked);
+    return model === false ? [] : [`${provider.name}:${model ?? 'auto'}${suffix}`];
+  });
+  const models = (await Promise.all(picks)).flat();
+  if (models.length === 0) throw nothingReady(context, medium);
+  return models;
+}
+
+/** Refuses more slots than a run may have. */
+function checkCount(count: number): void {
+  if (count <= LIMITS.slots) return;
+  throw new JustPromptError('limit', `A run takes ${LIMITS.slots} models at most, and this has ${count}: split it up.`);
+}
+
+/** Turns a request's model strings into slots. A string that can't be read refuses all, before anything is sent. */
+export async function planSlots(
+  context: Context,
+  models: readonly string[] | undefined,
+  fallback = 'auto',
+  medium?: Medium,
+): Promise<SlotPlan[]> {
+  const asked = [models, context.settings.defaultModels].find((list) => list?.length) ?? [fallback];
+  checkCount(asked.length);
+  const expanded = asked.flatMap((typed) => expandAlias(context, typed));
+  checkCount(expanded.length);
+  // Read before `all` is expanded, which sends requests.
+  if (models?.length) candidatesOf(context, expanded);
+  else defaultCandidates(context);
+  const named = await Promise.all(
+    expanded.map((typed) => {
+      const suffix = suffixAfter('all', typed);
+      return suffix === undefined ? typed : expandAll(context, suffix, medium);
+    }),
+  );
+  checkCount(named.flat().length);
+  return Promise.all(named.flat().map((typed) => planSlot(context, typed, medium)));
+}

@@ -1,0 +1,80 @@
+import { type ProviderHandle, readyAmong } from '../../atoms/llm-providers/provider-handle.js';
+import type { Reasoning } from '../../atoms/shared/data-types.js';
+import { JustPromptError, messageOf } from '../../atoms/shared/errors.js';
+import { splitSuffix } from '../../atoms/shared/utils.js';
+import type { NamedModel } from '../../atoms/shared/validator.js';
+import { within } from '../../atoms/shared/waiting.js';
+import type { Context } from '../context.js';
+import { closestNames, evidentMatch } from './match-names.js';
+import { type Medium, pickModel, suits } from './pick-model.js';
+
+/** A slow list must not hold up a prompt whose name is most likely right. */
+const SUFFIX_PATIENCE_MS = 3000;
+
+/** A model that a request can be sent to. */
+export interface Target {
+  provider: ProviderHandle;
+  model: string;
+  reasoning?: Reasoning;
+}
+
+/** `provider:model`, with the long prefix. */
+export function nameOf({ provider, model }: Target): string {
+  return `${provider.name}:${model}`;
+}
+
+/** The model that stands for a provider in `auto` and `all`. */
+export async function defaultModelOf(provider: ProviderHandle, medium?: Medium): Promise<string> {
+  const picked = pickModel(await provider.models(), provider.declaration.selfHosted, medium);
+  if (picked) return picked;
+  const message = `${provider.name} lists no everyday ${medium ?? 'chat'} model to pick. Name one from list_models or \`just-prompt models ${provider.name}\`.`;
+  throw new JustPromptError('unknown_model', message);
+}
+
+/** Finds the one ready provider that lists a name. */
+async function lookUp(context: Context, name: string, medium?: Medium): Promise<Target> {
+  const unlisted: string[] = [];
+  const lists = await Promise.all(
+    (await readyAmong(context.providers)).map(async (provider) => {
+      const models = await provider.models().catch((error) => void unlisted.push(` ${messageOf(error)}`));
+      return { provider, models, ids: models?.map(({ id }) => id) ?? [] };
+    }),
+  );
+  const { name: stem, reasoning } = splitSuffix(name);
+  const ways: ((ids: string[]) => Omit<Target, 'provider'> | undefined)[] = [
+    (ids) => (ids.includes(name) ? { model: name } : undefined),
+    (ids) => {
+      const model = ids.includes(stem) ? stem : context.settings.correct && evidentMatch(stem, ids);
+      return model ? { model, reasoning } : undefined;
+    },
+  ];
+  for (const way of ways) {
+    const found = lists.flatMap(({ provider, ids }) => [way(ids)].flatMap((hit) => (hit ? { provider, ...hit } : [])));
+    if (found.length > 1) {
+      const message = `Several providers have "${name}": write one of ${found.map(nameOf).join(', ')}.`;
+      throw new JustPromptError('invalid_input', message);
+    }
+    if (found[0]) return found[0];
+  }
+  const all = lists.flatMap(({ provider, models = [] }) =>
+    models.filter((each) => suits(each, medium)).map(({ id }) => `${provider.name}:${id}`),
+  );
+  const closest = all.length > 0 ? ` The closest are ${closestNames(stem, all).join(', ')}.` : '';
+  const message = `No ready provider lists "${name}": write it as provider:model.${closest}${unlisted.join('')}`;
+  throw new JustPromptError('unknown_model', message);
+}
+
+/** Turns a name as typed into what is sent. Only `auto`, a bare name and a possible suffix need a list. */
+export async function resolveModel(
+  context: Context,
+  { provider, name }: NamedModel<ProviderHandle>,
+  medium?: Medium,
+): Promise<Target> {
+  if (!provider) return lookUp(context, name, medium);
+  const { name: stem, reasoning } = splitSuffix(name);
+  if (stem.toLowerCase() === 'auto') return { provider, model: await defaultModelOf(provider, medium), reasoning };
+  if (!reasoning) return { provider, model: name };
+  const listed = await within(provider.models(), SUFFIX_PATIENCE_MS).catch(() => undefined);
+  const whole = listed?.some(({ id }) => id.toLowerCase() === name.toLowerCase());
+  return whole ? { provider, model: name } : { provider, model: stem, reasoning };
+}

@@ -1,0 +1,55 @@
+import type { CompiledSchema } from '../../atoms/schema/compile.js';
+import type { Message, Question } from '../../atoms/shared/data-types.js';
+import { JustPromptError } from '../../atoms/shared/errors.js';
+import type { ModelRouter } from './model-router.js';
+import type { Reply } from './reply.js';
+
+const MOST_REPAIRS = 2;
+
+/** A reply, and its data where a schema was given. */
+export type Answer = Reply & {
+  data?: unknown;
+  /** The turns that the call added to its thread, where they are more than `text`. */
+  turns?: Message[];
+};
+
+/** Holds a reply to a schema, asking again with the errors while it misses. `question` is what the reply answers. */
+export async function repairUntilValid(
+  router: ModelRouter,
+  question: Question,
+  first: Reply,
+  schema: Pick<CompiledSchema, 'wire' | 'wrapped'> & {
+    check(text: string): ReturnType<CompiledSchema['check']> | Promise<ReturnType<CompiledSchema['check']>>;
+  },
+): Promise<Answer & { repairs: number }> {
+  let { messages } = question;
+  let reply = first;
+  for (let repairs = 0; ; repairs++) {
+    const checked = await schema.check(reply.text);
+    if ('data' in checked) {
+      // The wrapper is ours, so the user's text shouldn't show it.
+      return {
+        ...reply,
+        data: checked.data,
+        text: schema.wrapped ? JSON.stringify(checked.data) : reply.text,
+        repairs,
+      };
+    }
+    const errors = checked.errors.join('; ');
+    if (reply.finish === 'length') {
+      const message = `${reply.model} reached the token cap before its JSON was whole (${errors}). Raise max_tokens.`;
+      throw new JustPromptError('invalid_answer', message);
+    }
+    if (repairs === MOST_REPAIRS) {
+      const message = `${reply.model}'s answer misses the schema after ${repairs} repairs (${errors}). Simplify the schema, or use another model.`;
+      throw new JustPromptError('invalid_answer', message);
+    }
+    const text = `That doesn't fit the schema:\n- ${checked.errors.join('\n- ')}\nReply again with the whole JSON, mended, and nothing else.`;
+    messages = [
+      ...messages,
+      { role: 'assistant', text: reply.text, replay: reply.replay },
+      { role: 'user', parts: [{ type: 'text', text }] },
+    ];
+    reply = await router.ask({ ...question, messages, schema: schema.wire }, 'repair');
+  }
+}

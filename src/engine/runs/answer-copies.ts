@@ -1,0 +1,36 @@
+import { existsSync } from 'node:fs';
+import { mkdir, rm } from 'node:fs/promises';
+import { join } from 'node:path';
+import { writeAtomic } from '../../atoms/files/write-atomic.js';
+import { messageOf } from '../../atoms/shared/errors.js';
+import type { RunContext } from './run.js';
+
+/** The folder of one run's long answers. */
+function folderOf({ settings }: RunContext, runId: string): string {
+  return join(settings.home, 'answers', encodeURIComponent(runId).replaceAll('.', '_'));
+}
+
+/** Copies an answer that is too long for a result to the state folder, where that may be and the caller can read it. */
+export async function copyAnswer(
+  context: RunContext,
+  runId: string,
+  slot: number,
+  text: string,
+): Promise<string | undefined> {
+  if (!context.settings.history || context.files.confined) return undefined;
+  const folder = folderOf(context, runId);
+  const path = join(folder, `${slot}.md`);
+  try {
+    await mkdir(folder, { recursive: true, mode: 0o700 });
+    if (!existsSync(path)) await writeAtomic(path, text, { mode: 0o600 });
+    return path;
+  } catch (error) {
+    context.log.warning(`A long answer has no file of its own: ${messageOf(error)}`);
+    return undefined;
+  }
+}
+
+/** Deletes the copies of a run that has been pruned. */
+export async function removeCopies(context: RunContext, runId: string): Promise<void> {
+  await rm(folderOf(context, runId), { recursive: true, force: true });
+}

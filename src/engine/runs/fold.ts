@@ -1,0 +1,120 @@
+import { agreementOf } from '../../atoms/schema/agreement.js';
+import type { Usage } from '../../atoms/shared/data-types.js';
+import type { StoredEvent } from '../../atoms/shared/events.js';
+import type { RunResult, SlotResult } from '../../atoms/shared/result.js';
+import { compact } from '../../atoms/shared/utils.js';
+
+/** The event that opens every run. */
+export type RunStart = Extract<StoredEvent, { type: 'run-started' }>;
+
+/** The event that ends a request, and tells what it cost. */
+export type Returned = Extract<StoredEvent, { type: 'model-returned' }>;
+
+/** The kinds of run that save their answers as files. */
+const SAVING = ['prompt_from_file_to_file', 'ceo_and_board'];
+
+/** The usage and the cost of some requests. */
+function totalOf(requests: Returned[]): Pick<RunResult, 'usage' | 'costUsd' | 'unpriced'> {
+  const usage: Usage = {};
+  for (const [field, count] of requests.flatMap((request) => Object.entries(request.usage ?? {}))) {
+    if (count !== undefined) usage[field as keyof Usage] = (usage[field as keyof Usage] ?? 0) + count;
+  }
+  const costs = requests.flatMap(({ costUsd }) => costUsd ?? []);
+  const unpriced = [...new Set(requests.filter((request) => request.unpriced).map(({ model }) => model))];
+  return {
+    usage: Object.keys(usage).length > 0 ? usage : undefined,
+    costUsd: costs.length > 0 ? Math.round(costs.reduce((sum, cost) => sum + cost) * 1e12) / 1e12 : undefined,
+    unpriced: unpriced.length > 0 ? unpriced : undefined,
+  };
+}
+
+/** What one call has spent. A part of its cost would be taken for the whole, so it has none where a price is unknown. */
+export function spendOf(requests: Returned[]): Pick<SlotResult, 'usage' | 'costUsd'> {
+  const { usage, costUsd, unpriced } = totalOf(requests);
+  return { usage, costUsd: unpriced ? undefined : costUsd };
+}
+
+/** What one slot's events add up to. */
+function foldSlot(model: string, events: StoredEvent[]): SlotResult {
+  const slot: SlotResult = { model, resolvedModel: undefined, status: 'pending', notes: [] };
+  const requests: Returned[] = [];
+  // An earlier request's text stands until the next one has some of its own.
+  let continuing = false;
+  for (const event of events) {
+    if (event.type === 'model-called' && event.purpose !== 'correction') {
+      slot.resolvedModel = event.model;
+      continuing = false;
+    } else if (event.type === 'model-returned') requests.push(event);
+    else if (event.type === 'model-progress') {
+      slot.partialText = (continuing ? slot.partialText : '') + event.text;
+      continuing = true;
+    } else if (event.type === 'model-corrected') slot.notes.push(`Corrected ${event.from} to ${event.to}.`);
+    else if (event.type === 'model-passed-over') {
+      slot.failedBefore = [...(slot.failedBefore ?? []), { model: event.model, error: event.cause }];
+      slot.resolvedModel = undefined;
+    } else if (event.type === 'model-answered') {
+      const { text, data, reasoning, toolCalls, finish, ms } = event;
+      Object.assign(slot, { status: 'ok', text, data, reasoning, toolCalls, finish, ms, partialText: undefined });
+      slot.media = event.media?.map((made) => ({ ...made }));
+      slot.resolvedModel = event.model;
+    } else if (event.type === 'model-failed') {
+      Object.assign(slot, { status: 'error', error: event.cause, ms: event.ms });
+      slot.finish = requests.at(-1)?.model === slot.resolvedModel ? requests.at(-1)?.finish : undefined;
+      slot.partialText = event.partialText ?? slot.partialText;
+    } else if (event.type === 'note' && !slot.notes.includes(event.text)) slot.notes.push(event.text);
+    else if (event.type === 'file-saved') {
+      const made = slot.media?.[event.index ?? -1];
+      if (made) made.file = event.path;
+      else slot.file = event.path;
+    }
+  }
+  return compact({ ...slot, ...spendOf(requests) });
+}
+
+/** A slot as one text: its answer, or why there is none. */
+function responseOf({ model, status, text = '', error }: SlotResult, runId: string): string {
+  if (status === 'ok') return text;
+  return error ? `Error (${model}): ${error.message}` : `Pending (${model}): call get_run with run_id ${runId}`;
+}
+
+/** Every slot's model string, the CEO's last. */
+export function slotsOf({ models, ceoModel }: RunStart): string[] {
+  return ceoModel === undefined ? models : [...models, ceoModel];
+}
+
+/** A run's result from its events. Live and stored runs both come through here, so they read alike. */
+export function foldRun(start: RunStart, events: StoredEvent[], abandoned = false): RunResult {
+  const { runId } = start;
+  const bySlot = slotsOf(start).map((): StoredEvent[] => []);
+  const own: StoredEvent[] = [];
+  for (const event of events) (event.slot === undefined ? own : bySlot[event.slot])?.push(event);
+  const results = slotsOf(start).map((model, index) => foldSlot(model, bySlot[index] ?? []));
+  for (const slot of abandoned ? results.filter(({ status }) => status === 'pending') : []) {
+    slot.status = 'error';
+    slot.error = {
+      kind: 'interrupted',
+      message: 'The process that made this call ended before the answer did. Ask again.',
+    };
+  }
+  const ceo = results[start.models.length];
+  if (ceo) ceo.role = 'ceo';
+  const members = results.slice(0, start.models.length);
+  const answers = members.flatMap(({ model, data }) => (data === undefined ? [] : { model, data }));
+  const ownFiles = own.flatMap((event) => (event.type === 'file-saved' ? event.path : []));
+  const made = members.flatMap(({ media = [] }) => media);
+  const files = [
+    ...[...members, ...made].flatMap(({ file }) => file ?? []),
+    ...ownFiles,
+    ...(ceo?.file ? [ceo.file] : []),
+  ];
+  return compact({
+    runId,
+    responses: results.map((slot) => responseOf(slot, runId)),
+    results,
+    notes: own.flatMap((event) => (event.type === 'note' ? event.text : [])),
+    ...totalOf(events.filter((event) => event.type === 'model-returned')),
+    agreement: members.length > 1 && answers.length > 0 ? agreementOf(answers) : undefined,
+    filePaths: SAVING.includes(start.kind) || files.length > 0 ? files : undefined,
+    decision: ceo?.text,
+  });
+}

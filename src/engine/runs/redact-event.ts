@@ -1,0 +1,21 @@
+import type { Redactor } from '../../atoms/settings/redact.js';
+import type { StoredBody } from '../../atoms/shared/events.js';
+import { compact } from '../../atoms/shared/utils.js';
+
+/** A copy of a JSON value with every text passed through `hide`, and without undefined fields. */
+function hideIn(value: unknown, hide: (text: string) => string): unknown {
+  if (typeof value === 'string') return hide(value);
+  if (Array.isArray(value)) return value.map((each) => hideIn(each, hide));
+  if (typeof value !== 'object' || value === null) return value;
+  const copy = compact(value) as Record<string, unknown>;
+  for (const name of Object.keys(copy)) copy[name] = hideIn(copy[name], hide);
+  return copy;
+}
+
+/** An event without secrets. Results, traces and the log are all made of events, so this covers them all. */
+export function redactEvent(body: StoredBody, redact: Redactor): StoredBody {
+  const clean = hideIn(body, redact.content) as StoredBody;
+  if ('cause' in clean && clean.cause) clean.cause.message = redact.message(clean.cause.message);
+  if (clean.type === 'note') clean.text = redact.message(clean.text);
+  return clean;
+}

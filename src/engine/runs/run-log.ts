@@ -1,0 +1,165 @@
+import type { Redactor } from '../../atoms/settings/redact.js';
+import { JustPromptError, messageOf } from '../../atoms/shared/errors.js';
+import type { StoredEvent } from '../../atoms/shared/events.js';
+import type { Logger } from '../../atoms/shared/logger.js';
+import { within } from '../../atoms/shared/waiting.js';
+import { createMemoryStore } from '../../atoms/store/memory-store.js';
+import type { RunStore, Spend, SpendTotal, StoredRun } from '../../atoms/store/types.js';
+
+/** How long an event that nobody has been told of may wait for others to share a transaction. */
+const BATCH_MS = 25;
+/** How often partial text is stored, and other processes are shown that this one lives. */
+const HEARTBEAT_MS = 2000;
+/** How long an answer waits for a store that hangs. */
+const STORE_PATIENCE_MS = 5000;
+/** A closing server must be gone within two seconds. */
+const CLOSE_PATIENCE_MS = 1200;
+const MOST_UNSAVED_SPEND = 100_000;
+
+/** What the log needs of a run that is under way. */
+interface LoggedRun {
+  readonly id: string;
+  readonly events: StoredEvent[];
+  readonly done: Promise<void>;
+  storeProblem?: string;
+  recordProgress(): void;
+  cancel(reason: JustPromptError): void;
+}
+
+/** Writes the runs under way to the store, in batches. A store that fails costs a warning, never a run. */
+export class RunLog<Run extends LoggedRun> {
+  /** The runs that this process is making. */
+  readonly live = new Map<string, Run>();
+  /** How many of each run's events the store has. */
+  private readonly saved = new WeakMap<Run, number>();
+  private readonly dirty = new Set<Run>();
+  /** Holds the ended runs that the store didn't take. */
+  private readonly spare = createMemoryStore();
+  private unsavedSpend: Spend[] = [];
+  private writing?: Promise<void>;
+  private next?: Promise<void>;
+  private batch?: NodeJS.Timeout;
+  private heartbeat?: NodeJS.Timeout;
+  private lastProblem?: string;
+  private closed = false;
+
+  /** Makes the log over a store. */
+  constructor(
+    readonly store: RunStore,
+    private readonly log: Logger,
+    private readonly redact: Redactor,
+  ) {}
+
+  /** Takes a new run in. */
+  open(run: Run): void {
+    if (this.closed) throw new JustPromptError('cancelled', 'just-prompt has been closed, and takes no new run.');
+    this.live.set(run.id, run);
+    this.heartbeat ??= setInterval(() => this.beat(), HEARTBEAT_MS).unref();
+  }
+
+  /** Sees to it that a new event is written soon. */
+  changed(run: Run): void {
+    this.dirty.add(run);
+    this.batch ??= setTimeout(() => this.write(), BATCH_MS);
+  }
+
+  /** Counts a paid request. It is written with the next event. */
+  spent(spend: Spend): void {
+    if (this.unsavedSpend.length < MOST_UNSAVED_SPEND) this.unsavedSpend.push(spend);
+  }
+
+  /** Lets an ended run go, once it can be read from elsewhere. */
+  async end(run: Run): Promise<void> {
+    // Runs that end in the same turn of the event loop then share one transaction.
+    if (this.live.size > 1) await new Promise((resolve) => setImmediate(resolve));
+    await this.flush();
+    if (this.saved.get(run) !== run.events.length) {
+      run.storeProblem ??= 'its store is not answering.';
+      await this.spare.append(run.events, []);
+    }
+    this.live.delete(run.id);
+  }
+
+  /** Waits until all events so far are written, or the store has failed or hung. */
+  async flush(): Promise<void> {
+    const written = this.dirty.size > 0 ? this.write() : this.writing;
+    if (written) await within(written, STORE_PATIENCE_MS);
+  }
+
+  /** Starts a write, or joins the one that will follow the current one. */
+  private write(): Promise<void> {
+    if (!this.writing) {
+      this.writing = this.writeBatch().finally(() => {
+        this.writing = undefined;
+      });
+      return this.writing;
+    }
+    this.next ??= this.writing.then(() => {
+      this.next = undefined;
+      return this.dirty.size > 0 ? this.write() : this.writing;
+    });
+    return this.next;
+  }
+
+  /** Writes what each changed run has gained. What fails goes again with that run's next event, so no gap is left. */
+  private async writeBatch(): Promise<void> {
+    clearTimeout(this.batch);
+    this.batch = undefined;
+    const runs = [...this.dirty].map((run) => ({ run, count: run.events.length }));
+    const events = runs.flatMap(({ run }) => run.events.slice(this.saved.get(run) ?? 0));
+    const spend = this.unsavedSpend;
+    this.dirty.clear();
+    this.unsavedSpend = [];
+    let problem: string | undefined;
+    try {
+      await this.store.append(events, spend);
+      for (const { run, count } of runs) this.saved.set(run, count);
+    } catch (error) {
+      this.unsavedSpend = spend.concat(this.unsavedSpend);
+      problem = this.redact.message(messageOf(error));
+    }
+    for (const { run } of runs) run.storeProblem = problem;
+    if (problem && problem !== this.lastProblem) this.log.warning(`Runs are kept in memory only. ${problem}`);
+    this.lastProblem = problem;
+  }
+
+  /** Stores partial text, and shows that the runs are alive. */
+  private beat(): void {
+    for (const run of this.live.values()) run.recordProgress();
+    if (this.live.size > 0) {
+      // A store that fails is reported by the writes.
+      this.store.touch([...this.live.keys()], Date.now()).catch(() => {});
+      return;
+    }
+    clearInterval(this.heartbeat);
+    this.heartbeat = undefined;
+  }
+
+  /** A run that has ended here, or that any process has stored. */
+  async read(runId: string): Promise<StoredRun | undefined> {
+    return (await this.spare.read(runId)) ?? this.store.read(runId);
+  }
+
+  /** Everyone's spend from a day on, with what the store lacks or can't tell. */
+  async spendSince(sinceDay: string): Promise<SpendTotal[]> {
+    await this.flush();
+    const unsaved = createMemoryStore();
+    await unsaved.append([], this.unsavedSpend);
+    const stored = await this.store.spend({ sinceDay }).catch((error) => {
+      this.log.warning(`The budget counts this process's spend alone. ${messageOf(error)}`);
+      return [];
+    });
+    return [...stored, ...(await unsaved.spend({ sinceDay }))];
+  }
+
+  /** Aborts the runs under way, and waits for them to be recorded. */
+  async close(): Promise<void> {
+    this.closed = true;
+    const runs = [...this.live.values()];
+    const reason = new JustPromptError('interrupted', 'just-prompt was stopped before the answer ended. Ask again.');
+    for (const run of runs) run.cancel(reason);
+    const recorded = Promise.all(runs.map((run) => run.done)).then(() => this.flush());
+    await within(recorded, CLOSE_PATIENCE_MS);
+    clearInterval(this.heartbeat);
+  }
+}

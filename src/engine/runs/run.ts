@@ -1,0 +1,184 @@
+import { hostname } from 'node:os';
+import type { FileAccess } from '../../atoms/files/types.js';
+import type { Redactor } from '../../atoms/settings/redact.js';
+import type { Settings } from '../../atoms/settings/types.js';
+import { JustPromptError, messageOf } from '../../atoms/shared/errors.js';
+import type { EventHeader, LiveBody, RunEvent, StoredBody, StoredEvent } from '../../atoms/shared/events.js';
+import type { Logger } from '../../atoms/shared/logger.js';
+import type { RunResult } from '../../atoms/shared/result.js';
+import { abortable, abortError, onAbort, within } from '../../atoms/shared/waiting.js';
+import { EventBus, type Listener } from './event-bus.js';
+import { foldRun, type RunStart, slotsOf } from './fold.js';
+import { redactEvent } from './redact-event.js';
+import type { RunLog } from './run-log.js';
+
+/** The part of the context that is needed to record runs and to read them back. */
+export interface RunContext {
+  settings: Settings;
+  log: Logger;
+  redact: Redactor;
+  files: FileAccess;
+  runs: RunLog<Run>;
+  events: EventBus;
+  /** The name of the caller's token, who sees only their own runs. */
+  owner?: string;
+  /** The caller's W3C trace context. */
+  traceparent?: string;
+}
+
+/** What a caller may attach to any run. */
+export interface RunHooks {
+  /** Aborts the run's calls; what has arrived is kept. */
+  signal?: AbortSignal;
+  /** Gets every event of the run, from the first. */
+  onEvent?: Listener;
+  /** Nests this run in another; a tool's `execute` gets it. */
+  parentId?: string;
+}
+
+/** What a use case says of the run that it begins. */
+export type RunOpening = Omit<RunStart, keyof EventHeader | 'type' | 'writer' | 'owner' | 'traceparent'>;
+
+/** An id that sorts by time. It is no secret: access goes by owner. */
+function newRunId(): string {
+  const random = Math.floor(Math.random() * 36 ** 9).toString(36);
+  return `${Date.now().toString(36).padStart(9, '0')}-${random.padStart(9, '0')}`;
+}
+
+/** Whether an event is a slot's answer or failure. */
+export function endsSlot({ type }: StoredBody | LiveBody): boolean {
+  return type === 'model-answered' || type === 'model-failed';
+}
+
+/** A run that this process is making. */
+export class Run {
+  readonly id = newRunId();
+  readonly events: StoredEvent[] = [];
+  readonly start: RunStart;
+  /** Resolves when every slot has ended and been recorded. Never rejects. */
+  readonly done: Promise<void>;
+  /** Set while the store refuses this run's events. */
+  storeProblem?: string;
+  private readonly bus: EventBus;
+  /** One per slot, since a signal warns of a leak from its eleventh listener on. */
+  private readonly controllers: AbortController[];
+  /** By slot, the text that no stored event holds yet. */
+  private readonly unrecorded = new Map<number, string>();
+
+  /** Begins a run, which ends when `work` does. */
+  constructor(
+    private readonly context: RunContext,
+    opening: RunOpening,
+    private readonly hooks: RunHooks,
+    work: (run: Run) => Promise<unknown>,
+  ) {
+    const { owner, traceparent } = context;
+    this.bus = new EventBus(context.log);
+    if (hooks.onEvent) this.bus.subscribe(hooks.onEvent);
+    context.runs.open(this);
+    const writer = { host: hostname(), pid: process.pid };
+    this.start = this.emit({ type: 'run-started', ...opening, owner, traceparent, writer }) as RunStart;
+    this.controllers = slotsOf(this.start).map(() => new AbortController());
+    this.done = this.complete(work);
+  }
+
+  /** Does the work, and closes the run whatever came of it. */
+  private async complete(work: (run: Run) => Promise<unknown>): Promise<void> {
+    const { signal } = this.hooks;
+    const stop = onAbort(signal, () => this.cancel(signal && abortError(signal)));
+    await work(this).catch((error) => this.emit({ type: 'note', text: messageOf(error) }));
+    stop();
+    const answered = this.events.filter(({ type }) => type === 'model-answered').length;
+    const failed = this.controllers.length - answered;
+    this.emit({ type: 'run-ended', ms: Date.now() - this.start.time, answered, failed });
+    await this.context.runs.end(this);
+  }
+
+  /** The signal that aborts one slot's call. */
+  signalOf(slot: number): AbortSignal {
+    return (this.controllers[slot] as AbortController).signal;
+  }
+
+  /** Aborts the calls that are still under way. */
+  cancel(reason = new JustPromptError('cancelled', 'The call was cancelled.')): void {
+    for (const controller of this.controllers) controller.abort(reason);
+  }
+
+  /** Follows the events from now on; returns the function that stops it. */
+  subscribe(listener: Listener): () => void {
+    return this.bus.subscribe(listener);
+  }
+
+  /** The fields that say where and when an event belongs. */
+  private header(slot?: number): EventHeader {
+    const header: EventHeader = { runId: this.id, seq: this.events.length, time: Date.now() };
+    if (slot !== undefined) Object.assign(header, { slot, callId: `${this.id}.${slot}` });
+    if (this.hooks.parentId) header.parentId = this.hooks.parentId;
+    return header;
+  }
+
+  /** Records an event, without secrets, and tells the listeners. */
+  emit(body: StoredBody, slot?: number): StoredEvent {
+    if (slot !== undefined && body.type === 'model-called') this.recordProgress(slot);
+    if (slot !== undefined && endsSlot(body)) this.unrecorded.delete(slot);
+    const event = { ...this.header(slot), ...redactEvent(body, this.context.redact) };
+    this.events.push(event);
+    this.context.runs.changed(this);
+    this.bus.emit(event);
+    this.context.events.emit(event);
+    return event;
+  }
+
+  /** Tells the listeners of a piece of text, which holds no secret. */
+  stream(body: LiveBody, slot: number): void {
+    if (body.type === 'text') this.unrecorded.set(slot, (this.unrecorded.get(slot) ?? '') + body.text);
+    const event = Object.assign(this.header(slot), body);
+    this.bus.emit(event);
+    this.context.events.emit(event);
+  }
+
+  /** Puts the text that has arrived into the log: one slot's, or all. */
+  recordProgress(only?: number): void {
+    for (const [slot, text] of this.unrecorded) {
+      if (only !== undefined && slot !== only) continue;
+      this.unrecorded.delete(slot);
+      this.emit({ type: 'model-progress', text }, slot);
+    }
+  }
+
+  /** Waits until the run has ended, or one slot of it, or the time is up. */
+  async settled(ms: number, slot?: number, signal?: AbortSignal): Promise<void> {
+    /** Whether an event is the one that is waited for. */
+    const awaited = (event: RunEvent) => event.type === 'run-ended' || (event.slot === slot && endsSlot(event));
+    if (this.events.some(awaited)) return;
+    let stop: (() => void) | undefined;
+    const come = new Promise((resolve) => {
+      stop = this.subscribe((event) => awaited(event) && resolve(true));
+    });
+    await within(abortable(come, signal), ms).finally(stop);
+  }
+
+  /** The result so far, to the latest piece of text. Nothing is stored, so a live view may ask for it often. */
+  peek(): RunResult {
+    const unrecorded = [...this.unrecorded].map(
+      ([slot, text]): StoredEvent => ({ ...this.header(slot), type: 'model-progress', text }),
+    );
+    return foldRun(this.start, [...this.events, ...unrecorded]);
+  }
+
+  /** The result so far. It is stored before it is returned, so that what was reported outlives a crash. */
+  async report(): Promise<RunResult> {
+    this.recordProgress();
+    const result = foldRun(this.start, this.events);
+    await this.context.runs.flush();
+    if (this.storeProblem)
+      result.notes.push(`This run is not in the run log, so keep what you need: ${this.storeProblem}`);
+    return result;
+  }
+
+  /** The result once every slot has ended. */
+  async result(): Promise<RunResult> {
+    await this.done;
+    return this.report();
+  }
+}

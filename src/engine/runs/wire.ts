@@ -1,0 +1,59 @@
+import type { Usage } from '../../atoms/shared/data-types.js';
+import type { RunResult, SlotResult } from '../../atoms/shared/result.js';
+import { compact } from '../../atoms/shared/utils.js';
+
+/** Usage in snake_case. */
+function usageToWire(usage: Usage | undefined) {
+  if (!usage) return undefined;
+  return compact({
+    input_tokens: usage.inputTokens,
+    output_tokens: usage.outputTokens,
+    reasoning_tokens: usage.reasoningTokens,
+    cached_input_tokens: usage.cachedInputTokens,
+  });
+}
+
+/** Whether a slot of a run that saves files has an answer that no file holds, which the result must then carry. */
+export function isUnsaved(result: RunResult, slot: SlotResult): boolean {
+  return result.filePaths !== undefined && slot.status === 'ok' && !slot.file && !slot.role && !slot.media;
+}
+
+/** A slot in snake_case. Its answer stands in `responses` or in a file. */
+function slotToWire(result: RunResult, slot: SlotResult) {
+  return compact({
+    model: slot.model,
+    resolved_model: slot.resolvedModel,
+    role: slot.role,
+    status: slot.status,
+    finish: slot.finish,
+    ms: slot.ms,
+    usage: usageToWire(slot.usage),
+    cost_usd: slot.costUsd,
+    notes: slot.notes,
+    error: slot.error,
+    partial_text: slot.partialText,
+    failed_before: slot.failedBefore,
+    file: slot.file,
+    text: isUnsaved(result, slot) ? slot.text : undefined,
+    data: slot.data,
+    media: slot.media?.map(({ mediaType, data, file }) =>
+      compact({ media_type: mediaType, bytes: Buffer.byteLength(data, 'base64'), file }),
+    ),
+  });
+}
+
+/** A run as MCP's `structuredContent`, `--json` and HTTP give it. */
+export function runToWire(result: RunResult) {
+  return compact({
+    responses: result.filePaths ? undefined : result.responses,
+    file_paths: result.filePaths,
+    decision: result.decision,
+    results: result.results.map((slot) => slotToWire(result, slot)),
+    agreement: result.agreement,
+    notes: result.notes,
+    usage: usageToWire(result.usage),
+    cost_usd: result.costUsd,
+    unpriced: result.unpriced,
+    run_id: result.runId,
+  });
+}

@@ -1,0 +1,84 @@
+import type { Message } from '../atoms/shared/data-types.js';
+import { JustPromptError } from '../atoms/shared/errors.js';
+import { escapeXml, splitSuffix } from '../atoms/shared/utils.js';
+import type { Context } from './context.js';
+import type { SlotPlan } from './router/plan-slots.js';
+import { type RunRecord, readRun } from './runs/read-run.js';
+
+/** A run and all that it continues, oldest first, and a note where the beginning is gone. */
+export async function readThread(
+  context: Context,
+  runId: string,
+  held?: Map<string, RunRecord>,
+): Promise<{ runs: RunRecord[]; notes: string[] }> {
+  /** Reads a run that isn't held yet. */
+  const read = async (id: string) => {
+    const run = held?.get(id) ?? (await readRun(context, id));
+    if (run.over) held?.set(id, run);
+    return run;
+  };
+  const runs = [await read(runId)];
+  for (let earlier = runs[0]?.start.continues; earlier !== undefined; earlier = runs[0]?.start.continues) {
+    try {
+      runs.unshift(await read(earlier));
+    } catch (error) {
+      if (!(error instanceof JustPromptError && error.kind === 'not_found')) throw error;
+      return { runs, notes: [`The thread's beginning (run ${earlier}) is no longer stored, and was left out.`] };
+    }
+  }
+  return { runs, notes: [] };
+}
+
+/** The slot of an earlier run that a model goes on from: the one typed alike, else the one that it answered in. */
+function ownSlot({ result: { results } }: RunRecord, plans: SlotPlan[], index: number): number | undefined {
+  const { typed, chain } = plans[index] as SlotPlan;
+  const indexes = [...results.keys()];
+  const alike = indexes.filter((slot) => results[slot]?.model === typed);
+  const twinsBefore = plans.slice(0, index).filter((plan) => plan.typed === typed).length;
+  const names = chain.flatMap(({ provider, name }) =>
+    [name, splitSuffix(name).name].map((each) => (provider ? `${provider.name}:${each}` : each)),
+  );
+  return alike[twinsBefore] ?? alike[0] ?? indexes.find((slot) => names.includes(results[slot]?.resolvedModel ?? ''));
+}
+
+/** Other models' answers as a user's turn, so that a newcomer doesn't take them for its own. */
+function othersAnswers({ result: { results } }: RunRecord): Message {
+  const answers = results.flatMap(({ resolvedModel = '', text }) =>
+    text ? `<answer>\n<model>${escapeXml(resolvedModel)}</model>\n<text>${escapeXml(text)}</text>\n</answer>` : [],
+  );
+  const text = answers.length > 0 ? `Other models answered that:\n${answers.join('\n')}` : 'That went unanswered.';
+  return { role: 'user', parts: [{ type: 'text', text }] };
+}
+
+/** The turns of one earlier run, as one slot's model sees them. With `oneVoice`, a lone answer is its own, whoever gave it. */
+function turnsOf(run: RunRecord, slot: number | undefined, oneVoice: boolean): Message[] {
+  if (slot !== undefined && run.result.results[slot]?.status === 'pending') {
+    const message = `Its answer in run ${run.start.runId} is still pending: wait for it with get_run, then ask again.`;
+    throw new JustPromptError('invalid_input', message);
+  }
+  const answer = run.events.find((event) => event.slot === slot && event.type === 'model-answered');
+  const { messages } = run.start;
+  if (answer?.type === 'model-answered')
+    return [...messages, ...(answer.turns ?? [{ role: 'assistant', text: answer.text }])];
+  // Another model's tool calls stay out, since providers want them signed by their own.
+  const { text } = (oneVoice && run.result.results.length === 1 && run.result.results[0]) || {};
+  return [...messages, text ? { role: 'assistant', text } : othersAnswers(run)];
+}
+
+/** The whole conversation for one slot: the thread, then the new turns. Some providers refuse two user turns in a row. */
+export function conversationOf(
+  thread: RunRecord[],
+  plans: SlotPlan[],
+  index: number,
+  added: Message[],
+  oneVoice = false,
+): Message[] {
+  const joined: Message[] = [];
+  for (const message of [...thread.flatMap((run) => turnsOf(run, ownSlot(run, plans, index), oneVoice)), ...added]) {
+    const last = joined.at(-1);
+    if (last?.role === 'user' && message.role === 'user') {
+      joined[joined.length - 1] = { role: 'user', parts: [...last.parts, ...message.parts] };
+    } else joined.push(message);
+  }
+  return joined;
+}

@@ -1,0 +1,12 @@
+#!/usr/bin/env node
+// Becomes dist/main.js, as CommonJS: starts the bundle of main.ts from V8's code cache.
+import { join } from 'node:path';
+import { ChunkLoader } from './chunk-loader.js';
+import { CodeCache } from './code-cache.js';
+
+/** The chunk that holds main.ts; the build fills it in. */
+declare const MAIN_CHUNK: string;
+
+const cache = new CodeCache(join(__dirname, 'cache'));
+process.on('exit', () => cache.saveMissing());
+new ChunkLoader(join(__dirname, 'chunks'), cache, require).require(MAIN_CHUNK);

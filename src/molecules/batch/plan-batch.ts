@@ -1,0 +1,100 @@
+import { createHash } from 'node:crypto';
+import { join } from 'node:path';
+import { prepareFolder } from '../../atoms/files/output-folder.js';
+import { loadDotprompt } from '../../atoms/prompt-files/dotprompt.js';
+import { quoted } from '../../atoms/prompt-files/variables.js';
+import { JustPromptError, toFailure } from '../../atoms/shared/errors.js';
+import { shorten } from '../../atoms/shared/utils.js';
+import { abortError } from '../../atoms/shared/waiting.js';
+import type { Context } from '../../engine/context.js';
+import { planSlots } from '../../engine/router/plan-slots.js';
+import type { RunRequest } from '../../engine/start-run.js';
+import { fillPrompt } from '../fill-prompt.js';
+import type { PromptFromFileRequest } from '../prompt-from-file.js';
+import { ResultsFile } from './results-file.js';
+import type { Row } from './row.js';
+import { readRows } from './rows.js';
+
+const FAULTS_NAMED = 5;
+
+/** A `.prompt` file, and a file of rows to fill it with. `variables` hold where a row has no value. */
+export interface BatchRequest extends PromptFromFileRequest {
+  rows: string;
+  /** Where the results file is; by default, the working folder. */
+  outputDir?: string;
+}
+
+/** One row on one model. */
+export interface Job {
+  /** From 1. */
+  row: number;
+  values: Row['values'];
+  model: string;
+  key: string;
+}
+
+/** A batch whose every row is known to make a request. */
+export interface Batch {
+  /** By row, and within a row by model. */
+  jobs: Job[];
+  results: ResultsFile;
+  notes: string[];
+  /** A row's request. It is made anew each time, since all rows' attachments need not fit in memory. */
+  requestFor(values: Row['values']): Promise<RunRequest>;
+}
+
+/** A digest of any JSON. */
+function digest(value: unknown): string {
+  return createHash('sha256').update(JSON.stringify(value)).digest('hex').slice(0, 20);
+}
+
+/** Checks every row, and finds what earlier runs have answered. Nothing is paid for. */
+export async function planBatch(context: Context, request: BatchRequest): Promise<Batch> {
+  const prompt = await loadDotprompt(context.files, request.file);
+  const { known } = prompt.variables;
+  if (known.size === 0) {
+    throw new JustPromptError(
+      'invalid_input',
+      `${prompt.label} has no variable for a row to fill: write {{name}} in it.`,
+    );
+  }
+  const { rows, notes, stem, path } = await readRows(context.files, request.rows, known);
+  /** The request of one row. */
+  const requestFor = async (values: Row['values']) => {
+    const own = Object.entries(values).filter(([name, value]) => known.has(name) && value !== null);
+    return (
+      await fillPrompt(context, prompt, { ...request, variables: { ...request.variables, ...Object.fromEntries(own) } })
+    ).request;
+  };
+  const models = (await planSlots(context, request.models?.length ? request.models : prompt.models)).map(
+    ({ typed }) => typed,
+  );
+
+  const jobs: Job[] = [];
+  const faults: string[] = [];
+  const told = new Set(notes);
+  const twins = new Map<string, number>();
+  for (const [index, { place, values }] of rows.entries()) {
+    if (request.signal?.aborted) throw abortError(request.signal);
+    const made = await requestFor(values).catch((error) => void faults.push(`${place}: ${toFailure(error).message}`));
+    if (!made) continue;
+    for (const note of made.notes ?? []) told.add(note);
+    const sent = digest([made.question, made.schema, made.continueRun]);
+    for (const model of models) {
+      // The same row twice, or the same model, is asked twice.
+      const twin = twins.get(sent + model) ?? 0;
+      twins.set(sent + model, twin + 1);
+      jobs.push({ row: index + 1, values, model, key: digest([sent, model, twin]) });
+    }
+  }
+  if (faults.length > 0) {
+    const more = faults.length > FAULTS_NAMED ? [`and ${faults.length - FAULTS_NAMED} more`] : [];
+    const lines = [`Nothing was sent. Mend these rows of ${path}:`, ...faults.slice(0, FAULTS_NAMED), ...more];
+    throw new JustPromptError('invalid_input', lines.join('\n  '));
+  }
+  const unused = [...new Set(rows.flatMap(({ values }) => Object.keys(values)))].filter((name) => !known.has(name));
+  if (unused.length > 0) told.add(`Copied to the results, and not sent: ${shorten(quoted(unused), 200)}.`);
+  const folder = await prepareFolder(context.files, request.outputDir ?? '.', path);
+  const results = await new ResultsFile(join(folder.path, `${prompt.stem}_${stem}.results.jsonl`)).open(context.files);
+  return { jobs, results, notes: [...told, ...folder.notes], requestFor };
+}

@@ -1,0 +1,87 @@
+import { type ErrorKind, toFailure } from '../../atoms/shared/errors.js';
+import { LIMITS } from '../../atoms/shared/limits.js';
+import type { SlotResult } from '../../atoms/shared/result.js';
+import type { Context } from '../../engine/context.js';
+import { runToWire } from '../../engine/runs/wire.js';
+import { startRun } from '../../engine/start-run.js';
+import type { Batch, Job } from './plan-batch.js';
+import type { ResultLine } from './results-file.js';
+
+const ROWS_AT_ONCE = 8;
+/** After one of these, a model's other rows would fail alike. */
+const LASTING: ErrorKind[] = ['auth', 'quota', 'budget', 'not_ready', 'unknown_model'];
+
+/** Who follows a batch, and what stops it. */
+export interface BatchHooks {
+  signal?: AbortSignal;
+  /** Called before the first request, with the counts of the answers that are reused and that were set aside. */
+  onStart?(reused: number, setAside: number): void;
+  /** Called as each call ends. */
+  onResult?(job: Job, slot: SlotResult): void;
+}
+
+/** Makes one job's call, as a run of its own, so that a slow model holds no other back. */
+async function call(context: Context, batch: Batch, job: Job, signal: AbortSignal) {
+  const { model } = job;
+  try {
+    const request = { ...(await batch.requestFor(job.values)), models: [model], notes: [], signal };
+    return await (await startRun(context, request)).result();
+  } catch (thrown) {
+    // An attached file may have gone since the rows were checked.
+    const { kind, message } = toFailure(thrown);
+    const slot: SlotResult = {
+      model,
+      status: 'error',
+      notes: [],
+      error: { kind, message: context.redact.message(message) },
+    };
+    return { results: [slot], responses: [], notes: [], runId: '' };
+  }
+}
+
+/** Asks for every answer that the results file lacks, and gives its lines, in the rows' order. */
+export async function runBatch(context: Context, batch: Batch, hooks: BatchHooks = {}): Promise<ResultLine[]> {
+  const { jobs, results } = batch;
+  const done = new Map<Job, ResultLine>();
+  /** A row's values as the file holds them. */
+  const inputOf = ({ values }: Job) =>
+    JSON.parse(JSON.stringify(values), (_, value) =>
+      typeof value === 'string' ? context.redact.content(value) : value,
+    );
+  /** The lines so far. */
+  const lines = () => jobs.flatMap((job) => done.get(job) ?? []);
+  for (const job of jobs) {
+    const earlier = results.answers.get(job.key);
+    if (earlier) done.set(job, { ...earlier, row: job.row, input: inputOf(job) });
+  }
+  const setAside = await results.replace(lines());
+  hooks.onStart?.(done.size, setAside);
+
+  const unsaved = new AbortController();
+  const stopped = new Set<string>();
+  /** Takes one model's jobs from its queue until none is left. */
+  const work = async (queue: Job[]) => {
+    // One each, since a signal warns of a leak from its eleventh listener on.
+    const signal = AbortSignal.any([unsaved.signal, ...(hooks.signal ? [hooks.signal] : [])]);
+    for (let job = queue.pop(); job && !signal.aborted && !stopped.has(job.model); job = queue.pop()) {
+      const result = await call(context, batch, job, signal);
+      const [slot] = result.results as [SlotResult];
+      if (slot.error && LASTING.includes(slot.error.kind)) stopped.add(job.model);
+      const wire = { ...runToWire(result).results[0], response: slot.text, run_id: result.runId || undefined };
+      const line = { row: job.row, input: inputOf(job), ...wire, status: slot.status, key: job.key };
+      done.set(job, line);
+      hooks.onResult?.(job, slot);
+      try {
+        results.append(line);
+      } catch (error) {
+        unsaved.abort(error);
+      }
+    }
+  };
+  const models = [...new Set(jobs.map(({ model }) => model))];
+  const atOnce = Math.min(context.settings.concurrency ?? ROWS_AT_ONCE, Math.floor(LIMITS.queuedCalls / models.length));
+  const queues = models.map((model) => jobs.filter((job) => job.model === model && !done.has(job)).reverse());
+  await Promise.all(queues.flatMap((queue) => Array.from({ length: atOnce }, () => work(queue))));
+  await results.replace(lines());
+  return lines();
+}

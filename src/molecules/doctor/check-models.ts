@@ -1,0 +1,69 @@
+import { messageOf } from '../../atoms/shared/errors.js';
+import type { Context } from '../../engine/context.js';
+import { closestNames } from '../../engine/router/match-names.js';
+import { weakModelOf } from '../../engine/router/model-corrector.js';
+import { type Candidate, planSlot, planSlots, type SlotPlan } from '../../engine/router/plan-slots.js';
+import { nameOf, resolveModel } from '../../engine/router/resolve-model.js';
+import type { Check } from './types.js';
+
+/** A finding that has no name yet. */
+type Finding = Omit<Check, 'name'>;
+
+/** Anything thrown, as a finding. */
+function failure(error: unknown): Finding {
+  return { status: 'failed', detail: messageOf(error) };
+}
+
+/** Whether a model can be asked. One that is not listed may answer all the same, so that is only a warning. */
+async function checkCandidate(context: Context, candidate: Candidate): Promise<Finding> {
+  const { provider } = candidate;
+  // The provider's own line has the cause.
+  const problem = provider && !(await provider.models().catch(() => undefined));
+  if (problem) return { status: 'failed', detail: `${provider.name} ${provider.unset ? 'is not set up' : 'fails'}` };
+  const target = await resolveModel(context, candidate);
+  const ids = (await target.provider.models()).map(({ id }) => id);
+  if (ids.includes(target.model) || ids.includes(`${target.model}:latest`))
+    return { status: 'ok', detail: nameOf(target) };
+  const closest = ids.length > 0 ? `; the closest are ${closestNames(target.model, ids, 3).join(', ')}` : '';
+  return { status: 'warning', detail: `${nameOf(target)} is not listed${closest}` };
+}
+
+/** Checks every link of a slot's chain, and names the first that works with those that don't. */
+async function checkSlot(context: Context, { chain }: SlotPlan): Promise<Finding> {
+  const links = await Promise.all(chain.map((candidate) => checkCandidate(context, candidate).catch(failure)));
+  const first = links.find(({ status }) => status === 'ok');
+  const detail = links.flatMap((link) => (link === first || link.status !== 'ok' ? link.detail : [])).join('; ');
+  if (links.every(({ status }) => status === 'ok')) return { status: 'ok', detail };
+  return { status: links.every(({ status }) => status === 'failed') ? 'failed' : 'warning', detail };
+}
+
+/** Checks what a request that names no model would ask: a finding per slot. */
+export async function checkDefaultModels(context: Context): Promise<Check[]> {
+  try {
+    const plans = await planSlots(context, undefined);
+    return await Promise.all(
+      plans.map(async (plan) => {
+        const { status, detail } = await checkSlot(context, plan);
+        return { name: 'default', status, detail: `${plan.typed} -> ${detail}` };
+      }),
+    );
+  } catch (error) {
+    return [{ name: 'default', ...failure(error) }];
+  }
+}
+
+/** Checks the model that corrects names, and its stand-in where it can't. */
+export async function checkWeakModel(context: Context): Promise<Check> {
+  const name = 'weak';
+  if (!context.settings.correct) return { name, status: 'off', detail: 'names are not corrected (--no-correct)' };
+  /** Checks one model string. */
+  const check = (typed: string) =>
+    planSlot(context, typed)
+      .then((plan) => checkSlot(context, plan))
+      .catch(failure);
+  const typed = weakModelOf(context);
+  const own = await check(typed);
+  if (own.status === 'ok' || context.settings.weakModel) return { name, ...own, detail: `${typed} -> ${own.detail}` };
+  if ((await check('auto')).status === 'failed') return { name, status: 'off', detail: 'no model can correct names' };
+  return { name, status: 'ok', detail: `auto, in place of ${typed}` };
+}

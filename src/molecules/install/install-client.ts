@@ -1,0 +1,158 @@
+import { join } from 'node:path';
+import { exists } from '../../atoms/files/real-path.js';
+import { declareProviders } from '../../atoms/llm-providers/registry.js';
+import { HOME_VARIABLE, SETTINGS } from '../../atoms/settings/declarations.js';
+import { isKeyVariable } from '../../atoms/settings/keys.js';
+import { loadSettings } from '../../atoms/settings/load.js';
+import type { FlagValues, Settings } from '../../atoms/settings/types.js';
+import { messageOf } from '../../atoms/shared/errors.js';
+import { inSetting, readModelString, requireProvider } from '../../atoms/shared/validator.js';
+import type { McpClient } from './clients.js';
+import { checkWritable, readConfig, writeConfig } from './config-file.js';
+import { type ConfigEditor, loadEditor } from './edit-config.js';
+import { environmentOf, mergeEntry, runsNode, type Wanted } from './entry.js';
+import type { Table } from './format.js';
+import { createKeyFile, unseenVariables, variablesInUse } from './key-file.js';
+import type { Machine } from './machine.js';
+import { isInRunnerCache, type Program } from './program.js';
+import { toArguments } from './server-arguments.js';
+
+/** Which client to set up, and how. */
+export interface InstallRequest {
+  client: McpClient;
+  machine: Machine;
+  program: Program;
+  /** The settings among these are passed on to the server. */
+  flags: FlagValues;
+  /** Another file than the client's usual one. */
+  configPath?: string;
+  dryRun: boolean;
+}
+
+/** What was done, or in a dry run would be. */
+export interface Installation {
+  path: string;
+  outcome: 'added' | 'updated' | 'unchanged' | 'refused';
+  /** Why it was refused, in words that follow "because". */
+  reason?: string;
+  /** Our entry as a config of its own, without the user's variables, which may be keys. */
+  snippet: string;
+  backup?: string;
+  /** What the user should know or do next. */
+  notes: string[];
+}
+
+/** Adds the server to a client's config, and prepares the file for its keys. A config in doubt is left alone. */
+export async function installClient(settings: Settings, request: InstallRequest): Promise<Installation> {
+  const { client, program } = request;
+  checkProviderNames(settings, request.flags);
+  const path = request.configPath ?? client.configPath(request.machine);
+  const editor = await loadEditor(client);
+  const env: Wanted['env'] = settings.variables[HOME_VARIABLE] ? { [HOME_VARIABLE]: settings.home } : {};
+  const wanted = { program, env, args: toArguments(request.flags, settings), hasWait: false };
+  const { server, ...done } = await editConfig(settings, request, { path, editor, wanted }).catch((error) => ({
+    outcome: 'refused' as const,
+    reason: messageOf(error).replace(/\.$/, ''),
+    snippet: editor.snippet(mergeEntry(client, {}, wanted)),
+    notes: [] as string[],
+    server: undefined,
+  }));
+  if (isInRunnerCache(program.main)) {
+    done.notes.push(
+      "This copy of just-prompt is in a package runner's cache, and the entry breaks when that is emptied. " +
+        `Install the package with npm install --global, then run just-prompt install ${client.name} again.`,
+    );
+  }
+  done.notes.push(...(await prepareKeys(settings, server ?? (await serverSettings(settings, env)), request)));
+  return { path, ...done };
+}
+
+/** Refuses flags that name no provider, which would otherwise fail only in the client, at the first question. */
+function checkProviderNames(settings: Settings, flags: FlagValues): void {
+  const providers = declareProviders(settings);
+  const { defaultModels, weakModel, exclude } = SETTINGS;
+  for (const [{ name }, values, read] of [
+    [defaultModels, settings.defaultModels, readModelString],
+    [weakModel, settings.weakModel ? [settings.weakModel] : [], readModelString],
+    [exclude, settings.exclude, requireProvider],
+  ] as const) {
+    if (flags[name] === undefined) continue;
+    for (const link of values.flatMap((each) => each.split('|'))) inSetting(name, () => read(providers, link));
+  }
+}
+
+/** The settings that a server gets from an entry's variables and its state folder, with no shell and no project. */
+function serverSettings({ userHome }: Settings, env: Record<string, string>): Promise<Settings> {
+  // Nothing is below a file, so this working folder has no .env.
+  return loadSettings({ env: { HOME: userHome, USERPROFILE: userHome, ...env }, cwd: process.execPath });
+}
+
+/** Reads the config, merges our entry into it and writes it. Whatever it throws is the reason for a refusal. */
+async function editConfig(
+  settings: Settings,
+  { client, dryRun }: InstallRequest,
+  { path, editor, wanted }: { path: string; editor: ConfigEditor; wanted: Wanted },
+) {
+  const file = await readConfig(path);
+  const old = editor.entryIn(file.text);
+  const server = await serverSettings(settings, { ...environmentOf(old), ...wanted.env });
+  const entry = mergeEntry(client, old, { ...wanted, hasWait: SETTINGS.wait.variable in server.variables });
+  const text = editor.withEntry(file.text, entry);
+  const changed = !file.bytes?.equals(Buffer.from(text));
+  if (changed) await checkWritable(file);
+  const backup = changed && !dryRun ? await writeConfig(file, text) : undefined;
+
+  const notes = notesOnConfig(client, old, text);
+  if (file.bytes && !file.bytes.equals(Buffer.from(file.text))) {
+    notes.push('The file had a byte-order mark, which not every client reads; install saves it as plain UTF-8.');
+  }
+  const { env: _, ...shown } = entry;
+  const snippet = editor.snippet(Object.keys(wanted.env).length > 0 ? { ...shown, env: wanted.env } : shown);
+  const outcome: Installation['outcome'] = changed ? (old.command ? 'updated' : 'added') : 'unchanged';
+  return { outcome, snippet, backup, notes, server };
+}
+
+/** What in a config may still keep the server from working. */
+function notesOnConfig(client: McpClient, old: Table, text: string): string[] {
+  const notes: string[] = [];
+  if (old.command && !runsNode(old)) {
+    notes.push(
+      'The old entry ran another command. Its settings and env are kept; keys in a .env beside that program, ' +
+        "as the Python just-prompt has them, must move to the state folder's .env.",
+    );
+  }
+  if (old.enabled === false || old.disabled === true) notes.push(`The entry is switched off in ${client.title}.`);
+  try {
+    if (client.format === 'json') JSON.parse(text);
+  } catch {
+    notes.push(`The file has comments or trailing commas, which ${client.title} may refuse: if so, remove them.`);
+  }
+  return notes;
+}
+
+/** Creates the server's `.env` if need be, and says what belongs in it. */
+async function prepareKeys(here: Settings, server: Settings, request: InstallRequest): Promise<string[]> {
+  const { client, program, dryRun } = request;
+  const path = join(server.home, '.env');
+  const notes = [...server.warnings];
+  if (!(await exists(path))) {
+    try {
+      if (!dryRun) await createKeyFile(path, program);
+      notes.push(`${dryRun ? 'Would create' : 'Created'} ${path} for your keys.`);
+    } catch (error) {
+      notes.push(`${path} could not be created (${messageOf(error)}): set ${HOME_VARIABLE} to a writable folder.`);
+    }
+  }
+  const { inShell, inFolder } = unseenVariables(here, server);
+  if (inShell.length > 0) {
+    const sees = client.passesEnvironment ? 'sees these only when started from such a shell' : 'may not pass these on';
+    notes.push(`Set in this shell: ${inShell.join(', ')}. ${client.title} ${sees}, so put them in ${path}.`);
+  }
+  if (inFolder.length > 0) {
+    notes.push(`Set in this folder's .env: ${inFolder.join(', ')}. To have them in every folder, put them in ${path}.`);
+  }
+  if (![...variablesInUse(server), ...inShell, ...inFolder].some(isKeyVariable)) {
+    notes.push(`Put your keys in ${path}, then check them with just-prompt doctor.`);
+  }
+  return notes;
+}

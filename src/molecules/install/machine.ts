@@ -1,0 +1,71 @@
+import { readdirSync } from 'node:fs';
+import path from 'node:path';
+import type { Settings } from '../../atoms/settings/types.js';
+
+/** What decides where a client keeps its config. */
+export interface Machine {
+  platform: NodeJS.Platform;
+  home: string;
+  variables: Record<string, string | undefined>;
+  /** The names in a folder; none when it can't be read. */
+  list(folder: string): string[];
+}
+
+/** The variables that came from the environment, and so from no `.env` file. */
+export function shellVariables(settings: Settings): Record<string, string> {
+  const own = Object.entries(settings.variables).filter(([, { source }]) => source === 'the environment');
+  return Object.fromEntries(own.map(([name, { value }]) => [name, value]));
+}
+
+/** The machine on which this process runs. */
+export function thisMachine(settings: Settings): Machine {
+  return {
+    platform: process.platform,
+    home: settings.userHome,
+    variables: shellVariables(settings),
+    /** Reads a real folder. */
+    list(folder) {
+      try {
+        return readdirSync(folder);
+      } catch {
+        return [];
+      }
+    },
+  };
+}
+
+/** The path functions of a machine's system. */
+export function pathsOf(machine: Machine): path.PlatformPath {
+  return machine.platform === 'win32' ? path.win32 : path.posix;
+}
+
+/** The folder that a variable names, else the usual one below the home folder. */
+export function folderOf(machine: Machine, variable: string, ...usual: string[]): string {
+  const named = machine.variables[variable]?.replace(/^~(?=$|[\\/])/, () => machine.home);
+  return named ? pathsOf(machine).resolve(named) : pathsOf(machine).join(machine.home, ...usual);
+}
+
+/** Where desktop programs keep their settings. */
+export function settingsFolder(machine: Machine): string {
+  if (machine.platform === 'win32') return folderOf(machine, 'APPDATA', 'AppData', 'Roaming');
+  if (machine.platform === 'darwin') return path.posix.join(machine.home, 'Library', 'Application Support');
+  return folderOf(machine, 'XDG_CONFIG_HOME', '.config');
+}
+
+/**
+ * Claude Desktop's config. Windows shows a packaged (Store or MSIX) program its private copy of a file if there is
+ * one, and else the ordinary file, which a new private copy would therefore hide.
+ */
+export function claudeDesktopConfig(machine: Machine): string {
+  const { join } = pathsOf(machine);
+  const name = 'claude_desktop_config.json';
+  const ordinary = join(settingsFolder(machine), 'Claude');
+  if (machine.platform !== 'win32') return join(ordinary, name);
+  const packages = join(folderOf(machine, 'LOCALAPPDATA', 'AppData', 'Local'), 'Packages');
+  const packaged = machine
+    .list(packages)
+    .filter((folder) => /^(\w+\.)?Claude_/i.test(folder))
+    .map((folder) => join(packages, folder, 'LocalCache', 'Roaming', 'Claude'));
+  const inUse = [...packaged, ordinary].find((folder) => machine.list(folder).includes(name));
+  return join(inUse ?? packaged[0] ?? ordinary, name);
+}

@@ -1,0 +1,118 @@
+import type { Question } from '../../atoms/shared/data-types.js';
+import { compact } from '../../atoms/shared/utils.js';
+import { toQuestion } from '../../atoms/templates/messages.js';
+import type { Context } from '../../engine/context.js';
+import type { Call } from '../../engine/fill-slot.js';
+import { type Answer, repairUntilValid } from '../../engine/router/structured.js';
+import type { RunHooks } from '../../engine/runs/run.js';
+import { type RunRequest, startRun } from '../../engine/start-run.js';
+import { type ModelSettings, mergeSettings } from './definition.js';
+import { type Made, outcomesOf } from './outcomes.js';
+import type { PreparedFunction } from './prepared.js';
+import type { Outcome } from './result.js';
+import { withRequests } from './spending.js';
+import type { Joining } from './thread.js';
+import { runToolLoop } from './tools/tool-loop.js';
+
+const DEFAULT_MAX_STEPS = 5;
+
+/** One call of an LLM function. */
+export interface FunctionCall extends ModelSettings, RunHooks, Partial<Joining> {
+  input: unknown;
+  /** The client's settings, which the function's and the call's beat. */
+  defaults?: ModelSettings;
+  /** A slot for each, in place of the one `model`. */
+  models?: string[];
+  /** Gives the model's tool calls as the value, without running them. */
+  handBack?: boolean;
+}
+
+/** Runs the tool loop, and holds the last reply to the output schema. */
+async function answer(
+  call: Call,
+  question: Question,
+  prepared: PreparedFunction,
+  request: FunctionCall,
+  made: Made,
+): Promise<Answer> {
+  const { toolbox, output } = prepared;
+  const { maxSteps = DEFAULT_MAX_STEPS, handBack } = request;
+  const { reply, turns } = await runToolLoop(call, question, { toolbox, maxSteps, handBack, steps: made.steps });
+  made.value = handBack ? made.steps.at(-1)?.toolCalls : reply.text;
+  let final: Answer = reply;
+  if (output && !handBack) {
+    const { wire, wrapped } = await output.compiled();
+    /** Keeps the value, and passes its JSON on. */
+    const check = async (text: string) => {
+      const read = await output.read(text);
+      if ('value' in read) made.value = read.value;
+      return read;
+    };
+    const toolChoice = question.tools && ('none' as const);
+    const asked = { ...question, messages: [...question.messages, ...turns], toolChoice };
+    final = await repairUntilValid(call.router, asked, reply, { wire, wrapped, check });
+  }
+  if (turns.length === 0 || handBack) return final;
+  return { ...final, turns: [...turns, { role: 'assistant', text: final.text, replay: final.replay }] };
+}
+
+/** A call as a run's request, with its input validated and its prompt filled in. Nothing is sent. */
+export async function toFunctionRequest(
+  context: Context,
+  prepared: PreparedFunction,
+  request: FunctionCall,
+  made: Made[] = [],
+): Promise<RunRequest> {
+  const { definition, toolbox, output } = prepared;
+  const {
+    model = 'auto',
+    system = '',
+    maxSteps,
+    ...sampling
+  } = mergeSettings(request.defaults ?? {}, definition, request);
+  const { input, models, handBack, continueRun, held, signal, onEvent, parentId, trim = (all) => all } = request;
+  const notes = prepared.notesOn(input);
+  const asked = await toQuestion(
+    context.files,
+    [{ role: 'system', content: system }, ...(await prepared.turns(input))],
+    notes,
+  );
+  const tools = toolbox.tools.size > 0 ? await toolbox.specs() : undefined;
+  return {
+    kind: 'llm_function',
+    question: compact({
+      ...asked,
+      messages: trim(asked.messages),
+      ...sampling,
+      tools,
+      toolChoice: tools && definition.toolChoice,
+    }),
+    models: models ?? [model],
+    single: !models,
+    schema: handBack ? undefined : output?.json(),
+    ...{ notes, continueRun, held, signal, onEvent, parentId },
+    answer: (call, question) => {
+      const own: Made = { steps: [], requests: tools && [] };
+      made[call.slot] = own;
+      /** Makes the slot's answer. */
+      const work = () => answer(call, question, prepared, { ...request, maxSteps }, own);
+      return own.requests ? withRequests(call, own.requests, work) : work();
+    },
+  };
+}
+
+/** Calls an LLM function, and gives an outcome per slot. It rejects only before anything is paid for. */
+export async function llmFunction(
+  context: Context,
+  prepared: PreparedFunction,
+  request: FunctionCall,
+): Promise<Outcome<unknown>[]> {
+  if (!request.handBack) prepared.toolbox.checkRunnable();
+  const made: Made[] = [];
+  const run = await startRun(context, await toFunctionRequest(context, prepared, request, made));
+  request.begun?.(run.id);
+  const result = await run.result();
+  if (result.results[0]?.status === 'ok')
+    request.held?.set(run.id, { start: run.start, events: run.events, result, over: true });
+  return outcomesOf(result, made);
+}

@@ -1,0 +1,46 @@
+import { JustPromptError } from '../../atoms/shared/errors.js';
+import type { Step } from '../../atoms/shared/report.js';
+import type { RunResult } from '../../atoms/shared/result.js';
+import { compact } from '../../atoms/shared/utils.js';
+import { type Returned, spendOf } from '../../engine/runs/fold.js';
+import type { FunctionResult, Outcome } from './result.js';
+
+/** What a slot has made, which its events can't hold: values need not be JSON. */
+export interface Made {
+  steps: Step[];
+  value?: unknown;
+  /** Its requests and those of its nested runs, where it can have any. */
+  requests?: Returned[];
+}
+
+/** A run's slots as outcomes, with the values and steps that each has made. */
+export function outcomesOf(run: RunResult, made: Made[]): Outcome<unknown>[] {
+  return run.results.map((slot, index) => {
+    const { model, resolvedModel, text = slot.partialText, reasoning, finish, ms, error } = slot;
+    const { steps = [], value, requests } = made[index] ?? {};
+    const { usage, costUsd } = requests ? spendOf(requests) : slot;
+    const passedOver = (slot.failedBefore ?? []).map((each) => `${each.model} was passed over: ${each.error.message}`);
+    const notes = [...run.notes, ...passedOver, ...slot.notes];
+    const report = compact({
+      runId: run.runId,
+      model,
+      resolvedModel,
+      text,
+      reasoning,
+      finish,
+      usage,
+      costUsd,
+      ms,
+      steps,
+      notes,
+    });
+    if (!error) return { status: 'ok', value, ...report };
+    return { status: 'error', error: new JustPromptError(error.kind, error.message, { run: report }), ...report };
+  });
+}
+
+/** The result of a run with one slot, or its error thrown. */
+export function resultOf([outcome]: Outcome<unknown>[]): FunctionResult<unknown> {
+  if (outcome?.status === 'ok') return outcome;
+  throw outcome?.error;
+}

@@ -1,0 +1,20 @@
+import type { Call } from '../../engine/fill-slot.js';
+import type { Returned } from '../../engine/runs/fold.js';
+
+/** Does a call's work, and collects the requests that it makes, and those of the runs nested in it at any depth. */
+export async function withRequests<Result>(
+  { id, context }: Call,
+  requests: Returned[],
+  work: () => Promise<Result>,
+): Promise<Result> {
+  const nested = new Set<string>();
+  const stop = context.events.subscribe((event) => {
+    if (event.type === 'run-started' && event.parentId) {
+      const [callId = ''] = event.parentId.split('/');
+      if (callId === id || nested.has(callId.slice(0, callId.lastIndexOf('.')))) nested.add(event.runId);
+    } else if (event.type === 'model-returned' && (event.callId === id || nested.has(event.runId))) {
+      requests.push(event);
+    }
+  });
+  return work().finally(stop);
+}

@@ -1,0 +1,138 @@
+import type { ChildProcess } from 'node:child_process';
+import type { Socket } from 'node:net';
+import { resolve } from 'node:path';
+import {
+  type CallToolResult,
+  Client,
+  type Tool as ListedTool,
+  StreamableHTTPClientTransport,
+  type Transport,
+} from '@modelcontextprotocol/client';
+import { StdioClientTransport } from '@modelcontextprotocol/client/stdio';
+import manifest from '../../../../package.json' with { type: 'json' };
+import { createHttpClient } from '../../../atoms/net/fetch.js';
+import { isObject } from '../../../atoms/schema/subschemas.js';
+import type { Settings } from '../../../atoms/settings/types.js';
+import { JustPromptError, messageOf } from '../../../atoms/shared/errors.js';
+import { LONGEST_DELAY_MS, within } from '../../../atoms/shared/waiting.js';
+import type { Tool } from './tool.js';
+
+const GOODBYE_PATIENCE_MS = 1000;
+
+/** Another MCP server: a program to start, which gets only `PATH`, `HOME` and the like besides `env`; or an address. */
+export type McpServer =
+  | { command: string; args?: string[]; env?: Record<string, string>; cwd?: string }
+  | { url: string; headers?: Record<string, string> };
+
+/** A way to a server. */
+interface Link {
+  transport: Transport;
+  /** Whether it keeps the program alive. A call's own timer does while it lasts. */
+  hold?(held: boolean): void;
+  /** Runs before the connection is closed, and after. */
+  leave?(): Promise<void>;
+  free?(): Promise<void>;
+}
+
+/** The way to a program. */
+function stdioLink(settings: Settings, server: Extract<McpServer, { command: string }>): Link {
+  const transport = new StdioClientTransport({ ...server, cwd: resolve(settings.cwd, server.cwd ?? '.') });
+  /** The SDK has no public way to let go of its child. */
+  const hold = (held: boolean) => {
+    const child: ChildProcess | undefined = Reflect.get(transport, '_process');
+    for (const part of [child, child?.stdin, child?.stdout] as (Socket | undefined)[]) part?.[held ? 'ref' : 'unref']();
+  };
+  return { transport, hold };
+}
+
+/** The way to an address, through the user's proxy. */
+function httpLink(settings: Settings, { url, headers }: Extract<McpServer, { url: string }>): Link {
+  const http = createHttpClient(settings);
+  const transport = new StreamableHTTPClientTransport(new URL(url), {
+    requestInit: { headers },
+    // The stream of notifications is of no use here, and would keep the program alive.
+    fetch: async (address, init) =>
+      init?.method === 'GET' && !new Headers(init.headers).has('last-event-id')
+        ? new Response(null, { status: 405 })
+        : http.fetch(address, init),
+  });
+  return { transport, leave: () => transport.terminateSession(), free: () => http.close() };
+}
+
+/** A result's text. What is no text is named, since a tool's result holds only text. */
+function textOf({ content }: CallToolResult): string {
+  const texts = content.map((block) => {
+    if (block.type === 'text') return block.text;
+    if (block.type === 'resource_link') return `[${block.name}](${block.uri})`;
+    if (block.type === 'resource' && 'text' in block.resource) return block.resource.text;
+    return `(${block.type} left out)`;
+  });
+  return texts.join('\n');
+}
+
+/** A server's tool as one of ours, under a name that providers take. */
+function toTool(client: Client, listed: ListedTool): Tool {
+  const { name, description, inputSchema, outputSchema } = listed;
+  return {
+    name: name
+      .replace(/[^\w-]/g, '_')
+      .replace(/^(?=[\d-])/, '_')
+      .slice(0, 64),
+    description,
+    input: inputSchema,
+    output: outputSchema,
+    /** Calls it. The timeout is the tool's own. */
+    async execute(input, { signal }) {
+      const result = await client.callTool(
+        { name, arguments: input as Record<string, unknown> },
+        { signal, timeout: LONGEST_DELAY_MS },
+      );
+      if (result.isError) throw new Error(textOf(result));
+      return outputSchema ? result.structuredContent : textOf(result) || result.structuredContent;
+    },
+  };
+}
+
+/** Connects to a server and gives its tools. The way to disconnect is added to `closers`. */
+export async function connectTools(
+  settings: Settings,
+  server: McpServer,
+  closers: Set<() => Promise<unknown>>,
+): Promise<Tool[]> {
+  if (
+    !isObject(server) ||
+    ('url' in server ? !/^https?:/i.test(server.url) || !URL.canParse(server.url) : !server.command)
+  ) {
+    throw new JustPromptError(
+      'invalid_input',
+      'An MCP server needs a command, or a url that begins with http: or https:.',
+    );
+  }
+  const link = 'url' in server ? httpLink(settings, server) : stdioLink(settings, server);
+  const client = new Client(
+    { name: manifest.name, version: manifest.version },
+    { versionNegotiation: { mode: 'url' in server ? 'auto' : 'legacy' } },
+  );
+  /** Ends the session, and the program if there is one. */
+  const close = async () => {
+    closers.delete(close);
+    link.hold?.(true);
+    await within(Promise.resolve(link.leave?.()), GOODBYE_PATIENCE_MS).catch(() => {});
+    await client.close().finally(link.free);
+  };
+  closers.add(close);
+  try {
+    await client.connect(link.transport);
+    const { tools } = await client.listTools();
+    link.hold?.(false);
+    return tools.map((listed) => toTool(client, listed));
+  } catch (error) {
+    await close().catch(() => {});
+    const [where, what] =
+      'url' in server ? [new URL(server.url).origin, 'address and headers'] : [server.command, 'command'];
+    throw new JustPromptError(
+      'network',
+      `The MCP server ${where} gave no tools: ${messageOf(error)}. Check its ${what}.`,
+    );
+  }
+}

@@ -1,0 +1,104 @@
+import { Shape } from '../../../atoms/schema/shape.js';
+import { isObject } from '../../../atoms/schema/subschemas.js';
+import type { ToolCall, ToolSpec } from '../../../atoms/shared/data-types.js';
+import { JustPromptError, messageOf } from '../../../atoms/shared/errors.js';
+import { abortable, abortError, LONGEST_DELAY_MS, onAbort } from '../../../atoms/shared/waiting.js';
+import { asText } from '../../../atoms/templates/as-text.js';
+import { checkTool, type Tool, type ToolContext, type ToolSource } from './tool.js';
+
+const DEFAULT_TIMEOUT_S = 60;
+const NO_INPUT = { type: 'object', properties: {} };
+
+/** A tool with its schemas ready. */
+export interface ReadyTool {
+  tool: Tool;
+  input: Shape;
+  output?: Shape;
+}
+
+/** A result with only the named fields. */
+function picked(result: unknown, fields: readonly string[]): unknown {
+  if (Array.isArray(result)) return result.map((item) => picked(item, fields));
+  return isObject(result) ? Object.fromEntries(fields.map((field) => [field, result[field]])) : result;
+}
+
+/** A result as the model sees it. Some providers refuse an empty one. */
+export function shownResult({ pick }: Tool, result: unknown): string {
+  if (result === undefined) return 'Done.';
+  return asText(pick ? picked(result, pick) : result) || JSON.stringify(result);
+}
+
+/** Runs a tool on valid input, until it ends, its time is up or the run is aborted. */
+export async function execute({ tool, output }: ReadyTool, input: unknown, context: ToolContext): Promise<unknown> {
+  const { name, timeout = DEFAULT_TIMEOUT_S } = tool;
+  if (context.signal.aborted) throw abortError(context.signal);
+  const controller = new AbortController();
+  const { signal } = controller;
+  const stop = onAbort(context.signal, () => controller.abort(abortError(context.signal)));
+  /** Gives up on the tool. */
+  const expire = () => controller.abort(new JustPromptError('timeout', `${name} took longer than ${timeout} s.`));
+  const timer = setTimeout(expire, Math.min(timeout * 1000, LONGEST_DELAY_MS));
+  try {
+    const result = await abortable(Promise.resolve(tool.execute?.(input, { ...context, signal })), signal);
+    return output ? await output.require(result, `The result of ${name}`) : result;
+  } finally {
+    clearTimeout(timer);
+    stop();
+  }
+}
+
+/** The tools of one function, by name. */
+export class Toolbox {
+  readonly tools = new Map<string, ReadyTool>();
+
+  /** Refuses tools that a model couldn't tell apart. */
+  constructor(sources: readonly ToolSource[] = []) {
+    for (const source of sources) {
+      if (!source || typeof source === 'string' || Array.isArray(source)) {
+        throw new JustPromptError(
+          'invalid_input',
+          'tools holds something that is no tool: give tools, and spread a list of them with "...".',
+        );
+      }
+      const tool = 'asTool' in source ? source.asTool() : source;
+      const { name } = tool;
+      checkTool(tool);
+      if (this.tools.has(name)) throw new JustPromptError('invalid_input', `Two tools are named ${name}: rename one.`);
+      const input = new Shape(tool.input ?? NO_INPUT, `The input schema of ${name}`);
+      this.tools.set(name, {
+        tool,
+        input,
+        output: tool.output && new Shape(tool.output, `The output schema of ${name}`),
+      });
+    }
+  }
+
+  /** Refuses to begin what would stop at a tool that can't be run. */
+  checkRunnable(): void {
+    const idle = [...this.tools.values()].find(({ tool }) => !tool.execute)?.tool.name;
+    if (!idle) return;
+    const message = `The tool ${idle} has no execute: give it one, or get the calls back with .toolCalls().`;
+    throw new JustPromptError('invalid_input', message);
+  }
+
+  /** The tools as a model is told of them. */
+  specs(): Promise<ToolSpec[]> {
+    return Promise.all(
+      [...this.tools.values()].map(async ({ tool: { name, description }, input }) => {
+        const { $schema: _, ...parameters } = (await input.compiled()).wire;
+        return { name, description, parameters };
+      }),
+    );
+  }
+
+  /** The tool that a call names and its valid input, or what the model must mend. */
+  async read(call: ToolCall): Promise<{ ready: ReadyTool; input: unknown } | { error: string }> {
+    const ready = this.tools.get(call.name);
+    if (!ready) return { error: `There is no tool "${call.name}". Use one of: ${[...this.tools.keys()].join(', ')}.` };
+    const read = await ready.input
+      .read(call.arguments.trim() || '{}')
+      .catch((error) => ({ errors: [messageOf(error)] }));
+    if ('value' in read) return { ready, input: read.value };
+    return { error: `The arguments don't fit the schema: ${read.errors.join('; ')}. Call ${call.name} again.` };
+  }
+}

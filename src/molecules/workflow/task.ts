@@ -1,0 +1,64 @@
+import { type Schema, Shape } from '../../atoms/schema/shape.js';
+import type { JsonSchema } from '../../atoms/shared/data-types.js';
+import { JustPromptError } from '../../atoms/shared/errors.js';
+import type { ModelSettings } from '../llm-function/definition.js';
+import type { ToolSource } from '../llm-function/tools/tool.js';
+import { Toolbox } from '../llm-function/tools/toolbox.js';
+
+/** A workflow's declaration. The model and its settings are those of the planning. */
+export interface WorkflowDefinition<In = Schema, Out = Schema> extends Omit<ModelSettings, 'maxSteps' | 'system'> {
+  /** Needed where the workflow serves as a tool. */
+  name?: string;
+  /** The task, in words. */
+  description: string;
+  input?: In;
+  output: Out;
+  /** A plan can use the fields of a tool's result only where the tool has an `output` schema. */
+  tools: readonly ToolSource[];
+  /** Where plans are saved; by default `plans` in the state folder. */
+  plansDir?: string;
+}
+
+/** All that a plan depends on, as JSON. */
+export interface TaskSchemas {
+  description: string;
+  input?: JsonSchema;
+  output: JsonSchema;
+  tools: { name: string; description?: string; input: JsonSchema; output?: JsonSchema }[];
+}
+
+/** A workflow's declaration, with what is worked out once for all its calls. */
+export class Task {
+  readonly input?: Shape;
+  readonly output: Shape;
+  readonly toolbox: Toolbox;
+  readonly schemas: TaskSchemas;
+
+  /** Refuses a declaration that no plan could be made for. */
+  constructor(readonly definition: WorkflowDefinition) {
+    const { description, input, output, tools } = definition;
+    if (!description || !output || !tools?.length) {
+      throw new JustPromptError(
+        'invalid_input',
+        'A workflow needs a description, an output schema and tools: give all three.',
+      );
+    }
+    this.input = input && new Shape(input, 'The input schema');
+    this.output = new Shape(output, 'The output schema');
+    this.toolbox = new Toolbox(tools);
+    this.toolbox.checkRunnable();
+    // By name, so that their order is no part of the task.
+    const ready = [...this.toolbox.tools.values()].sort((one, other) => (one.tool.name < other.tool.name ? -1 : 1));
+    this.schemas = {
+      description,
+      input: this.input?.json(),
+      output: this.output.json(),
+      tools: ready.map(({ tool, input, output }) => ({
+        name: tool.name,
+        description: tool.description,
+        input: input.json(),
+        output: output?.json(),
+      })),
+    };
+  }
+}

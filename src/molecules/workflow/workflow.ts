@@ -1,0 +1,54 @@
+import { JustPromptError } from '../../atoms/shared/errors.js';
+import { compact, shorten } from '../../atoms/shared/utils.js';
+import { abortable } from '../../atoms/shared/waiting.js';
+import { asText } from '../../atoms/templates/as-text.js';
+import type { Context } from '../../engine/context.js';
+import { type Call, fillSlot } from '../../engine/fill-slot.js';
+import { questionOf } from '../../engine/router/model-router.js';
+import { Run, type RunHooks } from '../../engine/runs/run.js';
+import { type Made, outcomesOf, resultOf } from '../llm-function/outcomes.js';
+import type { FunctionResult } from '../llm-function/result.js';
+import { withRequests } from '../llm-function/spending.js';
+import type { Planned } from './make-plan.js';
+import { runPlan } from './run-plan.js';
+import type { Task } from './task.js';
+
+/** What stands in a workflow's run where a model would. */
+const SLOT = 'plan';
+
+/** One call of a workflow. */
+export interface WorkflowCall extends RunHooks {
+  input: unknown;
+  /** Gives the plan. Calls share it, so it takes no signal. */
+  planned(parentId: string): Promise<Planned>;
+}
+
+/** Runs a task's plan on one input, as a run in the log. The call that had the plan made reports what that cost. */
+export async function workflow(context: Context, task: Task, request: WorkflowCall): Promise<FunctionResult<unknown>> {
+  const { input } = request;
+  const valid = task.input ? await task.input.require(input, 'The input') : input;
+  const made: Required<Made> & Pick<Planned, 'planning'> = { steps: [], requests: [], value: undefined };
+  /** Fills the run's one slot. */
+  const work = async (call: Call) => {
+    const { plan, planning } = await abortable(request.planned(call.id), call.signal).catch((error) => {
+      if (error instanceof JustPromptError) made.planning = error.run;
+      throw error;
+    });
+    made.planning = planning;
+    for (const text of planning?.notes ?? []) call.emit({ type: 'note', text });
+    const built = await runPlan(call, plan, task.toolbox, valid, made.steps);
+    made.value = await task.output.require(built, "The plan's output");
+    return { model: SLOT, text: asText(built), reasoning: '', toolCalls: [], media: [], finish: 'stop' as const };
+  };
+  const { description } = task.schemas;
+  const title = shorten(context.redact.content(description).replace(/\s+/g, ' '), 100);
+  const opening = { kind: 'workflow', title, models: [SLOT], system: description, ...questionOf(asText(input)) };
+  const run = new Run(context, opening, request, (begun) =>
+    fillSlot(context, begun, 0, { typed: SLOT, chain: [] }, (call) =>
+      withRequests(call, made.requests, () => work(call)),
+    ),
+  );
+  const { results, ...result } = await run.result();
+  const slots = results.map((slot) => compact({ ...slot, resolvedModel: made.planning?.resolvedModel }));
+  return resultOf(outcomesOf({ ...result, results: slots }, [made]));
+}
