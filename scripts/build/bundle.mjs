@@ -1,15 +1,13 @@
-import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
-import { basename, dirname, join } from 'node:path';
+import { existsSync, readdirSync, rmSync } from 'node:fs';
+import { basename, join } from 'node:path';
 import { build } from 'esbuild';
 import { ROOT } from '../npm.mjs';
 import { asScript } from './as-script.mjs';
-import { libraryDeclarations } from './declarations.mjs';
 import { checkLazyCommonJs } from './lazy-commonjs.mjs';
-import { lazySchemas } from './lazy-schemas.mjs';
 import { licencesOf } from './licences.mjs';
 import { bundlePage } from './page.mjs';
+import { publish } from './publish.mjs';
 import { trimPrices } from './trim-prices.mjs';
-import { withoutAjv } from './without-ajv.mjs';
 
 /** Names stay: stack traces are readable, and unlike `keepNames` that runs no code at start. */
 const OUTPUT = {
@@ -33,16 +31,6 @@ const OPEN_TELEMETRY = Object.fromEntries(
   ]),
 );
 
-/** Puts a file in place whole, so that a server that is starting never reads half of it. */
-function publish(path, text) {
-  const contents = Buffer.from(text);
-  if (existsSync(path) && readFileSync(path).equals(contents)) return;
-  const draft = `${path}.${process.pid}.draft`;
-  mkdirSync(dirname(path), { recursive: true });
-  writeFileSync(draft, contents, { mode: text.startsWith('#!') ? 0o755 : 0o644 });
-  renameSync(draft, path);
-}
-
 /** Bundles an entry into ES modules, split wherever the source loads something on first use. */
 async function split(entry, options) {
   const result = await build({
@@ -56,7 +44,7 @@ async function split(entry, options) {
       'jsonc-parser': 'jsonc-parser/lib/esm/main.js',
       ...OPEN_TELEMETRY,
     },
-    plugins: [trimPrices, withoutAjv, lazySchemas],
+    plugins: [trimPrices],
     ...options,
   });
   checkLazyCommonJs(result.metafile);
@@ -97,7 +85,6 @@ async function bundleLibrary(outdir) {
   const { outputFiles, metafile } = await split('src/index.ts', { outdir, banner: { js: BANNER } });
   publish(join(outdir, 'package.json'), '{ "type": "module" }\n');
   for (const { path, text } of outputFiles) publish(path, text);
-  publish(join(outdir, 'index.d.ts'), await libraryDeclarations());
   prune(outdir, outputFiles);
   return metafile;
 }
@@ -106,7 +93,7 @@ async function bundleLibrary(outdir) {
 export async function bundle(outdir) {
   const metafiles = await Promise.all([
     bundleExecutable(outdir),
-    bundlePage(join(outdir, 'web'), publish),
+    bundlePage(join(outdir, 'web')),
     bundleLibrary(join(outdir, 'library')),
   ]);
   publish(join(outdir, 'THIRD-PARTY-LICENSES.txt'), licencesOf(metafiles));

@@ -2,8 +2,15 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { ROOT } from '../npm.mjs';
 
-/** Packages that the metafile doesn't name: the price list comes through a plugin, and the validator inside the MCP SDK. */
-const UNLISTED = ['node_modules/@pydantic/genai-prices', 'node_modules/@cfworker/json-schema'];
+/** Packages that the metafile doesn't name: the price list comes through a plugin, and the MCP SDK has Ajv inside. */
+const UNLISTED = [
+  '@pydantic/genai-prices',
+  'ajv',
+  'ajv-formats',
+  'fast-deep-equal',
+  'fast-uri',
+  'json-schema-traverse',
+].map((name) => `node_modules/${name}`);
 
 const MIT_TERMS = /Permission is hereby.*\S/s.exec(readFileSync(join(ROOT, 'LICENSE'), 'utf8'))[0];
 

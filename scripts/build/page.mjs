@@ -1,9 +1,10 @@
 import { join } from 'node:path';
 import { build } from 'esbuild';
 import { ROOT } from '../npm.mjs';
+import { publish } from './publish.mjs';
 
-/** Builds the page of `just-prompt http` for the browser, and hands each file to `publish`. */
-export async function bundlePage(outdir, publish) {
+/** Builds the page of `just-prompt http` for the browser. */
+export async function bundlePage(outdir) {
   const { outputFiles, metafile } = await build({
     absWorkingDir: ROOT,
     entryPoints: ['main.tsx', 'main.css', 'index.html', 'icon.svg'].map((name) => join('src/organisms/web', name)),
