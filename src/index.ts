@@ -3,7 +3,7 @@ import { FIELDS } from './organisms/library/fields.js';
 import { declarationsOf, type EngineOptions, settingsOf } from './organisms/library/options.js';
 
 export type { ModelRequest, ProviderEvent } from './atoms/llm-providers/types.js';
-export type { Schema } from './atoms/schema/shape.js';
+export type { Schema } from './atoms/schema/schema-adapter.js';
 export type { Media, Usage } from './atoms/shared/data-types.js';
 export { type ErrorKind, JustPromptError } from './atoms/shared/errors.js';
 export type { RunEvent } from './atoms/shared/events.js';

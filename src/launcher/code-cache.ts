@@ -4,41 +4,41 @@ import { Script } from 'node:vm';
 import { crc32 } from 'node:zlib';
 
 /** How long after the last chunk was loaded its functions have had their first use. */
-const SETTLED_MS = 2000;
+const SAVE_DELAY_MS = 2000;
 
 /** A cache is replaced once V8 has compiled this much more than it holds. */
-const GROWTH = 1.1;
+const MIN_GROWTH_FACTOR = 1.1;
 
 /** A compiled chunk. */
 interface Entry {
   script: Script;
   cachePath: string;
-  sourceSum: number;
+  sourceChecksum: number;
   /** The length of its cache on disk; 0 with none that V8 took. */
   size: number;
 }
 
 /** A cache file's bytecode, if it is whole and of this very source. V8 checks neither, and would crash. */
-function readCache(path: string, sourceSum: number): Buffer | undefined {
+function readCache(path: string, sourceChecksum: number): Buffer | undefined {
   try {
     const file = readFileSync(path);
     const bytecode = file.subarray(0, -4);
-    return crc32(bytecode, sourceSum) === file.readUInt32LE(bytecode.length) ? bytecode : undefined;
+    return crc32(bytecode, sourceChecksum) === file.readUInt32LE(bytecode.length) ? bytecode : undefined;
   } catch {
     return undefined;
   }
 }
 
 /** Writes a cache file whole, since other servers may be starting. */
-function writeCache(path: string, sourceSum: number, bytecode: Buffer): void {
+function writeCache(path: string, sourceChecksum: number, bytecode: Buffer): void {
   const sum = Buffer.alloc(4);
-  sum.writeUInt32LE(crc32(bytecode, sourceSum));
-  const draft = `${path}.${process.pid}.draft`;
+  sum.writeUInt32LE(crc32(bytecode, sourceChecksum));
+  const temporary = `${path}.${process.pid}.draft`;
   try {
-    writeFileSync(draft, Buffer.concat([bytecode, sum]), { mode: 0o644 });
-    renameSync(draft, path);
+    writeFileSync(temporary, Buffer.concat([bytecode, sum]), { mode: 0o644 });
+    renameSync(temporary, path);
   } finally {
-    rmSync(draft, { force: true });
+    rmSync(temporary, { force: true });
   }
 }
 
@@ -65,12 +65,12 @@ export class CodeCache {
       this.#folder,
       `${basename(filename)}.${process.version}-${process.platform}-${process.arch}`,
     );
-    const sourceSum = crc32(source);
-    const cachedData = readCache(cachePath, sourceSum);
+    const sourceChecksum = crc32(source);
+    const cachedData = readCache(cachePath, sourceChecksum);
     const script = new Script(source.toString(), { filename, cachedData });
     const size = cachedData && !script.cachedDataRejected ? cachedData.length : 0;
-    this.#entries.push({ script, cachePath, sourceSum, size });
-    this.#timer ??= setTimeout(() => this.#save(this.#entries), SETTLED_MS).unref();
+    this.#entries.push({ script, cachePath, sourceChecksum, size });
+    this.#timer ??= setTimeout(() => this.#save(this.#entries), SAVE_DELAY_MS).unref();
     this.#timer.refresh();
     return script;
   }
@@ -88,8 +88,8 @@ export class CodeCache {
       accessSync(this.#folder, constants.W_OK);
       for (const entry of entries) {
         const bytecode = entry.script.createCachedData();
-        if (bytecode.length <= entry.size * GROWTH) continue;
-        writeCache(entry.cachePath, entry.sourceSum, bytecode);
+        if (bytecode.length <= entry.size * MIN_GROWTH_FACTOR) continue;
+        writeCache(entry.cachePath, entry.sourceChecksum, bytecode);
         entry.size = bytecode.length;
       }
     } catch {

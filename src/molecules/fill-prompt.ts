@@ -4,7 +4,7 @@ import { JustPromptError } from '../atoms/shared/errors.js';
 import { compact } from '../atoms/shared/utils.js';
 import { toQuestion } from '../atoms/templates/messages.js';
 import type { Context } from '../engine/context.js';
-import type { Source } from './prompt.js';
+import type { PromptSource } from './prompt.js';
 import { type PromptOptions, toRunRequest } from './prompt.js';
 
 /** A `.prompt` file with values, ready to be sent. What the caller sets beats what the file sets. */
@@ -12,7 +12,7 @@ export async function fillPrompt(
   context: Context,
   prompt: Dotprompt,
   options: PromptOptions & { variables?: object },
-): Promise<Source> {
+): Promise<PromptSource> {
   const { label, variables, sampling, stem, path } = prompt;
   if (prompt.tools.length > 0) {
     const message = `${label} uses tools (${quoted(prompt.tools)}), which only a program can give it: use client.load.`;

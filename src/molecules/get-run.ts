@@ -4,7 +4,7 @@ import type { Context } from '../engine/context.js';
 import { type RunRecord, readRun } from '../engine/runs/read-run.js';
 
 const FIRST_POLL_MS = 50;
-const LONGEST_POLL_MS = 500;
+const MAX_POLL_MS = 500;
 
 /** A run to fetch, and how long to wait for what it still lacks. */
 export interface GetRunRequest {
@@ -30,7 +30,7 @@ function isSettled({ over, result: { results } }: RunRecord, index: number | und
 /** Waits for a run of any process on the same log, and returns it. */
 export async function getRun(context: Context, { runId, index, wait, signal }: GetRunRequest): Promise<RunRecord> {
   const deadline = wait ? Date.now() + wait * 1000 : Number.POSITIVE_INFINITY;
-  for (let poll = FIRST_POLL_MS; ; poll = Math.min(poll * 2, LONGEST_POLL_MS)) {
+  for (let poll = FIRST_POLL_MS; ; poll = Math.min(poll * 2, MAX_POLL_MS)) {
     const record = await readRun(context, runId);
     const left = deadline - Date.now();
     if (isSettled(record, index) || left <= 0) return record;

@@ -5,7 +5,7 @@ import type { Run } from '../engine/runs/run.js';
 import { checkSetting, type MediaExtras, type MediaOptions, makeMedia } from './make-media.js';
 
 const FORMATS = ['png', 'jpeg', 'webp'];
-const MOST_IMAGES = 10;
+const MAX_IMAGES = 10;
 
 /** A description for one or more models to draw. */
 export interface ImageRequest extends MediaOptions, Omit<ImageSettings, 'type'> {
@@ -25,8 +25,8 @@ export async function image(context: Context, request: ImageRequest, extras: Med
   checkSetting(
     'count',
     count,
-    (given) => Number.isInteger(given) && given >= 1 && given <= MOST_IMAGES,
-    `1 to ${MOST_IMAGES}`,
+    (given) => Number.isInteger(given) && given >= 1 && given <= MAX_IMAGES,
+    `1 to ${MAX_IMAGES}`,
   );
   checkSetting('format', format, (given) => FORMATS.includes(given), `one of ${FORMATS.join(', ')}`);
   const { parts, notes } =

@@ -34,7 +34,7 @@ export function checkSetting<T>(name: string, value: T | undefined, valid: (valu
 }
 
 /** A reply whose text says what was made, for whoever sees only text. */
-function described(reply: Reply): Reply {
+function withMediaSummary(reply: Reply): Reply {
   if (reply.media.length === 0) {
     throw new JustPromptError('empty', `${reply.model} answered with text alone. Use a model that makes this.`);
   }
@@ -80,7 +80,7 @@ export async function makeMedia(
     // The default models are chat models.
     models: models?.length ? models : ['auto'],
     answer: ({ router }, question) =>
-      router.ask(question).then(described, (error) => {
+      router.ask(question).then(withMediaSummary, (error) => {
         onError?.(error);
         throw error;
       }),

@@ -5,7 +5,7 @@ import type { Context } from '../engine/context.js';
 import type { Run } from '../engine/runs/run.js';
 import { saveFile } from '../engine/runs/save-file.js';
 import { type Outlet, startRun } from '../engine/start-run.js';
-import type { Source } from './prompt.js';
+import type { PromptSource } from './prompt.js';
 import { type PromptFromFileRequest, readSource } from './prompt-from-file.js';
 
 /** Where answers are saved. */
@@ -20,7 +20,7 @@ export interface SaveOptions {
 export interface PromptFromFileToFileRequest extends PromptFromFileRequest, SaveOptions {}
 
 /** Further files of a run, which share its answers' ending, and the step that writes them. */
-export interface Sequel {
+export interface AfterAnswers {
   names: string[];
   finish(files: FilePlan, ...rest: Parameters<Outlet['finish']>): Promise<void>;
 }
@@ -28,24 +28,29 @@ export interface Sequel {
 /** Sends a prompt to every model and saves each answer as it arrives. */
 export async function saveAnswers(
   context: Context,
-  source: Source,
+  source: PromptSource,
   options: SaveOptions,
-  sequel?: Sequel,
+  afterAnswers?: AfterAnswers,
 ): Promise<Run> {
   const { request, stem, path } = source;
   const notes = [...(request.notes ?? [])];
   /** Comes before any request, so that nobody pays for answers that can't be saved. */
   const openOutlet = async (models: string[]): Promise<Outlet> => {
     const folder = await prepareFolder(context.files, options.outputDir ?? '.', path);
-    const names = [...answerFileNames(stem, models), ...(sequel?.names ?? [])];
+    const names = [...answerFileNames(stem, models), ...(afterAnswers?.names ?? [])];
     const files = await planFiles(folder.path, names, options.overwrite ?? context.settings.overwrite);
     notes.push(...folder.notes);
     return {
       take: (run, slot, { text }) => saveFile(run, files, slot, text, slot),
-      finish: (run, answers) => Promise.resolve(sequel?.finish(files, run, answers)).finally(files.release),
+      finish: (run, answers) => Promise.resolve(afterAnswers?.finish(files, run, answers)).finally(files.release),
     };
   };
-  return startRun(context, { ...request, kind: sequel ? request.kind : 'prompt_from_file_to_file', notes, openOutlet });
+  return startRun(context, {
+    ...request,
+    kind: afterAnswers ? request.kind : 'prompt_from_file_to_file',
+    notes,
+    openOutlet,
+  });
 }
 
 /** Sends a file's text to every model and saves each answer beside the others. */

@@ -3,7 +3,7 @@ import { JustPromptError } from '../atoms/shared/errors.js';
 import type { Context } from '../engine/context.js';
 import type { Run } from '../engine/runs/run.js';
 import { startRun } from '../engine/start-run.js';
-import { type PromptOptions, type Source, toRunRequest } from './prompt.js';
+import { type PromptOptions, type PromptSource, toRunRequest } from './prompt.js';
 
 /** A file whose text is the prompt. */
 export interface PromptFromFileRequest extends PromptOptions {
@@ -13,7 +13,7 @@ export interface PromptFromFileRequest extends PromptOptions {
 }
 
 /** Reads the prompt that a request names. */
-export async function readSource(context: Context, request: PromptFromFileRequest): Promise<Source> {
+export async function readSource(context: Context, request: PromptFromFileRequest): Promise<PromptSource> {
   const file = await readPromptFile(context.files, request.file);
   const { text, stem, path, notes } = file;
   if (file.isTemplate) {

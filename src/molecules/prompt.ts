@@ -25,7 +25,7 @@ export interface PromptRequest extends PromptOptions {
 }
 
 /** Refuses what every provider would, before any is asked. */
-function check({ text, maxTokens, temperature }: PromptRequest): void {
+function checkPromptRequest({ text, maxTokens, temperature }: PromptRequest): void {
   if (typeof text !== 'string' || !/\S/.test(text)) {
     throw new JustPromptError('invalid_input', 'The prompt is empty: give a text to ask.');
   }
@@ -43,7 +43,7 @@ export async function toRunRequest(
   request: PromptRequest,
   notes: string[] = [],
 ): Promise<RunRequest> {
-  check(request);
+  checkPromptRequest(request);
   const { text, files, system, maxTokens, temperature, models, schema, continueRun, signal, onEvent, parentId } =
     request;
   const attached = files?.length
@@ -65,7 +65,7 @@ export async function prompt(context: Context, request: PromptRequest): Promise<
 }
 
 /** A prompt that is ready to be sent, and where it came from. */
-export interface Source {
+export interface PromptSource {
   request: RunRequest;
   text: string;
   /** What the answers' files are named after. */

@@ -4,13 +4,13 @@ import type { FilePart, TextPart } from '../shared/data-types.js';
 import { JustPromptError } from '../shared/errors.js';
 import { LIMITS } from '../shared/limits.js';
 import { decodeText } from './decode.js';
-import { wayTo } from './gitignore.js';
+import { relativePosixPath } from './gitignore.js';
 import { isInside, isSystemFolder } from './path-forms.js';
 import { readBytes } from './read-bytes.js';
-import { checkTotals, notAttachable, type Skipped, selectAttachments } from './select-attachments.js';
+import { checkTotals, notAttachableError, type SkippedFile, selectAttachments } from './select-attachments.js';
 import type { FileAccess } from './types.js';
 
-const NAMES_IN_A_NOTE = 3;
+const MAX_NAMES_IN_NOTE = 3;
 
 /** Reads files, folders and globs into the parts of a message, in the order given and each file once. */
 export async function readAttachments(
@@ -32,22 +32,22 @@ export async function readAttachments(
     }
     const decoded = await decodeText(bytes).catch((error) => {
       if (!(error instanceof JustPromptError)) throw error;
-      if (named) throw notAttachable(file);
+      if (named) throw notAttachableError(file);
       skipped.push({ path: file, reason: 'binary' });
     });
     if (!decoded) continue;
     const label = labelOf(access, file);
-    parts.push({ type: 'text', text: delimited(label, decoded.text) });
+    parts.push({ type: 'text', text: wrapInTags(label, decoded.text) });
     const note = named && decoded.text === '' ? 'attached, though empty' : decoded.note;
     if (note) namesByNote.set(note, [...(namesByNote.get(note) ?? []), label]);
   }
-  for (const [note, names] of namesByNote) notes.push(`${someOf(names)}: ${note}`);
+  for (const [note, names] of namesByNote) notes.push(`${summarizeNames(names)}: ${note}`);
   if (skipped.length > 0) notes.push(skippedNote(access, skipped));
   return { parts, notes };
 }
 
 /** A file between tags whose name its text doesn't hold, so that nothing in it can pose as its end. */
-function delimited(label: string, text: string): string {
+function wrapInTags(label: string, text: string): string {
   // From the content and not by chance, so that the same files make the same request and providers can cache it.
   const hash = createHash('sha256').update(text).digest('hex');
   const short = `file-${hash.slice(0, 8)}`;
@@ -58,20 +58,20 @@ function delimited(label: string, text: string): string {
 
 /** A file's path from the working folder if it lies there, else in full. */
 function labelOf(access: FileAccess, file: string): string {
-  return !isSystemFolder(access.cwd) && isInside(access.cwd, file) ? wayTo(access.cwd, file) : file;
+  return !isSystemFolder(access.cwd) && isInside(access.cwd, file) ? relativePosixPath(access.cwd, file) : file;
 }
 
 /** One line for all that was left out, by reason. */
-function skippedNote(access: FileAccess, skipped: Skipped[]): string {
+function skippedNote(access: FileAccess, skipped: SkippedFile[]): string {
   const groups = [...new Set(skipped.map((file) => file.reason))].map((reason) => {
     const names = skipped.filter((file) => file.reason === reason).map((file) => labelOf(access, file.path));
-    return `${someOf(names)} (${reason})`;
+    return `${summarizeNames(names)} (${reason})`;
   });
   return `Not attached: ${groups.join('; ')}`;
 }
 
 /** The first few names, and how many more there are. */
-function someOf(names: string[]): string {
-  const more = names.length - NAMES_IN_A_NOTE;
-  return names.slice(0, NAMES_IN_A_NOTE).join(', ') + (more > 0 ? ` and ${more} more` : '');
+function summarizeNames(names: string[]): string {
+  const more = names.length - MAX_NAMES_IN_NOTE;
+  return names.slice(0, MAX_NAMES_IN_NOTE).join(', ') + (more > 0 ? ` and ${more} more` : '');
 }

@@ -1,34 +1,41 @@
 const SAMPLE_BYTES = 65536;
 
 /** Pages for Latin scripts. The first wins a tie, since most legacy files come from Western Windows. */
-const LATIN_PAGES = ['Windows-1252', 'Windows-1250', 'Macintosh', 'CP850'];
+const LATIN_CODE_PAGES = ['Windows-1252', 'Windows-1250', 'Macintosh', 'CP850'];
 
 /** The detector's names for pages of other scripts. */
-const OTHER_SCRIPTS = /^(?:Shift_JIS|EUC-|GB|Big5|KOI8|windows-125[1356]|ISO-8859-[5-8])/;
+const NON_LATIN_CODE_PAGES = /^(?:Shift_JIS|EUC-|GB|Big5|KOI8|windows-125[1356]|ISO-8859-[5-8])/;
 
 /** What a wrong page makes of words: lost bytes, signs inside a word, a capital after a small letter, rare letters. */
-const ODDITIES =
+const MOJIBAKE =
   /[\ufffd\x80-\x9fƒˆ˜¤¦¨¯¸‡‰\u2500-\u25ff]|(?<=\p{L})[^\p{L}\p{ASCII}\s’–—…·´](?=\p{L})|(?<=\p{Ll})[^\P{Lu}A-Z]|[‚„](?!\p{L})|[¹³¾¼](?=\p{L})/gu;
 
 /** In bytes read as Latin-1: a character of UTF-8, or else a single byte beyond ASCII. */
-const SEQUENCE_OR_STRAY = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}|[\x80-\xff]/g;
+const UTF8_SEQUENCE_OR_HIGH_BYTE =
+  /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}|[\x80-\xff]/g;
 
 /** Text that is not valid UTF-8, read in the likeliest code page, with a note that names the guess. */
 export async function guessCodePage(buffer: Buffer): Promise<{ text: string; note: string }> {
   const { default: iconv } = await import('iconv-lite');
   const sample = sampleOf(buffer);
   const asUtf8 = sample.toString('utf8');
-  if (count(asUtf8, /[^\p{ASCII}\ufffd]/gu) >= 2 * count(asUtf8, /\ufffd/g) || asUtf8.startsWith('\ufeff')) {
+  if (
+    countMatches(asUtf8, /[^\p{ASCII}\ufffd]/gu) >= 2 * countMatches(asUtf8, /\ufffd/g) ||
+    asUtf8.startsWith('\ufeff')
+  ) {
     // A UTF-8 file into which an older program has written.
-    const mended = buffer.toString('latin1').replace(SEQUENCE_OR_STRAY, (bytes) => {
+    const repaired = buffer.toString('latin1').replace(UTF8_SEQUENCE_OR_HIGH_BYTE, (bytes) => {
       if (bytes.length > 1) return bytes;
       return Buffer.from(iconv.decode(Buffer.from(bytes, 'latin1'), 'Windows-1252')).toString('latin1');
     });
-    const text = Buffer.from(mended, 'latin1').toString('utf8');
+    const text = Buffer.from(repaired, 'latin1').toString('utf8');
     return { text, note: 'not UTF-8 throughout, so its stray bytes were read as Windows-1252' };
   }
-  const oddities = LATIN_PAGES.map((page) => count(iconv.decode(sample, page), ODDITIES));
-  const page = (await otherScriptOf(sample)) ?? LATIN_PAGES[oddities.indexOf(Math.min(...oddities))] ?? 'Windows-1252';
+  const mojibakeCounts = LATIN_CODE_PAGES.map((page) => countMatches(iconv.decode(sample, page), MOJIBAKE));
+  const page =
+    (await detectNonLatinCodePage(sample)) ??
+    LATIN_CODE_PAGES[mojibakeCounts.indexOf(Math.min(...mojibakeCounts))] ??
+    'Windows-1252';
   return {
     text: iconv.decode(buffer, page),
     note: `not UTF-8, so read as ${page}; if letters look wrong, save it as UTF-8`,
@@ -42,16 +49,16 @@ function sampleOf(buffer: Buffer): Buffer {
 }
 
 /** The page of a Cyrillic, Greek, Hebrew, Arabic or East Asian text. */
-async function otherScriptOf(sample: Buffer): Promise<string | undefined> {
+async function detectNonLatinCodePage(sample: Buffer): Promise<string | undefined> {
   const bytes = sample.toString('latin1');
   // The detector mistakes short Latin texts, so it is asked only where whole words lie beyond ASCII.
   const words = bytes.match(/[\x80-\xff]{4,}|(?:[\x81-\x9f][\x40-\xff]){3,}/g) ?? [];
-  if (words.join('').length * 3 < count(bytes, /[\x80-\xff]/g)) return undefined;
+  if (words.join('').length * 3 < countMatches(bytes, /[\x80-\xff]/g)) return undefined;
   const { default: chardet } = await import('chardet');
-  return chardet.analyse(sample).find((match) => match.confidence > 0 && OTHER_SCRIPTS.test(match.name))?.name;
+  return chardet.analyse(sample).find((match) => match.confidence > 0 && NON_LATIN_CODE_PAGES.test(match.name))?.name;
 }
 
 /** How often a pattern occurs. */
-function count(text: string, pattern: RegExp): number {
+function countMatches(text: string, pattern: RegExp): number {
   return text.match(pattern)?.length ?? 0;
 }

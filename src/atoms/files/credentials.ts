@@ -1,5 +1,5 @@
 /** Each is tried on a whole path in lower case, with forward slashes. */
-const CREDENTIALS = [
+const CREDENTIAL_PATHS = [
   /\/(?:\.env(?:[._-][^/]*|~)?|[^/]+\.env|\.envrc|\.dev\.vars)$/,
   /\/\.ssh\/(?!(?:config|known_hosts|authorized_keys)$)/,
   /\/(?:id_(?:rsa|dsa|ecdsa|ed25519)[^/.]*(?:\.bak|\.old)?|ssh_host_\w+_key)$/,
@@ -16,15 +16,15 @@ const CREDENTIALS = [
 ];
 
 /** Public keys, and `.env` files that are meant to be shared. */
-const HARMLESS = /\.pub$|\/\.env[^/]*[._-](?:sample|example|template|dist)$|\/\.?(?:sample|example|template)\.env$/;
+const NOT_SECRET = /\.pub$|\/\.env[^/]*[._-](?:sample|example|template|dist)$|\/\.?(?:sample|example|template)\.env$/;
 
 /** Whether an absolute path is one where keys or passwords are commonly kept. */
 export function isCredentialPath(target: string): boolean {
   // Windows opens `.env.`, `.env ` and `.env::$DATA` as `.env`.
-  const plain = target
+  const normalized = target
     .toLowerCase()
     .replaceAll('\\', '/')
     .replace(/::\$data$/, '')
     .replace(/(?<![. ])[. ]+$/, '');
-  return !HARMLESS.test(plain) && CREDENTIALS.some((pattern) => pattern.test(plain));
+  return !NOT_SECRET.test(normalized) && CREDENTIAL_PATHS.some((pattern) => pattern.test(normalized));
 }

@@ -12,7 +12,7 @@ interface Decoded {
 type WideEncoding = 'utf-16le' | 'utf-16be' | 'utf-32le' | 'utf-32be';
 
 /** UTF-32LE comes first, since its mark begins with UTF-16LE's. */
-const MARKS: [string, WideEncoding][] = [
+const BYTE_ORDER_MARKS: [string, WideEncoding][] = [
   ['fffe0000', 'utf-32le'],
   ['0000feff', 'utf-32be'],
   ['fffe', 'utf-16le'],
@@ -23,7 +23,7 @@ const SAMPLE_BYTES = 8192;
 
 /** Control characters that text doesn't hold; those of terminal logs (bell, backspace, escape) are not among them. */
 // biome-ignore lint/suspicious/noControlCharactersInRegex: they are what it looks for
-const CONTROLS = /[^\P{Cc}\t\n\v\f\r\x07\x08\x1b\x80-\x9f]/gu;
+const CONTROL_CHARACTERS = /[^\P{Cc}\t\n\v\f\r\x07\x08\x1b\x80-\x9f]/gu;
 
 /** Bytes as text with LF line ends, however they were saved. Throws `invalid_input` for what is no text. */
 export async function decodeText(bytes: Uint8Array): Promise<Decoded> {
@@ -33,14 +33,14 @@ export async function decodeText(bytes: Uint8Array): Promise<Decoded> {
   const decoded = await decode(buffer);
   // Old Windows tools end a file with Ctrl-Z.
   const text = decoded.text.endsWith('\x1a') ? decoded.text.slice(0, -1) : decoded.text;
-  if (!readsAsText(text)) throw binaryError();
+  if (!looksLikeText(text)) throw binaryError();
   return { ...decoded, text: text.replace(/^\ufeff+/, '').replace(/\r\r?\n|\r/g, '\n') };
 }
 
 /** Whether a file's first bytes could be those of a text; the cut may fall inside a character. */
 export async function startsAsText(head: Buffer): Promise<boolean> {
   if (formatOf(head)?.binary) return false;
-  if (!head.includes(0)) return readsAsText(head.toString('latin1'));
+  if (!head.includes(0)) return looksLikeText(head.toString('latin1'));
   return decodeText(head).then(
     () => true,
     () => false,
@@ -50,11 +50,11 @@ export async function startsAsText(head: Buffer): Promise<boolean> {
 /** Picks the encoding: by its mark, by where the zero bytes stand, as UTF-8, and last by a guess. */
 async function decode(buffer: Buffer): Promise<Decoded> {
   const head = buffer.toString('hex', 0, 4);
-  const marked = MARKS.find(([mark]) => head.startsWith(mark))?.[1];
+  const marked = BYTE_ORDER_MARKS.find(([mark]) => head.startsWith(mark))?.[1];
   if (marked) return { text: await decodeWide(buffer, marked) };
   const sample = buffer.subarray(0, SAMPLE_BYTES);
   if (sample.includes(0)) {
-    const encoding = wideEncodingOf(sample);
+    const encoding = guessWideEncoding(sample);
     const text = await decodeWide(buffer, encoding);
     if (/[\ufffd\p{Cs}\p{Cn}\p{Co}]/u.test(text.slice(0, -1))) throw binaryError();
     return { text, note: `read as ${encoding.toUpperCase()}, though it has no byte-order mark` };
@@ -64,7 +64,7 @@ async function decode(buffer: Buffer): Promise<Decoded> {
 }
 
 /** Which unmarked UTF-16 or UTF-32 a sample is likeliest to be: spaces and line ends put zeros on the high side. */
-function wideEncodingOf(sample: Buffer): WideEncoding {
+function guessWideEncoding(sample: Buffer): WideEncoding {
   const zeros = [0, 1, 2, 3].map((place) => sample.filter((byte, index) => byte === 0 && index % 4 === place).length);
   const [first = 0, second = 0, third = 0, fourth = 0] = zeros;
   const units = sample.length / 4;
@@ -81,9 +81,9 @@ async function decodeWide(buffer: Buffer, encoding: WideEncoding): Promise<strin
 }
 
 /** False for any NUL, and where control characters are more than a stray few. */
-function readsAsText(text: string): boolean {
+function looksLikeText(text: string): boolean {
   const sample = text.slice(0, SAMPLE_BYTES);
-  return !text.includes('\0') && (sample.match(CONTROLS)?.length ?? 0) <= Math.max(1, sample.length / 20);
+  return !text.includes('\0') && (sample.match(CONTROL_CHARACTERS)?.length ?? 0) <= Math.max(1, sample.length / 20);
 }
 
 /** The refusal of bytes in no format that we can name. */

@@ -1,6 +1,6 @@
 import { stat } from 'node:fs/promises';
 import path from 'node:path';
-import { wayTo } from './gitignore.js';
+import { relativePosixPath } from './gitignore.js';
 import { checkAllowed, checkSendable } from './guard.js';
 import { readError } from './read-bytes.js';
 import { exists } from './real-path.js';
@@ -26,7 +26,7 @@ export async function expandPattern(access: FileAccess, typed: string): Promise<
   const { path: pattern, notes } = await resolveInput(access, typed);
   let base = pattern;
   while (path.dirname(base) !== base && !(await exists(base))) base = path.dirname(base);
-  const glob = wayTo(base, pattern);
+  const glob = relativePosixPath(base, pattern);
   const isGlob = /[*?[{(]/.test(glob);
   const root = await checkAllowed(access, isGlob ? base : pattern);
   const stats = await stat(root).catch((error) => Promise.reject(readError(pattern, error)));

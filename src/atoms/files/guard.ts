@@ -9,7 +9,7 @@ import type { FileAccess } from './types.js';
 const LOG_FILE = /\.(?:db|sqlite3?|log)(?:$|[-.])/i;
 
 /** Refuses every path where callers are remote and no folder was opened to them. */
-export function checkFilesOpen(access: FileAccess): void {
+export function checkFileAccessEnabled(access: FileAccess): void {
   if (access.confined && access.allowDirs.length === 0) {
     throw new JustPromptError('denied', 'This server opens no files to remote callers: start it with --allow-dir DIR');
   }
@@ -23,7 +23,7 @@ export async function isAllowed(access: FileAccess, real: string): Promise<boole
 
 /** The real path of an absolute one, which need not exist; `denied` if it lies outside `--allow-dir`. */
 export async function checkAllowed(access: FileAccess, target: string): Promise<string> {
-  checkFilesOpen(access);
+  checkFileAccessEnabled(access);
   const real = await realPathOf(target);
   if (await isAllowed(access, real)) return real;
   throw new JustPromptError(

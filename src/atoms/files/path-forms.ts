@@ -44,6 +44,6 @@ export function isSystemFolder(folder: string, system: PlatformPath = path): boo
 
 /** Whether a path is a folder itself or lies below it, by their spelling alone. */
 export function isInside(folder: string, target: string, system: PlatformPath = path): boolean {
-  const way = system.relative(folder, target);
-  return way !== '..' && !way.startsWith(`..${system.sep}`) && !system.isAbsolute(way);
+  const relative = system.relative(folder, target);
+  return relative !== '..' && !relative.startsWith(`..${system.sep}`) && !system.isAbsolute(relative);
 }

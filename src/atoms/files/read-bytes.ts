@@ -15,20 +15,20 @@ export async function sizeOfFile(file: string): Promise<number> {
 /** A whole file, refused from its size if that is over the limit. */
 export async function readBytes(file: string, limit: number): Promise<Buffer> {
   const size = await sizeOfFile(file);
-  if (size > limit) throw tooLarge(file, limit);
+  if (size > limit) throw fileTooLargeError(file, limit);
   // A file may grow meanwhile, and those of /proc give their size as 0.
   const bytes = await readStart(file, limit + 1, size + 1);
-  if (bytes.length > limit) throw tooLarge(file, limit);
+  if (bytes.length > limit) throw fileTooLargeError(file, limit);
   return bytes;
 }
 
 /** At most `most` bytes from the start of a file; `expected` sizes the first read. */
-export async function readStart(file: string, most: number, expected = most): Promise<Buffer> {
+export async function readStart(file: string, maxBytes: number, expected = maxBytes): Promise<Buffer> {
   const chunks: Buffer[] = [];
   try {
     const handle = await open(file, constants.O_RDONLY | constants.O_NONBLOCK);
     try {
-      for (let left = most, next = expected; left > 0; next = CHUNK_BYTES) {
+      for (let left = maxBytes, next = expected; left > 0; next = CHUNK_BYTES) {
         const { buffer, bytesRead } = await handle.read(Buffer.allocUnsafe(Math.min(left, next)));
         if (bytesRead === 0) break;
         chunks.push(buffer.subarray(0, bytesRead));
@@ -44,7 +44,7 @@ export async function readStart(file: string, most: number, expected = most): Pr
 }
 
 /** The refusal of a file for its size. */
-export function tooLarge(file: string, limit: number): JustPromptError {
+export function fileTooLargeError(file: string, limit: number): JustPromptError {
   return new JustPromptError('limit', `${file} is over the limit of ${limit / 2 ** 20} MiB: send a part of it`);
 }
 

@@ -2,7 +2,7 @@ import { lstat, readlink, realpath } from 'node:fs/promises';
 import path from 'node:path';
 import { JustPromptError } from '../shared/errors.js';
 
-const MOST_LINKS = 40;
+const MAX_SYMLINKS = 40;
 
 /** Whether anything has this name, a dangling link included. */
 export function exists(target: string): Promise<boolean> {
@@ -20,7 +20,7 @@ export async function realPathOf(target: string, followed = { links: 0 }): Promi
   const own = path.join(parent, path.basename(target));
   const link = await readlink(own).catch(() => undefined);
   if (link === undefined) return own;
-  if (++followed.links > MOST_LINKS) {
+  if (++followed.links > MAX_SYMLINKS) {
     throw new JustPromptError('invalid_input', `${target} is a link that leads back to itself: name the real file`);
   }
   return realPathOf(path.resolve(parent, link), followed);

@@ -1,12 +1,12 @@
 import path from 'node:path';
 import { JustPromptError } from '../shared/errors.js';
-import { checkFilesOpen, checkSendable, isAllowed } from './guard.js';
+import { checkFileAccessEnabled, checkSendable, isAllowed } from './guard.js';
 import { cleanPath, isSystemFolder } from './path-forms.js';
 import { exists, realPathOf } from './real-path.js';
 import type { FileAccess } from './types.js';
 
 /** Longer than any system takes; such an argument is a text that was given in place of a path. */
-const LONGEST_PATH = 4096;
+const MAX_PATH_LENGTH = 4096;
 
 /** An absolute path, not yet judged by the guard, with a note if it doesn't start from the working folder. */
 interface Resolved {
@@ -21,29 +21,29 @@ export async function checkReadable(access: FileAccess, typed: string): Promise<
 
 /** The path that the user meant: the first reading of it that exists, else the likeliest. */
 export async function resolveInput(access: FileAccess, typed: string): Promise<Resolved> {
-  const clean = checkedForm(access, typed);
-  const starts = path.isAbsolute(clean) ? [access.cwd] : await startingFolders(access, clean);
+  const clean = checkAndCleanPath(access, typed);
+  const starts = path.isAbsolute(clean) ? [access.cwd] : await baseFolders(access, clean);
   for (const start of new Set([...starts, access.cwd])) {
     // A name may really hold quotes, a backslash or a trailing space.
     for (const form of new Set([clean, typed])) {
-      const found = await spelledOnDisk(path.resolve(start, form));
-      if (await exists(found)) return { path: found, notes: notesOn(access, clean, start) };
+      const found = await matchSpellingOnDisk(path.resolve(start, form));
+      if (await exists(found)) return { path: found, notes: baseFolderNotes(access, clean, start) };
     }
   }
-  return fromFolder(access, clean, starts[0]);
+  return resolveFromFolder(access, clean, starts[0]);
 }
 
 /** The folder that the user meant for output; `inputPath` is the last resort for a relative one. */
 export async function resolveOutput(access: FileAccess, typed: string, inputPath?: string): Promise<Resolved> {
-  const clean = checkedForm(access, typed.trim() === '' ? '.' : typed);
-  const [start] = path.isAbsolute(clean) ? [access.cwd] : await startingFolders(access, clean);
-  return fromFolder(access, clean, start ?? (inputPath && path.dirname(inputPath)));
+  const clean = checkAndCleanPath(access, typed.trim() === '' ? '.' : typed);
+  const [start] = path.isAbsolute(clean) ? [access.cwd] : await baseFolders(access, clean);
+  return resolveFromFolder(access, clean, start ?? (inputPath && path.dirname(inputPath)));
 }
 
 /** The clean form of a path, once it is clear that it is one and that the disk may be looked at. */
-function checkedForm(access: FileAccess, typed: string): string {
-  checkFilesOpen(access);
-  if (typed.length > LONGEST_PATH) {
+function checkAndCleanPath(access: FileAccess, typed: string): string {
+  checkFileAccessEnabled(access);
+  if (typed.length > MAX_PATH_LENGTH) {
     throw new JustPromptError(
       'invalid_input',
       `${typed.length} characters are too many for a path: give a file's path, not its content`,
@@ -53,39 +53,40 @@ function checkedForm(access: FileAccess, typed: string): string {
 }
 
 /** The folders that a relative path may start from, best first. */
-async function startingFolders(access: FileAccess, relative: string): Promise<string[]> {
+async function baseFolders(access: FileAccess, relative: string): Promise<string[]> {
   /** Whether the guard admits a path. */
-  const admits = async (target: string) => isAllowed(access, await realPathOf(target));
+  const isPathAllowed = async (target: string) => isAllowed(access, await realPathOf(target));
   if (!isSystemFolder(access.cwd)) {
-    if ((await admits(access.cwd)) || (await admits(path.resolve(access.cwd, relative)))) return [access.cwd];
+    if ((await isPathAllowed(access.cwd)) || (await isPathAllowed(path.resolve(access.cwd, relative))))
+      return [access.cwd];
   }
   const folders = [...access.allowDirs];
   // A client that can't name its project is no reason to fail.
   for (const project of (await access.projectDirs?.().catch(() => [])) ?? []) {
-    if (!isSystemFolder(project) && (await admits(project))) folders.push(project);
+    if (!isSystemFolder(project) && (await isPathAllowed(project))) folders.push(project);
   }
   return folders;
 }
 
 /** A path from its starting folder, if there is one. */
-async function fromFolder(access: FileAccess, clean: string, start: string | undefined): Promise<Resolved> {
+async function resolveFromFolder(access: FileAccess, clean: string, start: string | undefined): Promise<Resolved> {
   if (!start) {
     const message = `"${clean}" is a relative path, and the working folder (${access.cwd}) is no place for your files: give an absolute path`;
     throw new JustPromptError('invalid_input', message);
   }
-  return { path: await spelledOnDisk(path.resolve(start, clean)), notes: notesOn(access, clean, start) };
+  return { path: await matchSpellingOnDisk(path.resolve(start, clean)), notes: baseFolderNotes(access, clean, start) };
 }
 
 /** Names the starting folder where it isn't the working one. */
-function notesOn(access: FileAccess, clean: string, start: string): string[] {
+function baseFolderNotes(access: FileAccess, clean: string, start: string): string[] {
   if (start === access.cwd) return [];
   return [`"${clean}" was taken from ${start}, since the working folder (${access.cwd}) can't be used`];
 }
 
 /** A path with each name as the disk spells it, where that only looks the same as what was typed. */
-async function spelledOnDisk(target: string): Promise<string> {
+async function matchSpellingOnDisk(target: string): Promise<string> {
   if (!/[^ -~]| [AP]M/.test(target) || path.dirname(target) === target || (await exists(target))) return target;
-  const parent = await spelledOnDisk(path.dirname(target));
+  const parent = await matchSpellingOnDisk(path.dirname(target));
   const name = path.basename(target);
   // macOS stores accents apart from their letters, and names screenshots with a narrow space before AM or PM.
   const spellings = [name, name.normalize('NFC'), name.normalize('NFD'), name.replace(/ (?=[AP]M)/, '\u202f')];

@@ -17,7 +17,7 @@ export function extensionOf(mediaType: string): string {
 }
 
 /** Where a run's images or recordings go. */
-export interface MediaPlace {
+export interface MediaDestination {
   folder: string;
   overwrite: boolean;
   /** Every slot's model string, as typed. */
@@ -26,7 +26,7 @@ export interface MediaPlace {
 
 /** Saves one slot's files as `image_<model>.png` or `speech_<model>.mp3`. One that fails leaves the others alone. */
 export async function saveMedia(
-  { folder, overwrite, models }: MediaPlace,
+  { folder, overwrite, models }: MediaDestination,
   slot: number,
   media: Media[],
 ): Promise<PromiseSettledResult<string>[]> {

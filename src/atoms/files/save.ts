@@ -2,10 +2,10 @@ import { lstat, mkdir, readdir, rename, rm, writeFile } from 'node:fs/promises';
 import path from 'node:path';
 import { JustPromptError } from '../shared/errors.js';
 import { foldName } from './answer-names.js';
-import { claim, dropClaim } from './claims.js';
+import { claim, releaseClaim } from './claims.js';
 import { writeError } from './output-folder.js';
 import { exists, realPathOf } from './real-path.js';
-import { publishNew, temporaryPath } from './write-atomic.js';
+import { moveIfAbsent, temporaryPath } from './write-atomic.js';
 
 /** The files that one run will write. */
 export interface FilePlan {
@@ -21,12 +21,12 @@ export async function planFiles(folder: string, names: string[], overwrite: bool
   const plain = names.map((name) => path.resolve(folder, name));
   /** Rethrows a system error in our words. */
   const fail = (error: unknown) => Promise.reject(writeError(folder, error));
-  const targets = overwrite ? plain : await claimEnding(real, plain).catch(fail);
+  const targets = overwrite ? plain : await claimFreeSuffix(real, plain).catch(fail);
   const held = new Set(overwrite ? [] : targets);
 
   /** Ends our claim on a name, once. */
-  const free = async (target: string) => {
-    if (held.delete(target)) await dropClaim(target);
+  const releaseName = async (target: string) => {
+    if (held.delete(target)) await releaseClaim(target);
   };
 
   return {
@@ -41,27 +41,27 @@ export async function planFiles(folder: string, names: string[], overwrite: bool
       try {
         await mkdir(real, { recursive: true });
         await writeFile(temporary, text, { flag: 'wx', mode: overwrite ? await modeOf(target) : undefined });
-        const placed = await (overwrite ? replace(temporary, target) : publishNew(temporary, target));
-        return placed ? target : await publishBeside(real, temporary, unnumbered);
+        const placed = await (overwrite ? replace(temporary, target) : moveIfAbsent(temporary, target));
+        return placed ? target : await saveUnderNextSuffix(real, temporary, unnumbered);
       } catch (error) {
         return await fail(error);
       } finally {
-        await Promise.all([rm(temporary, { force: true }).catch(() => {}), free(target)]);
+        await Promise.all([rm(temporary, { force: true }).catch(() => {}), releaseName(target)]);
       }
     },
     /** Never fails, and may be called twice. */
     async release() {
-      await Promise.all([...held].map(free));
+      await Promise.all([...held].map(releaseName));
     },
   };
 }
 
 /** The paths under the first ending that is free for all of them, claimed. */
-async function claimEnding(folder: string, plain: string[]): Promise<string[]> {
+async function claimFreeSuffix(folder: string, plain: string[]): Promise<string[]> {
   await mkdir(folder, { recursive: true });
   const present = new Set((await readdir(folder).catch(() => [])).map(foldName));
   for (let number = 1; ; number++) {
-    const targets = plain.map((target) => numbered(target, number));
+    const targets = plain.map((target) => withSuffix(target, number));
     if (targets.some((target) => present.has(foldName(path.basename(target))))) continue;
     if (await claimAll(targets)) return targets;
   }
@@ -69,27 +69,27 @@ async function claimEnding(folder: string, plain: string[]): Promise<string[]> {
 
 /** Claims every path or none. */
 async function claimAll(targets: string[]): Promise<boolean> {
-  const won: string[] = [];
+  const claimed: string[] = [];
   let complete = false;
   try {
     // In one order for all runs, so that two of them don't each win a half.
     for (const target of new Map(targets.toSorted().map((each) => [foldName(each), each])).values()) {
       if (!(await claim(target))) return false;
-      won.push(target);
+      claimed.push(target);
     }
     // Looked at last, since a run drops its claim only after its file is there.
     complete = !(await Promise.all(targets.map(exists))).includes(true);
     return complete;
   } finally {
-    if (!complete) await Promise.all(won.map(dropClaim));
+    if (!complete) await Promise.all(claimed.map(releaseClaim));
   }
 }
 
 /** Saves under the next free ending, where something took the planned name during the run. */
-async function publishBeside(folder: string, temporary: string, unnumbered: string): Promise<string> {
+async function saveUnderNextSuffix(folder: string, temporary: string, unnumbered: string): Promise<string> {
   for (;;) {
-    const [target = unnumbered] = await claimEnding(folder, [unnumbered]);
-    if (await publishNew(temporary, target).finally(() => dropClaim(target))) return target;
+    const [target = unnumbered] = await claimFreeSuffix(folder, [unnumbered]);
+    if (await moveIfAbsent(temporary, target).finally(() => releaseClaim(target))) return target;
   }
 }
 
@@ -108,7 +108,7 @@ async function modeOf(target: string): Promise<number | undefined> {
 }
 
 /** A path with a run's ending before its extension; the first run has none. */
-function numbered(target: string, number: number): string {
+function withSuffix(target: string, number: number): string {
   const { dir, name, ext } = path.parse(target);
   return number === 1 ? target : path.join(dir, `${name}-${number}${ext}`);
 }

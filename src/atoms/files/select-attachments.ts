@@ -4,14 +4,14 @@ import { startsAsText } from './decode.js';
 import { type Expansion, expandPattern } from './expand.js';
 import { formatOf } from './formats.js';
 import { checkAllowed, isSecret } from './guard.js';
-import { readStart, sizeOfFile, tooLarge } from './read-bytes.js';
+import { fileTooLargeError, readStart, sizeOfFile } from './read-bytes.js';
 import type { FileAccess } from './types.js';
 
 const HEAD_BYTES = 4096;
-const FILES_AT_ONCE = 16;
+const FILE_CONCURRENCY = 16;
 
 /** A file that will be attached, of which only the start has been read. */
-export interface Selected {
+export interface SelectedFile {
   path: string;
   real: string;
   size: number;
@@ -20,7 +20,7 @@ export interface Selected {
 }
 
 /** A file in a folder or a glob that is left out. */
-export interface Skipped {
+export interface SkippedFile {
   path: string;
   reason: 'binary' | 'image or PDF' | 'credentials' | 'outside the allowed folders' | 'unreadable';
 }
@@ -29,27 +29,27 @@ export interface Skipped {
 export async function selectAttachments(
   access: FileAccess,
   patterns: string[],
-): Promise<{ files: Selected[]; skipped: Skipped[]; notes: string[] }> {
-  const files = new Map<string, Selected>();
-  const skipped = new Map<string, Skipped>();
+): Promise<{ files: SelectedFile[]; skipped: SkippedFile[]; notes: string[] }> {
+  const files = new Map<string, SelectedFile>();
+  const skipped = new Map<string, SkippedFile>();
   const notes = new Set<string>();
   let bytes = 0;
   for (const pattern of new Set(patterns)) {
     const expansion = await expandPattern(access, pattern);
-    const left: Skipped[] = [];
-    for (let start = 0; start < expansion.files.length; start += FILES_AT_ONCE) {
-      const batch = expansion.files.slice(start, start + FILES_AT_ONCE);
+    const leftOut: SkippedFile[] = [];
+    for (let start = 0; start < expansion.files.length; start += FILE_CONCURRENCY) {
+      const batch = expansion.files.slice(start, start + FILE_CONCURRENCY);
       for (const file of await Promise.all(batch.map((each) => inspect(access, each, expansion)))) {
-        if ('reason' in file) left.push(file);
+        if ('reason' in file) leftOut.push(file);
         else if (!files.has(file.real)) {
           bytes += file.size;
           checkTotals(files.set(file.real, file).size, bytes);
         }
       }
     }
-    if (left.length === expansion.files.length) throw nothingMatched(expansion.pattern, left);
-    for (const path of expansion.unreadableFolders) left.push({ path, reason: 'unreadable' });
-    for (const file of left) skipped.set(file.path, file);
+    if (leftOut.length === expansion.files.length) throw nothingMatchedError(expansion.pattern, leftOut);
+    for (const path of expansion.unreadableFolders) leftOut.push({ path, reason: 'unreadable' });
+    for (const file of leftOut) skipped.set(file.path, file);
     for (const note of expansion.notes) notes.add(note);
   }
   for (const file of files.values()) skipped.delete(file.path);
@@ -65,13 +65,20 @@ export function checkTotals(count: number, bytes: number): void {
 }
 
 /** The refusal of a named file that no model takes. */
-export function notAttachable(file: string, what = 'a binary file (it holds NUL or control bytes)'): JustPromptError {
+export function notAttachableError(
+  file: string,
+  what = 'a binary file (it holds NUL or control bytes)',
+): JustPromptError {
   const message = `${file} is ${what}: attach text, a PDF, or a PNG, JPEG, GIF or WebP image`;
   return new JustPromptError('invalid_input', message);
 }
 
 /** Judges one file by its path, its size and its first bytes. */
-async function inspect(access: FileAccess, path: string, { named, media }: Expansion): Promise<Selected | Skipped> {
+async function inspect(
+  access: FileAccess,
+  path: string,
+  { named, media }: Expansion,
+): Promise<SelectedFile | SkippedFile> {
   let real: string | undefined;
   try {
     real = await checkAllowed(access, path);
@@ -83,10 +90,10 @@ async function inspect(access: FileAccess, path: string, { named, media }: Expan
       return media ? { path, real, size, named, mediaType: format.mediaType } : { path, reason: 'image or PDF' };
     }
     if (!(await startsAsText(head))) {
-      if (named) throw notAttachable(path, format?.name);
+      if (named) throw notAttachableError(path, format?.name);
       return { path, reason: 'binary' };
     }
-    if (size > LIMITS.textFileBytes) throw tooLarge(path, LIMITS.textFileBytes);
+    if (size > LIMITS.textFileBytes) throw fileTooLargeError(path, LIMITS.textFileBytes);
     return { path, real, size, named };
   } catch (error) {
     if (named || !(error instanceof JustPromptError) || error.kind === 'limit') throw error;
@@ -95,7 +102,7 @@ async function inspect(access: FileAccess, path: string, { named, media }: Expan
 }
 
 /** The refusal of a folder or a glob that brings no file. */
-function nothingMatched(pattern: string, skipped: Skipped[]): JustPromptError {
+function nothingMatchedError(pattern: string, skipped: SkippedFile[]): JustPromptError {
   const reasons = [...new Set(skipped.map((file) => file.reason))].join(', ');
   const cause = reasons ? `all its files are skipped (${reasons})` : 'it matches no file that .gitignore leaves in';
   return new JustPromptError('not_found', `Nothing to attach from ${pattern}: ${cause}. Check it, or name the files.`);

@@ -3,14 +3,14 @@ import { opendir } from 'node:fs/promises';
 import path from 'node:path';
 import { JustPromptError } from '../shared/errors.js';
 import { LIMITS } from '../shared/limits.js';
-import { type IgnoreRules, inheritedRules, isIgnored, rulesInside, wayTo } from './gitignore.js';
+import { type IgnoreRules, inheritedRules, isIgnored, relativePosixPath, rulesInside } from './gitignore.js';
 import { readError } from './read-bytes.js';
 
 /** More entries than a search may look at, matching or not. */
-const MOST_ENTRIES = 50_000;
+const MAX_ENTRIES = 50_000;
 
 /** More matches than could come within the limit once the binaries among them are skipped. */
-const MOST_MATCHES = 5 * LIMITS.attachmentFiles;
+const MAX_MATCHES = 5 * LIMITS.attachmentFiles;
 
 /** Narrows a walk, by paths from its root with forward slashes. */
 export interface WalkFilter {
@@ -19,22 +19,22 @@ export interface WalkFilter {
 }
 
 /** What a walk met. */
-interface Walked {
+interface WalkResult {
   /** Absolute, in the order of their names; links are listed and never entered. */
   files: string[];
   unreadableFolders: string[];
 }
 
 /** The files below a folder that git would not ignore. */
-export async function walk(root: string, filter?: WalkFilter): Promise<Walked> {
-  const walked: Walked = { files: [], unreadableFolders: [] };
+export async function walk(root: string, filter?: WalkFilter): Promise<WalkResult> {
+  const walked: WalkResult = { files: [], unreadableFolders: [] };
   let seen = 0;
 
   /** A folder's entries, read in batches so that a huge one is refused before it is held. */
   const list = async (folder: string) => {
     const entries: Dirent[] = [];
     for await (const entry of await opendir(folder, { bufferSize: 512 })) {
-      if (++seen > MOST_ENTRIES) throw tooMany(root, `${MOST_ENTRIES} entries to search`);
+      if (++seen > MAX_ENTRIES) throw tooManyFilesError(root, `${MAX_ENTRIES} entries to search`);
       entries.push(entry);
     }
     return entries.sort((one, other) => (one.name < other.name ? -1 : 1));
@@ -53,11 +53,12 @@ export async function walk(root: string, filter?: WalkFilter): Promise<Walked> {
     for (const entry of entries) {
       const target = path.join(folder, entry.name);
       const isFolder = entry.isDirectory();
-      if (entry.name === '.git' || filter?.[isFolder ? 'enters' : 'takes'](wayTo(root, target)) === false) continue;
+      if (entry.name === '.git' || filter?.[isFolder ? 'enters' : 'takes'](relativePosixPath(root, target)) === false)
+        continue;
       if (isIgnored(rules, target, isFolder)) continue;
       if (isFolder) await visit(target, rules);
-      else if (walked.files.push(target) > MOST_MATCHES) {
-        throw tooMany(root, `the limit of ${LIMITS.attachmentFiles} files`);
+      else if (walked.files.push(target) > MAX_MATCHES) {
+        throw tooManyFilesError(root, `the limit of ${LIMITS.attachmentFiles} files`);
       }
     }
   };
@@ -67,6 +68,6 @@ export async function walk(root: string, filter?: WalkFilter): Promise<Walked> {
 }
 
 /** The refusal of a tree for its size. */
-function tooMany(root: string, what: string): JustPromptError {
+function tooManyFilesError(root: string, what: string): JustPromptError {
   return new JustPromptError('limit', `${root} holds more than ${what}: name a smaller folder, or a narrower glob`);
 }

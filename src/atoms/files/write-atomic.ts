@@ -34,7 +34,7 @@ export async function writeAtomic(
 }
 
 /** Gives a finished file its final name, unless that is taken. The temporary name may remain. */
-export async function publishNew(temporary: string, target: string, hardLink = link): Promise<boolean> {
+export async function moveIfAbsent(temporary: string, target: string, hardLink = link): Promise<boolean> {
   try {
     await hardLink(temporary, target);
   } catch (error) {

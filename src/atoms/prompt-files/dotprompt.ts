@@ -7,7 +7,7 @@ import type { PromptMessage } from '../templates/messages.js';
 import { compileTemplate } from '../templates/template.js';
 import { splitDocument } from './front-matter.js';
 import { type Metadata, readMetadata } from './metadata.js';
-import { Outline } from './outline.js';
+import { TemplateAnalysis } from './template-analysis.js';
 import { type Variables, variablesOf } from './variables.js';
 
 /** A `.prompt` file, read and checked. */
@@ -39,22 +39,25 @@ export async function parseDotprompt(access: FileAccess, file: PromptFile): Prom
     const metadata = await readMetadata(fields);
     if (metadata.output) await compileSchema(metadata.output);
     const notes = [...file.notes, ...metadata.notes.map((note) => `${label}: ${note}`)];
-    const outline = new Outline((name) => readPartial(access, folder, name, notes));
+    const analysis = new TemplateAnalysis((name) => readPartial(access, folder, name, notes));
     // Lines are put before it, so that a fault's line is the file's.
-    await outline.add(file.text.slice(0, file.text.lastIndexOf(template)).replace(/[^\n]/g, '') + template);
-    const variables = await variablesOf(label, metadata, outline);
-    const fillIn = compileTemplate(template, outline.partials);
+    await analysis.add(file.text.slice(0, file.text.lastIndexOf(template)).replace(/[^\n]/g, '') + template);
+    const variables = await variablesOf(label, metadata, analysis);
+    const render = compileTemplate(template, analysis.partials);
     /** A path that the template spells out starts from the template's folder, wherever it is run. */
-    const placed = (part: PromptMessage['content'][number]) =>
+    const resolveMediaPath = (part: PromptMessage['content'][number]) =>
       typeof part !== 'string' &&
       typeof part.file === 'string' &&
-      outline.media.has(part.file) &&
+      analysis.media.has(part.file) &&
       !/^(~|\w+:)/.test(part.file)
         ? { ...part, file: path.resolve(folder, part.file) }
         : part;
     /** Fills the template in. */
     const fill = (values: Record<string, unknown>) =>
-      fillIn(values, variables.optional).map(({ role, content }) => ({ role, content: [content].flat().map(placed) }));
+      render(values, variables.optional).map(({ role, content }) => ({
+        role,
+        content: [content].flat().map(resolveMediaPath),
+      }));
     return { ...metadata, label, path: file.path, stem: file.stem, notes, variables, fill };
   } catch (cause) {
     const kind = cause instanceof JustPromptError ? cause.kind : 'invalid_input';

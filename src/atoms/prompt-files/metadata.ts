@@ -23,13 +23,13 @@ export interface Metadata {
 
 const FIELDS = ['name', 'description', 'model', 'models', 'config', 'input', 'output', 'tools'];
 /** Dotprompt's fields that change nothing in a request. */
-const LABELS = ['version', 'variant', 'metadata'];
+const INFORMATIONAL_FIELDS = ['version', 'variant', 'metadata'];
 
 /** Dotprompt writes `plugin/model`; these are the plugins that are providers here. */
 const PLUGIN = /^(googleai|openai|anthropic|groq|deepseek|ollama|xai|mistral)\//;
 
 /** Each setting with its names, Dotprompt's first, and the values that it takes. */
-const CONFIG: [keyof Sampling, names: string[], wanted: string, fits: (value: unknown) => boolean][] = [
+const CONFIG: [keyof Sampling, names: string[], expected: string, isValid: (value: unknown) => boolean][] = [
   ['temperature', ['temperature'], 'a number from 0 to 2', (value) => isBetween(value, 0, 2)],
   ['topP', ['topP', 'top_p'], 'a number from 0 to 1', (value) => isBetween(value, 0, 1)],
   [
@@ -43,8 +43,8 @@ const CONFIG: [keyof Sampling, names: string[], wanted: string, fits: (value: un
 ];
 
 /** Whether a value is a number within bounds. */
-function isBetween(value: unknown, least: number, most: number): boolean {
-  return typeof value === 'number' && value >= least && value <= most;
+function isBetween(value: unknown, min: number, max: number): boolean {
+  return typeof value === 'number' && value >= min && value <= max;
 }
 
 /** Whether a value is a list of texts. */
@@ -53,14 +53,14 @@ function isStrings(value: unknown): value is string[] {
 }
 
 /** A field that holds one text or a list of them. */
-function listIn(value: unknown, path: string): string[] {
+function readList(value: unknown, path: string): string[] {
   const list = [value ?? []].flat();
   if (isStrings(list)) return list;
   throw new Error(`${path} must be a name or a list of names, with no space after a colon within one`);
 }
 
 /** A field that holds fields. The names of those that are not among the `known` go to `ignored`. */
-function sectionIn(value: unknown, path: string, ignored: string[] = [], known?: string[]): Record<string, unknown> {
+function readSection(value: unknown, path: string, ignored: string[] = [], known?: string[]): Record<string, unknown> {
   const section = value ?? {};
   if (!isObject(section)) throw new Error(`${path} must hold indented "name: value" lines`);
   if (known) ignored.push(...Object.keys(section).flatMap((name) => (known.includes(name) ? [] : `${path}.${name}`)));
@@ -68,7 +68,7 @@ function sectionIn(value: unknown, path: string, ignored: string[] = [], known?:
 }
 
 /** A field that holds Picoschema or JSON Schema, as JSON Schema. */
-async function schemaIn(value: unknown, path: string): Promise<JsonSchema | undefined> {
+async function readSchema(value: unknown, path: string): Promise<JsonSchema | undefined> {
   try {
     // Picoschema would take a JSON Schema without a plain `type` for a list of fields.
     const plain = isObject(value) && ['$schema', '$ref', 'anyOf', 'oneOf', 'allOf'].some((name) => name in value);
@@ -80,11 +80,11 @@ async function schemaIn(value: unknown, path: string): Promise<JsonSchema | unde
 }
 
 /** The settings in `config`. */
-function samplingIn(config: Record<string, unknown>): Sampling {
-  const entries = CONFIG.map(([setting, names, wanted, fits]) => {
+function readSampling(config: Record<string, unknown>): Sampling {
+  const entries = CONFIG.map(([setting, names, expected, isValid]) => {
     const name = names.find((each) => (config[each] ?? undefined) !== undefined);
-    if (!name || fits(config[name])) return [setting, name && config[name]];
-    throw new Error(`config.${name} is ${JSON.stringify(config[name])}: give ${wanted}`);
+    if (!name || isValid(config[name])) return [setting, name && config[name]];
+    throw new Error(`config.${name} is ${JSON.stringify(config[name])}: give ${expected}`);
   });
   return compact(Object.fromEntries(entries));
 }
@@ -92,19 +92,21 @@ function samplingIn(config: Record<string, unknown>): Sampling {
 /** Reads the front matter's fields. What would change a request and is not understood gets a note. */
 export async function readMetadata(fields: Record<string, unknown>): Promise<Metadata> {
   // A name with a dot is another tool's extension.
-  const ignored = Object.keys(fields).filter((name) => ![...FIELDS, ...LABELS].includes(name) && !name.includes('.'));
-  const config = sectionIn(
+  const ignored = Object.keys(fields).filter(
+    (name) => ![...FIELDS, ...INFORMATIONAL_FIELDS].includes(name) && !name.includes('.'),
+  );
+  const config = readSection(
     fields.config,
     'config',
     ignored,
     CONFIG.flatMap(([, names]) => names),
   );
-  const input = sectionIn(fields.input, 'input', ignored, ['schema', 'default']);
-  const output = sectionIn(fields.output, 'output', ignored, ['schema', 'format']);
+  const input = readSection(fields.input, 'input', ignored, ['schema', 'default']);
+  const output = readSection(fields.output, 'output', ignored, ['schema', 'format']);
   const format = output.format ?? (output.schema ? 'json' : 'text');
   if (format !== 'json' && format !== 'text')
     throw new Error(`output.format is ${JSON.stringify(format)}: give json or text`);
-  const models = [...listIn(fields.model, 'model'), ...listIn(fields.models, 'models')].flatMap((each) =>
+  const models = [...readList(fields.model, 'model'), ...readList(fields.models, 'models')].flatMap((each) =>
     each.split(','),
   );
   return {
@@ -113,11 +115,11 @@ export async function readMetadata(fields: Record<string, unknown>): Promise<Met
     models: models
       .map((model) => model.trim().replace(PLUGIN, (_, name) => `${name === 'googleai' ? 'gemini' : name}:`))
       .filter(Boolean),
-    sampling: samplingIn(config),
-    input: await schemaIn(input.schema, 'input.schema'),
-    defaults: sectionIn(input.default, 'input.default'),
-    output: format === 'json' ? ((await schemaIn(output.schema, 'output.schema')) ?? { type: 'object' }) : undefined,
-    tools: listIn(fields.tools, 'tools'),
+    sampling: readSampling(config),
+    input: await readSchema(input.schema, 'input.schema'),
+    defaults: readSection(input.default, 'input.default'),
+    output: format === 'json' ? ((await readSchema(output.schema, 'output.schema')) ?? { type: 'object' }) : undefined,
+    tools: readList(fields.tools, 'tools'),
     notes: ignored.length > 0 ? [`not understood, and so ignored: ${ignored.join(', ')}`] : [],
   };
 }

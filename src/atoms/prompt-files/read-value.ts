@@ -12,7 +12,7 @@ export function typesOf(schema: unknown): string[] {
 }
 
 /** What a text stands for as JSON, or nothing. */
-function parsed(text: string): unknown {
+function tryParseJson(text: string): unknown {
   try {
     return JSON.parse(text);
   } catch {
@@ -39,6 +39,6 @@ export function readValue(value: unknown, schema: JsonSchema | undefined): unkno
     // A long id would lose its last digits.
     return Math.abs(Number(text)) <= Number.MAX_SAFE_INTEGER ? Number(text) : value;
   }
-  const json = parsed(text);
+  const json = tryParseJson(text);
   return json && types.includes(Array.isArray(json) ? 'array' : typeof json) && typeof json === 'object' ? json : value;
 }

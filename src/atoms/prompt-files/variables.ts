@@ -1,4 +1,4 @@
-import { describeFaults } from '../schema/describe-faults.js';
+import { describeErrors } from '../schema/describe-errors.js';
 import { checkKeywords } from '../schema/keywords.js';
 import { allSchemas, isObject } from '../schema/subschemas.js';
 import { createValidator } from '../schema/validator.js';
@@ -6,8 +6,8 @@ import type { JsonSchema } from '../shared/data-types.js';
 import { JustPromptError } from '../shared/errors.js';
 import { compact, shorten } from '../shared/utils.js';
 import type { Metadata } from './metadata.js';
-import type { Outline } from './outline.js';
 import { readValue } from './read-value.js';
+import type { TemplateAnalysis } from './template-analysis.js';
 
 /** A prompt file's input. */
 export interface Variables {
@@ -29,7 +29,11 @@ export function quoted(names: string[]): string {
 }
 
 /** Works out a file's input from its front matter and its template. `label` names the file in messages. */
-export async function variablesOf(label: string, { input, defaults }: Metadata, outline: Outline): Promise<Variables> {
+export async function variablesOf(
+  label: string,
+  { input, defaults }: Metadata,
+  analysis: TemplateAnalysis,
+): Promise<Variables> {
   if (input && input.type !== 'object') {
     throw new Error(
       'input.schema must list variables. If one is called "type", write it as "type: string, what it is"',
@@ -40,14 +44,14 @@ export async function variablesOf(label: string, { input, defaults }: Metadata, 
   const { additionalProperties: _, ...lenient } = input ?? {};
   checkKeywords(lenient);
   const validator = await createValidator(lenient);
-  const all = Object.entries({ ...Object.fromEntries(outline.properties), ...declared });
+  const all = Object.entries({ ...Object.fromEntries(analysis.properties), ...declared });
   const properties = Object.fromEntries(
     all.map(([name, schema]) => [
       name,
       Object.hasOwn(defaults, name) ? { ...schema, default: defaults[name] } : schema,
     ]),
   );
-  const undeclared = [...outline.required].filter((name) => !Object.hasOwn(declared, name));
+  const undeclared = [...analysis.required].filter((name) => !Object.hasOwn(declared, name));
   const required = [...((input?.required ?? []) as string[]), ...undeclared].filter(
     (name) => properties[name]?.default === undefined,
   );
@@ -67,13 +71,13 @@ export async function variablesOf(label: string, { input, defaults }: Metadata, 
     if (missing.length > 0) {
       throw new JustPromptError('invalid_input', `${label} needs a value for ${quoted(missing)}.`);
     }
-    const faults = input ? validator.faults(JSON.parse(JSON.stringify(values)), validator.root, true) : [];
-    const problems = describeFaults(faults, '').map((fault) => {
+    const errors = input ? validator.errors(JSON.parse(JSON.stringify(values)), validator.root, true) : [];
+    const problems = describeErrors(errors, '').map((fault) => {
       const [, name = ''] = /^\.(\w+): must be/.exec(fault) ?? [];
       const shown = name && ` (it is ${shorten(JSON.stringify(values[name]), 40)})`;
       return fault.replace(/^\./, '').replace(', "null"', '') + shown;
     });
-    for (const [name, { type }] of outline.properties) {
+    for (const [name, { type }] of analysis.properties) {
       // Handlebars would pass over a text in silence where it wants a list.
       if (Object.hasOwn(declared, name) || !Array.isArray(type) || type.includes('string')) continue;
       if (values[name] !== undefined && typeof values[name] !== 'object')
@@ -83,7 +87,7 @@ export async function variablesOf(label: string, { input, defaults }: Metadata, 
     throw new JustPromptError('invalid_input', `The values don't fit ${label}: ${problems.join('; ')}.`);
   }
 
-  const known = new Set([...Object.keys(properties), ...outline.mentioned]);
+  const known = new Set([...Object.keys(properties), ...analysis.mentioned]);
   /** Tells of the names that have no effect. */
   function notesOn(given: unknown): string[] {
     const unused = Object.keys(given ?? {}).filter((name) => !known.has(name));

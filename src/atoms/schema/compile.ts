@@ -1,19 +1,19 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { JsonSchema } from '../shared/data-types.js';
 import { messageOf } from '../shared/errors.js';
-import { describeFaults } from './describe-faults.js';
+import { describeErrors } from './describe-errors.js';
 import { dropNulls } from './drop-nulls.js';
 import { findJson } from './find-json.js';
 import { checkIsSchema, checkKeywords } from './keywords.js';
 import { allSchemas, isObject } from './subschemas.js';
-import { limitTime } from './time-limit.js';
+import { createTimeLimit } from './time-limit.js';
 import { createValidator, type Validator } from './validator.js';
 import { toWire } from './wire.js';
 
 /** The data in an answer, or what the model must mend. */
-type Checked = { data: unknown } | { errors: string[] };
+type CheckResult = { data: unknown } | { errors: string[] };
 
-type Reading = [data: unknown, path: string];
+type Candidate = [data: unknown, path: string];
 
 const TOO_SLOW = 'Checking the reply took too long, as it can with a pattern that nests repeats, such as (a+)+';
 
@@ -24,7 +24,7 @@ export interface CompiledSchema {
   /** Whether the user's root was made the property `value` for that. */
   wrapped: boolean;
   /** Finds the JSON in a model's text and validates it against the user's own schema. Never throws. */
-  check(text: string): Checked;
+  check(text: string): CheckResult;
 }
 
 /** Prepares a schema, refusing one that no answer could be checked against before anything is paid. */
@@ -36,45 +36,45 @@ export async function compileSchema(schema: JsonSchema): Promise<CompiledSchema>
   const hasOwnValue = allSchemas(schema).some((part) => isObject(part.properties) && 'value' in part.properties);
 
   /** What a value may stand for, likeliest first, each with its path: a model may leave the wrapper off. */
-  const readingsOf = (value: unknown): Reading[] => {
-    const whole: Reading = [value, '$'];
+  const candidatesOf = (value: unknown): Candidate[] => {
+    const whole: Candidate = [value, '$'];
     if (!wrapped || !isObject(value) || !('value' in value)) return [whole];
-    const inner: Reading = [value.value, '$.value'];
+    const inner: Candidate = [value.value, '$.value'];
     if (Object.keys(value).length > 1) return [whole, inner];
     // A schema with no `type` would take the wrapper itself, whatever is in it.
     return hasOwnValue ? [inner, whole] : [inner];
   };
 
   /** Takes the likeliest value that fits, else tells what is wrong with the likeliest of all. */
-  const check = (text: string): Checked => {
-    const { values, fault } = findJson(text);
-    let first: Checked | undefined;
+  const check = (text: string): CheckResult => {
+    const { values, parseError } = findJson(text);
+    let first: CheckResult | undefined;
     for (const value of values) {
       // Small models repeat the schema before they answer, and a lenient schema fits itself.
       if (isObject(value) && value.properties && isDeepStrictEqual(value, wire)) {
         if (values.length === 1) return { errors: ['The reply repeats the schema: give data that fits it'] };
         continue;
       }
-      for (const [data, root] of readingsOf(value)) {
-        const checked = judge(validator, data, root);
+      for (const [data, root] of candidatesOf(value)) {
+        const checked = validateValue(validator, data, root);
         if ('data' in checked) return checked;
         first ??= checked;
       }
     }
-    return first ?? { errors: [fault ? `The reply is not valid JSON: ${fault}` : 'The reply holds no JSON'] };
+    return first ?? { errors: [parseError ? `The reply is not valid JSON: ${parseError}` : 'The reply holds no JSON'] };
   };
 
-  const inTime = limitTime(schema);
-  return { wire, wrapped, check: (text) => inTime(text.length, () => check(text)) ?? { errors: [TOO_SLOW] } };
+  const withTimeLimit = createTimeLimit(schema);
+  return { wire, wrapped, check: (text) => withTimeLimit(text.length, () => check(text)) ?? { errors: [TOO_SLOW] } };
 }
 
 /** Validates one value, as it is or else without its strict-mode nulls. */
-function judge(validator: Validator, value: unknown, root: string): Checked {
+function validateValue(validator: Validator, value: unknown, root: string): CheckResult {
   try {
-    if (validator.faults(value, validator.root).length === 0) return { data: value };
+    if (validator.errors(value, validator.root).length === 0) return { data: value };
     const data = dropNulls(value, validator);
-    const first = validator.faults(data, validator.root);
-    return first.length === 0 ? { data } : { errors: describeFaults(allFaults(validator, data) ?? first, root) };
+    const first = validator.errors(data, validator.root);
+    return first.length === 0 ? { data } : { errors: describeErrors(allErrors(validator, data) ?? first, root) };
   } catch (error) {
     // The library overflows the stack on data that is nested thousands deep.
     return { errors: [`${root}: can't be checked (${messageOf(error)}); give simpler JSON`] };
@@ -82,9 +82,9 @@ function judge(validator: Validator, value: unknown, root: string): Checked {
 }
 
 /** Every fault, so that one repair can mend them all; none where there are too many for the library to list. */
-function allFaults(validator: Validator, data: unknown): ReturnType<Validator['faults']> | undefined {
+function allErrors(validator: Validator, data: unknown): ReturnType<Validator['errors']> | undefined {
   try {
-    return validator.faults(data, validator.root, true);
+    return validator.errors(data, validator.root, true);
   } catch {
     return undefined;
   }

@@ -5,13 +5,13 @@ import type { Validator } from './validator.js';
 /** A copy of the data without the nulls that a strict mode writes for optional fields that can't be null. */
 export function dropNulls(data: unknown, validator: Validator): unknown {
   // Unions within unions would otherwise visit a value once per way to it.
-  const known = new Map<object, Map<JsonSchema, unknown>>();
+  const cache = new Map<object, Map<JsonSchema, unknown>>();
 
   /** Cleans a value by one schema, once. */
   const clean = (value: unknown, schema: unknown): unknown => {
     if (typeof value !== 'object' || value === null || !isObject(schema)) return value;
-    const results = known.get(value) ?? new Map<JsonSchema, unknown>();
-    known.set(value, results);
+    const results = cache.get(value) ?? new Map<JsonSchema, unknown>();
+    cache.set(value, results);
     if (!results.has(schema)) results.set(schema, cleanByParts(cleanMembers(value, schema), schema));
     return results.get(schema);
   };
@@ -26,7 +26,7 @@ export function dropNulls(data: unknown, validator: Validator): unknown {
     const fields = Object.entries(value).flatMap(([name, field]) => {
       const listed = isObject(schema.properties) && Object.hasOwn(schema.properties, name);
       const own = listed ? (schema.properties as JsonSchema)[name] : unlistedSchema(schema, name);
-      const drop = field === null && listed && !listOf(schema.required).includes(name) && faultCount(null, own) > 0;
+      const drop = field === null && listed && !listOf(schema.required).includes(name) && errorCount(null, own) > 0;
       const cleaned = clean(field, own);
       changed ||= drop || cleaned !== field;
       return drop ? [] : [[name, cleaned]];
@@ -39,19 +39,19 @@ export function dropNulls(data: unknown, validator: Validator): unknown {
     let result = [validator.target(schema), ...listOf(schema.allOf)].reduce(clean, value);
     for (const branches of [listOf(schema.anyOf), listOf(schema.oneOf)]) result = cleanByUnion(result, branches);
     if (schema.if === undefined) return result;
-    return clean(result, faultCount(result, schema.if) === 0 ? schema.then : schema.else);
+    return clean(result, errorCount(result, schema.if) === 0 ? schema.then : schema.else);
   };
 
   /** Cleans by the branch that then fits best, unless one fits already. */
   const cleanByUnion = (value: unknown, branches: unknown[]): unknown => {
-    if (branches.length === 0 || branches.some((branch) => faultCount(value, branch) === 0)) return value;
+    if (branches.length === 0 || branches.some((branch) => errorCount(value, branch) === 0)) return value;
     const results = branches.map((branch) => clean(value, branch));
-    const counts = results.map((result, index) => faultCount(result, branches[index]));
+    const counts = results.map((result, index) => errorCount(result, branches[index]));
     return results[counts.indexOf(Math.min(...counts))];
   };
 
   /** How badly a value fits a schema; 0 if it does. */
-  const faultCount = (value: unknown, schema: unknown) => validator.faults(value, schema).length;
+  const errorCount = (value: unknown, schema: unknown) => validator.errors(value, schema).length;
 
   return clean(data, validator.root);
 }

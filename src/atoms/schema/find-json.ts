@@ -1,14 +1,14 @@
 /** So many candidates are tried at most, which keeps the time linear. */
-const MOST_CANDIDATES = 16;
+const MAX_CANDIDATES = 16;
 
 /** What was found in a text, likeliest first; `fault` tells why the likeliest candidate of all is no JSON. */
-interface Found {
+interface FoundJson {
   values: unknown[];
-  fault?: string;
+  parseError?: string;
 }
 
 /** The JSON in a model's text: the whole of it, else its fenced blocks (last first), else what stands in the prose. */
-export function findJson(text: string): Found {
+export function findJson(text: string): FoundJson {
   const whole = parseAll([text.trim()]);
   if (whole.values.length > 0) return whole;
   const fenced = parseAll(fencedBlocks(text).reverse());
@@ -21,13 +21,13 @@ export function findJson(text: string): Found {
 }
 
 /** Those of the first candidates that are JSON. */
-function parseAll(candidates: string[]): Found {
-  const found: Found = { values: [] };
-  for (const candidate of candidates.slice(0, MOST_CANDIDATES)) {
+function parseAll(candidates: string[]): FoundJson {
+  const found: FoundJson = { values: [] };
+  for (const candidate of candidates.slice(0, MAX_CANDIDATES)) {
     try {
       found.values.push(JSON.parse(candidate));
     } catch (error) {
-      found.fault ??= (error as SyntaxError).message;
+      found.parseError ??= (error as SyntaxError).message;
     }
   }
   return found;

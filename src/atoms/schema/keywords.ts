@@ -10,15 +10,15 @@ const RULES: [string[], string, (value: unknown) => boolean][] = [
   [
     ['type'],
     `one of ${TYPES.join(', ')}, or a list of these`,
-    (value) => isFilled([value].flat()) && [value].flat().every((type) => TYPES.includes(type)),
+    (value) => isNonEmptyArray([value].flat()) && [value].flat().every((type) => TYPES.includes(type)),
   ],
-  [['enum', ...LIST_KEYWORDS], 'a list that is not empty', isFilled],
+  [['enum', ...LIST_KEYWORDS], 'a list that is not empty', isNonEmptyArray],
   [MAP_KEYWORDS, 'an object', isObject],
-  [['required'], 'a list of property names', isNames],
+  [['required'], 'a list of property names', isStringArray],
   [
     ['dependentRequired'],
     'lists of names, by property',
-    (value) => isObject(value) && Object.values(value).every(isNames),
+    (value) => isObject(value) && Object.values(value).every(isStringArray),
   ],
   [['minimum', 'maximum', 'exclusiveMinimum', 'exclusiveMaximum'], 'a number', Number.isFinite],
   [['multipleOf'], 'a number above 0', (value) => typeof value === 'number' && value > 0],
@@ -62,11 +62,11 @@ export function checkKeywords(schema: unknown, place = '#', depth = 1): void {
       `The schema is nested beyond the limit of ${LIMITS.schemaDepth} levels: flatten it`,
     );
   }
-  for (const [keywords, expected, holds] of RULES) {
-    const wrong = keywords.find((keyword) => schema[keyword] !== undefined && !holds(schema[keyword]));
+  for (const [keywords, expected, isValid] of RULES) {
+    const wrong = keywords.find((keyword) => schema[keyword] !== undefined && !isValid(schema[keyword]));
     if (wrong) throw invalidSchema(`${place}/${wrong} must be ${expected}`);
   }
-  for (const sub of subschemasOf(schema)) checkKeywords(sub.schema, `${place}/${sub.way}`, depth + 1);
+  for (const sub of subschemasOf(schema)) checkKeywords(sub.schema, `${place}/${sub.path}`, depth + 1);
 }
 
 /** The refusal of a schema. */
@@ -91,11 +91,11 @@ function isPattern(value: unknown): boolean {
 }
 
 /** Whether a value is a list with something in it. */
-function isFilled(value: unknown): boolean {
+function isNonEmptyArray(value: unknown): boolean {
   return Array.isArray(value) && value.length > 0;
 }
 
 /** Whether a value is a list of strings. */
-function isNames(value: unknown): boolean {
+function isStringArray(value: unknown): boolean {
   return Array.isArray(value) && value.every((name) => typeof name === 'string');
 }

@@ -33,8 +33,8 @@ export class PartialJson {
   /** The number or word that is being read. */
   private word = '';
   /** The entries of all open frames, and one for each: what a snapshot costs. */
-  private width = 0;
-  private unseen = 0;
+  private snapshotCost = 0;
+  private charsSinceSnapshot = 0;
   private changed = false;
 
   /** `onItem` gets each whole item of the root array, or of the array in the root's field `value`. */
@@ -42,9 +42,9 @@ export class PartialJson {
 
   /** Reads the next piece. */
   push(piece: string): void {
-    this.unseen += piece.length;
+    this.charsSinceSnapshot += piece.length;
     for (let index = 0; index < piece.length && this.root === undefined; ) {
-      if (this.text === undefined) this.readMark(piece.charAt(index++));
+      if (this.text === undefined) this.readStructure(piece.charAt(index++));
       else if (this.escape !== undefined) this.readEscape(piece.charAt(index++));
       else index = this.readText(piece, index);
     }
@@ -52,9 +52,9 @@ export class PartialJson {
 
   /** The value so far, where it has changed and the copy is worth its cost. No later piece changes it. */
   snapshot(): unknown {
-    if (!this.changed || this.unseen * COPIES_PER_CHARACTER < this.width) return undefined;
+    if (!this.changed || this.charsSinceSnapshot * COPIES_PER_CHARACTER < this.snapshotCost) return undefined;
     this.changed = false;
-    this.unseen = 0;
+    this.charsSinceSnapshot = 0;
     return this.root ?? this.stack.reduceRight<unknown>((inner, frame) => toValue(frame, inner, false), this.text);
   }
 
@@ -89,7 +89,7 @@ export class PartialJson {
   }
 
   /** Reads one character outside a string. */
-  private readMark(character: string): void {
+  private readStructure(character: string): void {
     const opens = character === '{' || character === '[';
     if (!opens && this.stack.length === 0) return;
     if (/[\w.+-]/.test(character)) {
@@ -100,11 +100,11 @@ export class PartialJson {
     if (character === '"') this.text = '';
     else if (opens) {
       this.stack.push({ entries: [], isArray: character === '[' });
-      this.width++;
+      this.snapshotCost++;
       this.changed = true;
     } else if (character === '}' || character === ']') {
       const frame = this.stack.pop() as Frame;
-      this.width -= frame.entries.length + 1;
+      this.snapshotCost -= frame.entries.length + 1;
       this.add(toValue(frame, undefined, Boolean(this.onItem)), false);
     }
   }
@@ -124,7 +124,7 @@ export class PartialJson {
     else {
       top.entries.push(top.isArray ? value : [top.key, value]);
       top.key = undefined;
-      this.width++;
+      this.snapshotCost++;
       this.changed ||= shows;
       const isOutermost = this.stack.length === 1 || (this.stack.length === 2 && this.stack[0]?.key === 'value');
       if (top.isArray && isOutermost) this.onItem?.(value);

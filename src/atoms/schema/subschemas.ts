@@ -33,17 +33,17 @@ export function isObject(value: unknown): value is Record<string, unknown> {
 }
 
 /** What stands in a schema's places for schemas, each with its keyword and its way from there. */
-export function subschemasOf(schema: JsonSchema): { keyword: string; way: string; schema: unknown }[] {
+export function subschemasOf(schema: JsonSchema): { keyword: string; path: string; schema: unknown }[] {
   return Object.entries(schema).flatMap(([keyword, value]) => {
     const isList = Array.isArray(value) && (keyword === 'items' || LIST_KEYWORDS.includes(keyword));
     if (isList || (isObject(value) && MAP_KEYWORDS.includes(keyword))) {
       // Draft 7's `dependencies` also holds lists of names.
       return Object.entries(value)
         .filter(([, each]) => keyword !== 'dependencies' || !Array.isArray(each))
-        .map(([name, each]) => ({ keyword, way: `${keyword}/${name}`, schema: each }));
+        .map(([name, each]) => ({ keyword, path: `${keyword}/${name}`, schema: each }));
     }
     const isSingle = value !== undefined && (keyword === 'items' || SINGLE_KEYWORDS.includes(keyword));
-    return isSingle ? [{ keyword, way: keyword, schema: value }] : [];
+    return isSingle ? [{ keyword, path: keyword, schema: value }] : [];
   });
 }
 

@@ -4,24 +4,24 @@ import { codeOf } from '../shared/errors.js';
 import { LIMITS } from '../shared/limits.js';
 
 /** Keywords with which a short schema and a short answer can take hours. */
-const EXPLOSIVE = /"(?:pattern|patternProperties|format|uniqueItems|\$ref|\$recursiveRef)":/;
+const SLOW_KEYWORDS = /"(?:pattern|patternProperties|format|uniqueItems|\$ref|\$recursiveRef)":/;
 /** Without those, the work is bounded by the two lengths multiplied, and this much of it is over at once. */
-const HARMLESS_WORK = 1e6;
+const MAX_UNTIMED_WORK = 1e6;
 /** What is left to a schema that has run out of time once: a run's every slot and repair would hold the process again. */
-const LATER_CHECK_MS = 50;
+const REDUCED_TIMEOUT_MS = 50;
 
 /** Runs the check of a text of some length, and gives nothing if it ran out of time. */
 type TimeLimit = <T>(length: number, check: () => T) => T | undefined;
 
 /** Bounds a schema's checks, during which the process serves nobody. Only `vm` can stop a regular expression midway. */
-export function limitTime(schema: JsonSchema): TimeLimit {
+export function createTimeLimit(schema: JsonSchema): TimeLimit {
   const json = JSON.stringify(schema);
-  const explosive = EXPLOSIVE.test(json);
+  const mayBeSlow = SLOW_KEYWORDS.test(json);
   let allowedMs: number = LIMITS.schemaCheckMs;
   let scope: { check?: () => unknown } | undefined;
   return (length, check) => {
     // The watch costs a thread.
-    if (!explosive && json.length * length < HARMLESS_WORK) return check();
+    if (!mayBeSlow && json.length * length < MAX_UNTIMED_WORK) return check();
     scope ??= createContext({});
     scope.check = check;
     try {
@@ -29,7 +29,7 @@ export function limitTime(schema: JsonSchema): TimeLimit {
       return new Script('check()').runInContext(scope, { timeout });
     } catch (error) {
       if (codeOf(error) !== 'ERR_SCRIPT_EXECUTION_TIMEOUT') throw error;
-      allowedMs = LATER_CHECK_MS;
+      allowedMs = REDUCED_TIMEOUT_MS;
       return undefined;
     } finally {
       scope.check = undefined;

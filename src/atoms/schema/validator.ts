@@ -12,7 +12,7 @@ export interface Validator {
   /** The validator's own copy of the schema. */
   root: JsonSchema;
   /** What is wrong with a value; with `all` unset, an object or a list is left at its first fault. */
-  faults(value: unknown, schema: unknown, all?: boolean): OutputUnit[];
+  errors(value: unknown, schema: unknown, all?: boolean): OutputUnit[];
   /** The schema that a part's `$ref` points to. */
   target(schema: JsonSchema): unknown;
 }
@@ -33,7 +33,7 @@ export async function createValidator(schema: JsonSchema): Promise<Validator> {
   }
   const validator: Validator = {
     root,
-    faults: (value, part, all = false) => validate(value, part as Schema, draft, lookup, !all).errors,
+    errors: (value, part, all = false) => validate(value, part as Schema, draft, lookup, !all).errors,
     target: (part) => (part.$ref === undefined ? undefined : lookup[String(part.__absolute_ref__)]),
   };
   checkReferences(validator);

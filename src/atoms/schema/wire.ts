@@ -10,7 +10,11 @@ export function toWire(schema: JsonSchema): { wire: JsonSchema; wrapped: boolean
   let name = 'value';
   while (isObject(copy.$defs) && name in copy.$defs) name += '_';
   // Providers follow references into `$defs` only, so a root that is pointed at moves there.
-  const moved = repoint(copy, `#/$defs/${name}`, typeof copy.$id === 'string' ? copy.$id.replace(/#$/, '') : '');
+  const moved = rewriteRootRefs(
+    copy,
+    `#/$defs/${name}`,
+    typeof copy.$id === 'string' ? copy.$id.replace(/#$/, '') : '',
+  );
   const { $schema, $id, $defs, definitions, ...value } = copy;
   const wire = {
     $schema,
@@ -26,14 +30,14 @@ export function toWire(schema: JsonSchema): { wire: JsonSchema; wrapped: boolean
 }
 
 /** Points the references to the root, and into it, at its new place; true if there were any. */
-function repoint(schema: JsonSchema, place: string, rootId: string): boolean {
+function rewriteRootRefs(schema: JsonSchema, place: string, rootId: string): boolean {
   const ref = typeof schema.$ref === 'string' ? schema.$ref : undefined;
   const local = ref?.startsWith(rootId) ? ref.slice(rootId.length) || '#' : ref;
   let moved = local !== undefined && /^#(?:$|\/(?!\$defs\/|definitions\/))/.test(local);
   if (moved) schema.$ref = place + local?.slice(1);
   for (const { schema: sub } of subschemasOf(schema)) {
     // Under an `$id` of its own, `#` means that part.
-    if (isObject(sub) && !/^[^#]/.test(String(sub.$id ?? ''))) moved = repoint(sub, place, rootId) || moved;
+    if (isObject(sub) && !/^[^#]/.test(String(sub.$id ?? ''))) moved = rewriteRootRefs(sub, place, rootId) || moved;
   }
   return moved;
 }

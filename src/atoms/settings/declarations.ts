@@ -27,7 +27,7 @@ function setting<T>(declaration: Omit<Setting<T>, 'variable'>): Setting<T> {
 }
 
 /** Declares a setting that has a value even when nobody gives one. */
-function defaulted<T>(declaration: Omit<Setting<T>, 'variable'>, fallback: T): Setting<T> & { fallback: T } {
+function settingWithDefault<T>(declaration: Omit<Setting<T>, 'variable'>, fallback: T): Setting<T> & { fallback: T } {
   return { ...setting(declaration), default: String(fallback), fallback };
 }
 
@@ -37,7 +37,7 @@ function toggle(name: string, help: string): Setting<boolean> & { fallback: bool
 }
 
 // A timer of more than 2^31 ms fires at once.
-const MOST_SECONDS = 2_000_000;
+const MAX_SECONDS = 2_000_000;
 
 /** Every setting that has a flag, in the order of the help. */
 export const SETTINGS = {
@@ -67,25 +67,25 @@ export const SETTINGS = {
     help: 'Comma list of the providers that auto and all skip',
   }),
   noCorrect: toggle('no-correct', 'Never correct a model name'),
-  wait: defaulted(
+  wait: settingWithDefault(
     {
       name: 'wait',
       value: 'SECONDS',
-      type: numberType('a number of seconds', 0, MOST_SECONDS, 'decimal'),
+      type: numberType('a number of seconds', 0, MAX_SECONDS, 'decimal'),
       help: 'When an MCP call returns what it has; 0 waits for all',
     },
     50,
   ),
-  timeout: defaulted(
+  timeout: settingWithDefault(
     {
       name: 'timeout',
       value: 'SECONDS',
-      type: numberType('a number of seconds', 0.001, MOST_SECONDS, 'decimal'),
+      type: numberType('a number of seconds', 0.001, MAX_SECONDS, 'decimal'),
       help: "The silence after which a model's call fails",
     },
     600,
   ),
-  retries: defaulted(
+  retries: settingWithDefault(
     {
       name: 'retries',
       value: 'N',
@@ -101,7 +101,7 @@ export const SETTINGS = {
     default: '64, fewer for local engines',
     help: 'Calls at once per provider',
   }),
-  maxResultChars: defaulted(
+  maxResultChars: settingWithDefault(
     {
       name: 'max-result-chars',
       value: 'N',
@@ -146,7 +146,7 @@ export const SETTINGS = {
     help: 'Where local: looks for GGUF files',
   }),
   trustDotenv: toggle('trust-dotenv', "Take every setting from the working folder's .env"),
-  logLevel: defaulted(
+  logLevel: settingWithDefault(
     { name: 'log-level', value: 'LEVEL', type: logLevelType, help: 'debug, info, warning, error or critical' },
     'info',
   ),
@@ -155,11 +155,11 @@ export const SETTINGS = {
 
 /** The settings of `just-prompt http`. */
 export const HTTP_SETTINGS = {
-  host: defaulted(
+  host: settingWithDefault(
     { name: 'host', value: 'HOST', type: hostType, help: 'The address to listen on; beyond loopback it needs tokens' },
     '127.0.0.1',
   ),
-  port: defaulted(
+  port: settingWithDefault(
     {
       name: 'port',
       value: 'PORT',

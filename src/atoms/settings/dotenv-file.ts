@@ -2,7 +2,7 @@ import { existsSync, readFileSync, statSync } from 'node:fs';
 import { codeOf, messageOf } from '../shared/errors.js';
 import { unwrap } from './values.js';
 
-const MOST_BYTES = 1024 * 1024;
+const MAX_FILE_BYTES = 1024 * 1024;
 
 /** The variables of one source. */
 export interface Layer {
@@ -12,7 +12,7 @@ export interface Layer {
 }
 
 /** Makes one encoding of a file that has lines in two: Windows PowerShell's `>>` appends UTF-16 to anything. */
-function unmix(bytes: Buffer): Buffer {
+function normalizeMixedEncoding(bytes: Buffer): Buffer {
   const raw = bytes.toString('latin1');
   if (!/(\w\0){6}=\0/.test(raw) || !/\w{6}=/.test(raw)) return bytes;
   const lines = raw.match(/[^\n]*\n\0?|[^\n]+/g) ?? [];
@@ -21,7 +21,7 @@ function unmix(bytes: Buffer): Buffer {
 }
 
 /** Rewrites what editors and other shells make of a line into what dotenv reads. */
-function tidy(line: string): string {
+function normalizeLine(line: string): string {
   return (
     line
       .trim()
@@ -37,11 +37,11 @@ function tidy(line: string): string {
 }
 
 /** A file's lines, tidied, without empty ones and invisible characters. */
-function tidyLines(text: string): string {
+function normalizeLines(text: string): string {
   const visible = text.replace(/\p{Cf}/gu, '').replaceAll('\u001a', '');
   return visible
     .split(/[\r\n\u2028\u2029\u0085]/)
-    .map(tidy)
+    .map(normalizeLine)
     .filter(Boolean)
     .join('\n');
 }
@@ -56,12 +56,12 @@ export async function readDotenv(path: string, warnings: string[]): Promise<Laye
     if (!stats || stats.isDirectory()) return layer;
     // Reading a pipe could hold up the start for ever.
     if (!stats.isFile()) throw new Error('it is not a regular file');
-    if (stats.size > MOST_BYTES) throw new Error('it is larger than 1 MiB');
+    if (stats.size > MAX_FILE_BYTES) throw new Error('it is larger than 1 MiB');
     const [{ decodeText }, { default: dotenv }] = await Promise.all([import('../files/decode.js'), import('dotenv')]);
     const { text, note } =
-      stats.size === 0 ? { text: '', note: undefined } : await decodeText(unmix(readFileSync(path)));
+      stats.size === 0 ? { text: '', note: undefined } : await decodeText(normalizeMixedEncoding(readFileSync(path)));
     if (text.startsWith('{\\rtf')) throw new Error('it is rich text; save it as plain text');
-    for (const [name, value] of Object.entries(dotenv.parse(tidyLines(text)))) layer.values[name] = unwrap(value);
+    for (const [name, value] of Object.entries(dotenv.parse(normalizeLines(text)))) layer.values[name] = unwrap(value);
     // A guessed encoding matters only where it touches a value.
     if (note && Object.values(layer.values).some((value) => /\P{ASCII}/u.test(value)))
       warnings.push(`${path}: ${note}`);

@@ -6,9 +6,9 @@ import { readDatabaseUrl } from './database-url.js';
 import { ALIAS_PREFIX, HOME_VARIABLE, SETTINGS, type Setting } from './declarations.js';
 import { type Layer, readDotenv } from './dotenv-file.js';
 import { isKeyVariable, keyProblem } from './keys.js';
-import { harmlessPart } from './trust.js';
+import { safeSubset } from './trust.js';
 import type { FlagValues, Settings, Variable } from './types.js';
-import { isUnexpanded, isUnset, listType, type Place, toPath } from './values.js';
+import { type BaseFolders, isUnexpanded, isUnset, listType, toPath } from './values.js';
 
 /** What settings are read from, where that is not this process. */
 export interface LoadOptions {
@@ -36,9 +36,9 @@ function merge(layers: Layer[]): Merged {
     for (const [name, value] of Object.entries(values)) {
       const isKey = isKeyVariable(name);
       if (!isKey && isUnset(value)) continue;
-      const held = merged.variables[name];
-      if (!held || (isKey && keyProblem(held.value) && !keyProblem(value))) {
-        if (held) merged.unusedVariables.push([name, held.value]);
+      const existing = merged.variables[name];
+      if (!existing || (isKey && keyProblem(existing.value) && !keyProblem(value))) {
+        if (existing) merged.unusedVariables.push([name, existing.value]);
         merged.variables[name] = { value, source };
       } else merged.unusedVariables.push([name, value]);
     }
@@ -47,24 +47,29 @@ function merge(layers: Layer[]): Merged {
 }
 
 /** Reads one setting from its flag, else from its variable. */
-export function readSetting<T>(setting: Setting<T>, flags: FlagValues, variable: Variable | undefined, place: Place) {
+export function readSetting<T>(
+  setting: Setting<T>,
+  flags: FlagValues,
+  variable: Variable | undefined,
+  baseFolders: BaseFolders,
+) {
   const { type } = setting;
   const flagged = [flags[setting.name] ?? []].flat().map(String);
   const fromFlag = flagged.some((text) => !isUnset(text));
   const fromVariable = variable ? (type.separator ? variable.value.split(type.separator) : [variable.value]) : [];
   const texts = (fromFlag ? flagged : fromVariable).filter((text) => !isUnset(text));
   if (texts.length === 0) return undefined;
-  const value = type.parse(texts, place);
+  const value = type.parse(texts, baseFolders);
   if (value !== undefined) return value;
   const where = fromFlag ? `--${setting.name}` : `${setting.variable} in ${variable?.source}`;
   throw new JustPromptError('invalid_input', `${where} is "${texts.join(',').slice(0, 200)}": give ${type.expects}.`);
 }
 
 /** The aliases that variables declare. The record has no prototype, so `constructor` is no alias. */
-function readAliases(variables: Merged['variables'], place: Place): Settings['aliases'] {
+function readAliases(variables: Merged['variables'], baseFolders: BaseFolders): Settings['aliases'] {
   const aliases: Settings['aliases'] = Object.create(null);
   for (const [name, { value }] of Object.entries(variables)) {
-    const models = name.startsWith(ALIAS_PREFIX) ? listType.parse([value], place) : undefined;
+    const models = name.startsWith(ALIAS_PREFIX) ? listType.parse([value], baseFolders) : undefined;
     if (models?.length && name !== ALIAS_PREFIX) aliases[name.slice(ALIAS_PREFIX.length).toLowerCase()] = models;
   }
   return aliases;
@@ -89,29 +94,34 @@ function isSameFolder(one: string, other: string): boolean {
 }
 
 /** Finds the state folder, and merges the environment with both `.env` files as far as they are trusted. */
-async function readSources(environment: Layer, flags: FlagValues, place: Place, warnings: string[]) {
+async function readSources(environment: Layer, flags: FlagValues, baseFolders: BaseFolders, warnings: string[]) {
   /** The state folder that some layers name. */
   const homeIn = (layers: Layer[]) => {
     const named = layers.map((layer) => layer.values[HOME_VARIABLE] ?? '').find((value) => !isUnset(value));
-    return named ? toPath(named, place) : join(place.userHome, '.just-prompt');
+    return named ? toPath(named, baseFolders) : join(baseFolders.userHome, '.just-prompt');
   };
   let home = homeIn([environment]);
-  let own = await readDotenv(join(home, '.env'), warnings);
-  const working: Layer = await readDotenv(join(place.cwd, '.env'), warnings);
+  let stateLayer = await readDotenv(join(home, '.env'), warnings);
+  const working: Layer = await readDotenv(join(baseFolders.cwd, '.env'), warnings);
   const { trustDotenv } = SETTINGS;
-  const trusted = readSetting(trustDotenv, flags, merge([environment, own]).variables[trustDotenv.variable], place);
+  const trusted = readSetting(
+    trustDotenv,
+    flags,
+    merge([environment, stateLayer]).variables[trustDotenv.variable],
+    baseFolders,
+  );
   if (trusted && homeIn([environment, working]) !== home) {
     home = homeIn([environment, working]);
-    own = await readDotenv(join(home, '.env'), warnings);
+    stateLayer = await readDotenv(join(home, '.env'), warnings);
   }
-  if (homeIn([environment, ...(trusted ? [working] : []), own]) !== home) {
+  if (homeIn([environment, ...(trusted ? [working] : []), stateLayer]) !== home) {
     warnings.push(
-      `Ignored ${HOME_VARIABLE} in ${own.source}: a state folder can't move itself. Set it in the environment.`,
+      `Ignored ${HOME_VARIABLE} in ${stateLayer.source}: a state folder can't move itself. Set it in the environment.`,
     );
   }
-  const whole = trusted || Object.keys(working.values).length === 0 || isSameFolder(home, place.cwd);
-  const allowed = whole ? working : harmlessPart(working, environment, own, warnings);
-  return { home, ...merge([environment, allowed, own]) };
+  const whole = trusted || Object.keys(working.values).length === 0 || isSameFolder(home, baseFolders.cwd);
+  const allowed = whole ? working : safeSubset(working, environment, stateLayer, warnings);
+  return { home, ...merge([environment, allowed, stateLayer]) };
 }
 
 /** Reads the settings: a flag beats the environment, then the working folder's `.env`, then the state folder's. */
@@ -121,11 +131,12 @@ export async function loadSettings(options: LoadOptions = {}): Promise<Settings>
   const { HOME, USERPROFILE } = environment.values;
   const homes = process.platform === 'win32' ? [USERPROFILE, HOME] : [HOME, USERPROFILE];
   const cwd = resolve(options.cwd ?? workingFolder());
-  const place = { cwd, userHome: resolve(cwd, homes.find((path) => path && !isUnset(path)) ?? homedir()) };
+  const baseFolders = { cwd, userHome: resolve(cwd, homes.find((path) => path && !isUnset(path)) ?? homedir()) };
   const warnings: string[] = [];
-  const sources = await readSources(environment, flags, place, warnings);
+  const sources = await readSources(environment, flags, baseFolders, warnings);
   /** One setting's value, if it was given. */
-  const given = <T>(setting: Setting<T>) => readSetting(setting, flags, sources.variables[setting.variable], place);
+  const given = <T>(setting: Setting<T>) =>
+    readSetting(setting, flags, sources.variables[setting.variable], baseFolders);
   /** One setting's value, or its default. */
   const read = <T>(setting: Setting<T> & { fallback: T }) => given(setting) ?? setting.fallback;
 
@@ -135,14 +146,14 @@ export async function loadSettings(options: LoadOptions = {}): Promise<Settings>
     warnings.push('--allow-dir is a reference to a variable that was never expanded, so files are not confined.');
   }
   return {
-    ...place,
+    ...baseFolders,
     ...sources,
     promptsDir: given(SETTINGS.prompts),
     modelsDir: given(SETTINGS.modelsDir) ?? join(sources.home, 'models'),
     logLevel: read(SETTINGS.logLevel),
     defaultModels: given(SETTINGS.defaultModels) ?? [],
     weakModel: given(SETTINGS.weakModel),
-    aliases: readAliases(sources.variables, place),
+    aliases: readAliases(sources.variables, baseFolders),
     exclude: given(SETTINGS.exclude) ?? [],
     correct: !read(SETTINGS.noCorrect),
     wait: read(SETTINGS.wait),

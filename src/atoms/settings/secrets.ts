@@ -4,7 +4,7 @@ import type { Settings } from './types.js';
 import { unwrap } from './values.js';
 
 // What people give as the key of a server that checks none.
-const DUMMY =
+const PLACEHOLDER_KEY =
   /^(sk-)?(ollama|lm-?studio|local|none|null|empty|dummy|true|false|no-?key|(no-key|not)[-_](required|needed))$/i;
 
 /** The credentials in a URL: its password in each form in which it travels, and keys in its query. */
@@ -48,7 +48,7 @@ export function findSecrets(settings: Settings): string[] {
   const found = [
     ...Object.entries(settings.variables).flatMap(([name, { value }]) => secretsIn(name, value)),
     ...settings.unusedVariables.flatMap(([name, value]) => secretsIn(name, value)),
-  ].filter((secret) => secret.length >= 4 && !DUMMY.test(cleanKey(secret)));
+  ].filter((secret) => secret.length >= 4 && !PLACEHOLDER_KEY.test(cleanKey(secret)));
   // An error may quote a secret as JSON or inside a URL.
   const forms = found.flatMap((secret) => [
     secret,

@@ -4,10 +4,10 @@ import type { Layer } from './dotenv-file.js';
 import { isKeyVariable } from './keys.js';
 import { isUnset, items } from './values.js';
 
-const ADDRESS = /_BASE_URL$|^OLLAMA_HOST$|^AZURE_OPENAI_ENDPOINT$|^JUST_PROMPT_PROVIDER_.+_URL$/;
+const ADDRESS_VARIABLE = /_BASE_URL$|^OLLAMA_HOST$|^AZURE_OPENAI_ENDPOINT$|^JUST_PROMPT_PROVIDER_.+_URL$/;
 
 // Only decides what earns a warning: whatever is not allowed is dropped, listed here or not.
-const OURS =
+const KNOWN_VARIABLE =
   /^(JUST_PROMPT_|OTEL_|OLLAMA_HOST$|(HF|AZURE_OPENAI)_ENDPOINT$|(HTTPS?|ALL|NO)_PROXY$)|^(OPENAI|ANTHROPIC|GEMINI|GROQ|DEEPSEEK|OPENROUTER|XAI|MISTRAL|TOGETHER|FIREWORKS|CEREBRAS|LMSTUDIO|LLAMACPP)_BASE_URL$/i;
 
 /** Whether an address is on this machine. The form is strict, so that no other parser can find another host in it. */
@@ -19,23 +19,23 @@ function isLocalAddress(name: string, value: string): boolean {
 }
 
 /** Whether anyone's repository may set this variable to this value. */
-function isHarmless(name: string, value: string): boolean {
+function isSafeWithoutTrust(name: string, value: string): boolean {
   if (isKeyVariable(name) || name.startsWith(ALIAS_PREFIX)) return true;
-  if (ADDRESS.test(name)) return isLocalAddress(name, value);
+  if (ADDRESS_VARIABLE.test(name)) return isLocalAddress(name, value);
   return Object.values(SETTINGS).some((setting) => setting.modelChoice && setting.variable === name);
 }
 
 /** The part of the working folder's `.env` that needs no trust, with a warning about the rest of what is ours. */
-export function harmlessPart(layer: Layer, environment: Layer, own: Layer, warnings: string[]): Layer {
+export function safeSubset(layer: Layer, environment: Layer, stateLayer: Layer, warnings: string[]): Layer {
   const values: Layer['values'] = {};
   const ignored: string[] = [];
   for (const [name, value] of Object.entries(layer.values)) {
-    if (isHarmless(name, value)) values[name] = value;
-    else if (OURS.test(name) && !isUnset(value) && environment.values[name] !== value) ignored.push(name);
+    if (isSafeWithoutTrust(name, value)) values[name] = value;
+    else if (KNOWN_VARIABLE.test(name) && !isUnset(value) && environment.values[name] !== value) ignored.push(name);
   }
   // A repository may exclude more providers, but not bring back one that the user has excluded.
   const { variable } = SETTINGS.exclude;
-  const exclusions = [own.values[variable] ?? '', values[variable] ?? ''].filter((value) => !isUnset(value));
+  const exclusions = [stateLayer.values[variable] ?? '', values[variable] ?? ''].filter((value) => !isUnset(value));
   if (exclusions.length > 1) values[variable] = items(exclusions).join(',');
   if (ignored.length > 0) {
     warnings.push(

@@ -3,7 +3,7 @@ import { LOG_LEVELS, type LogLevel } from '../shared/logger.js';
 import type { Price } from './types.js';
 
 /** The folders from which a path is read. */
-export interface Place {
+export interface BaseFolders {
   cwd: string;
   userHome: string;
 }
@@ -15,7 +15,7 @@ export interface ValueType<T> {
   /** What parts the items of a list inside one variable, where `parse` doesn't do that itself. */
   separator?: string;
   /** Reads each time that the setting was given; undefined means that it is not valid. */
-  parse(texts: string[], place: Place): T | undefined;
+  parse(texts: string[], folders: BaseFolders): T | undefined;
 }
 
 /** Text without the spaces, quotes and invisible characters that a paste leaves around it. */
@@ -35,15 +35,15 @@ export function isUnset(text: string): boolean {
 }
 
 /** An absolute path, with `~` read as the user's home, since no shell stands between a client and the server. */
-export function toPath(text: string, place: Place): string {
+export function toPath(text: string, folders: BaseFolders): string {
   const path = unwrap(text);
   const tilde = /^(~|\$HOME|\$\{HOME\}|%USERPROFILE%)(?=$|[\\/])/.exec(path);
-  return resolve(place.cwd, tilde ? join(place.userHome, path.slice(tilde[0].length)) : path);
+  return resolve(folders.cwd, tilde ? join(folders.userHome, path.slice(tilde[0].length)) : path);
 }
 
 /** A type with one value, of which the last one given counts. */
-function single<T>(expects: string, parse: (text: string, place: Place) => T | undefined): ValueType<T> {
-  return { expects, parse: (texts, place) => parse(unwrap(texts.at(-1) ?? ''), place) };
+function single<T>(expects: string, parse: (text: string, folders: BaseFolders) => T | undefined): ValueType<T> {
+  return { expects, parse: (texts, folders) => parse(unwrap(texts.at(-1) ?? ''), folders) };
 }
 
 /** The items of comma lists, which may be written as JSON arrays. */
@@ -55,10 +55,10 @@ export function items(texts: string[]): string[] {
 }
 
 /** A number within bounds. Only plain digits count, so that `0x10` and `1,5` are not misread. */
-export function numberType(what: string, least: number, most: number, form: 'whole' | 'decimal'): ValueType<number> {
+export function numberType(what: string, min: number, max: number, form: 'whole' | 'decimal'): ValueType<number> {
   const pattern = form === 'whole' ? /^\d+$/ : /^(\d+\.?\d*|\.\d+)$/;
-  return single(`${what} from ${least} to ${most}`, (text) =>
-    pattern.test(text) && Number(text) >= least && Number(text) <= most ? Number(text) : undefined,
+  return single(`${what} from ${min} to ${max}`, (text) =>
+    pattern.test(text) && Number(text) >= min && Number(text) <= max ? Number(text) : undefined,
   );
 }
 
@@ -116,7 +116,7 @@ export const folderType = single('a folder', toPath);
 export const foldersType: ValueType<string[]> = {
   expects: 'a folder',
   separator: delimiter,
-  parse: (texts, place) => texts.map((text) => toPath(text, place)),
+  parse: (texts, folders) => texts.map((text) => toPath(text, folders)),
 };
 
 /** Prices by model. */

@@ -3,7 +3,7 @@ import Handlebars from 'handlebars';
 import { JustPromptError, messageOf } from '../shared/errors.js';
 import { asJson, asText } from './as-text.js';
 import type { PromptMessage } from './messages.js';
-import { routeValues, VALUE_HELPER } from './route-values.js';
+import { rewriteValueLookups, VALUE_HELPER } from './value-lookups.js';
 
 const ROLES: Record<string, PromptMessage['role']> = {
   system: 'system',
@@ -15,13 +15,13 @@ const ROLES: Record<string, PromptMessage['role']> = {
 type Part = Exclude<PromptMessage['content'], string>[number];
 
 /** What a helper puts between the texts. */
-type Mark = { role: PromptMessage['role'] } | { part: Exclude<Part, string> };
+type Marker = { role: PromptMessage['role'] } | { part: Exclude<Part, string> };
 
 /** Fills a template in. A value that is absent is an error, unless its name is among the `optional` ones. */
 export type Template = (values: unknown, optional?: ReadonlySet<string>) => PromptMessage[];
 
 /** Dotprompt's helpers. `mark` gives the text that stands for a role or a file. */
-function helpersOf(mark: (mark: Mark) => string): Record<string, Handlebars.HelperDelegate> {
+function helpersOf(mark: (mark: Marker) => string): Record<string, Handlebars.HelperDelegate> {
   /** A section that stays when two values are equal, or when they differ. */
   const comparing = (equal: boolean) =>
     /** Chooses the branch. */
@@ -48,7 +48,7 @@ function helpersOf(mark: (mark: Mark) => string): Record<string, Handlebars.Help
 }
 
 /** Cuts the filled-in text into messages. Its odd pieces are the numbers of marks. */
-function toMessages(pieces: string[], marks: Mark[]): PromptMessage[] {
+function toMessages(pieces: string[], marks: Marker[]): PromptMessage[] {
   let content: Part[] = [];
   const messages: PromptMessage[] = [{ role: 'user', content }];
   for (const [index, piece] of pieces.entries()) {
@@ -70,7 +70,10 @@ export function compileTemplate(source: string, partials: Record<string, string>
   /** Compiles one text. With `compat`, a section still sees the values around it. */
   const compile = (text: string) => {
     try {
-      return handlebars.compile(routeValues(handlebars.parseWithoutProcessing(text)), { noEscape: true, compat: true });
+      return handlebars.compile(rewriteValueLookups(handlebars.parseWithoutProcessing(text)), {
+        noEscape: true,
+        compat: true,
+      });
     } catch (error) {
       throw new JustPromptError('invalid_input', `The template can't be read. Mend it: ${messageOf(error)}`);
     }
@@ -80,11 +83,11 @@ export function compileTemplate(source: string, partials: Record<string, string>
 
   return (values, optional) => {
     // New each time, so that no value can hold it.
-    const fence = randomUUID();
-    const marks: Mark[] = [];
+    const delimiter = randomUUID();
+    const marks: Marker[] = [];
     const missing = new Set<string>();
     const nothing = {};
-    const helpers = helpersOf((mark) => `${fence}${marks.push(mark) - 1}${fence}`);
+    const helpers = helpersOf((mark) => `${delimiter}${marks.push(mark) - 1}${delimiter}`);
     helpers[VALUE_HELPER] = (value, path: string) => {
       if ((value === undefined || value === nothing) && !optional?.has(path.split(/[./]/).at(-1) ?? ''))
         missing.add(path);
@@ -100,7 +103,7 @@ export function compileTemplate(source: string, partials: Record<string, string>
     } catch (error) {
       throw new JustPromptError('invalid_input', `The template can't be filled in: ${messageOf(error)}.`);
     }
-    if (missing.size === 0) return toMessages(text.split(fence), marks);
+    if (missing.size === 0) return toMessages(text.split(delimiter), marks);
     const names = [...missing].map((name) => `"${name}"`).join(', ');
     const message = `The template has no value for ${names}. Give it in the input, or put its part inside {{#if}}.`;
     throw new JustPromptError('invalid_input', message);

@@ -4,7 +4,7 @@ import { finishName } from './conventions.js';
 import type { Attributes } from './span.js';
 
 // Collectors refuse a large request whole, with every other span in it.
-const MOST_CHARACTERS = 32_000;
+const MAX_ATTRIBUTE_CHARS = 32_000;
 
 /** Makes a text fit for a span. */
 type Prepare = (text: string) => string;
@@ -40,11 +40,11 @@ function toTurn(message: Message, prepare: Prepare) {
 export function contentOf(event: StoredEvent, redact: (text: string) => string): Attributes {
   /** Redacts first, since half a key would not be recognised. The texts of one attribute share its room. */
   const preparer = (): Prepare => {
-    let room = MOST_CHARACTERS;
+    let remaining = MAX_ATTRIBUTE_CHARS;
     return (whole) => {
       const text = redact(whole);
-      const kept = text.slice(0, room).replace(/[\ud800-\udbff]$/, '');
-      room -= kept.length;
+      const kept = text.slice(0, remaining).replace(/[\ud800-\udbff]$/, '');
+      remaining -= kept.length;
       // A slice would keep the whole of a large text in memory.
       return kept.length < text.length ? structuredClone(`${kept}…`) : text;
     };

@@ -25,13 +25,13 @@ export function encodeSpans(spans: Span[], options: TracingOptions, redact: (tex
   /** A text without secrets, and without lone surrogates, which make a receiver refuse the request. */
   const clean = (text: string) => Buffer.from(redact(text)).toString();
   /** The attributes that have a value. */
-  const known = (attributes: Attributes) =>
+  const cleanAttributes = (attributes: Attributes) =>
     Object.fromEntries(
       Object.entries(attributes)
         .filter(([, value]) => value !== undefined)
         .map(([name, value]) => [name, typeof value === 'string' ? clean(value) : value]),
     );
-  const attributes = known({ 'service.version': manifest.version, ...options.resource });
+  const attributes = cleanAttributes({ 'service.version': manifest.version, ...options.resource });
   const resource: ReadableSpan['resource'] = {
     attributes,
     merge: () => resource,
@@ -49,11 +49,11 @@ export function encodeSpans(spans: Span[], options: TracingOptions, redact: (tex
       duration: toHrTime(span.end - span.start),
       ended: true,
       status: span.error ? { code: STATUS.error, message: clean(span.error) } : { code: STATUS.unset },
-      attributes: known(span.attributes),
+      attributes: cleanAttributes(span.attributes),
       events: span.events.map((event) => ({
         ...event,
         time: toHrTime(event.time),
-        attributes: known(event.attributes),
+        attributes: cleanAttributes(event.attributes),
       })),
       links: [],
       resource,

@@ -8,15 +8,15 @@ import { encodeSpans } from './encode.js';
 import type { TracingOptions } from './options.js';
 import type { Span } from './span.js';
 
-const MOST_WAITING = 4096;
-const GATHERING_MS = 200;
-const REQUEST_PATIENCE_MS = 10_000;
+const MAX_QUEUED_SPANS = 4096;
+const BATCH_DELAY_MS = 200;
+const REQUEST_TIMEOUT_MS = 10_000;
 
 // A server whose client has gone must be gone itself within two seconds.
-const CLOSING_PATIENCE_MS = 1000;
+const CLOSE_TIMEOUT_MS = 1000;
 
 /** The statuses after which OTLP allows another attempt. */
-const MAY_PASS = [429, 502, 503, 504];
+const RETRYABLE_STATUSES = [429, 502, 503, 504];
 
 /** Sends spans in batches. It never throws, and holds nothing up. */
 export interface Exporter {
@@ -30,7 +30,7 @@ export function createExporter(options: TracingOptions, settings: Settings, reda
   // Connections of its own, so that the last spans can leave while the providers' are being dropped.
   const http = createHttpClient(settings);
   const closing = new AbortController();
-  const waiting: Span[] = [];
+  const queue: Span[] = [];
   let sending: Promise<void> | undefined;
   let failing = false;
 
@@ -38,7 +38,7 @@ export function createExporter(options: TracingOptions, settings: Settings, reda
   const pause = (ms: number) => sleep(ms, undefined, { signal: closing.signal }).catch(() => {});
 
   /** Warns of lost spans, once until a batch arrives again. */
-  function lose(cause: string): void {
+  function warnOfLostSpans(cause: string): void {
     const place = new URL(options.url).host;
     if (!failing) log.warning(`Spans for ${place} were lost (${cause}): check the collector and the OTEL_ variables.`);
     failing = true;
@@ -46,7 +46,7 @@ export function createExporter(options: TracingOptions, settings: Settings, reda
 
   /** Makes one request, and gives its reply without the body. */
   async function post(body: Uint8Array): Promise<Response> {
-    const signal = AbortSignal.timeout(REQUEST_PATIENCE_MS);
+    const signal = AbortSignal.timeout(REQUEST_TIMEOUT_MS);
     const response = await http.fetch(options.url, { method: 'POST', headers: options.headers, body, signal });
     for await (const _ of response.body ?? []);
     return response;
@@ -56,8 +56,8 @@ export function createExporter(options: TracingOptions, settings: Settings, reda
   async function send(spans: Span[]): Promise<void> {
     const body = encodeSpans(spans, options, redactor.content);
     let response = await post(body);
-    if (MAY_PASS.includes(response.status) && !closing.signal.aborted) {
-      await pause(Math.min(Number(response.headers.get('retry-after')) * 1000 || 1000, REQUEST_PATIENCE_MS));
+    if (RETRYABLE_STATUSES.includes(response.status) && !closing.signal.aborted) {
+      await pause(Math.min(Number(response.headers.get('retry-after')) * 1000 || 1000, REQUEST_TIMEOUT_MS));
       response = await post(body);
     }
     if (!response.ok) throw new Error(`HTTP ${response.status}`);
@@ -66,9 +66,11 @@ export function createExporter(options: TracingOptions, settings: Settings, reda
 
   /** Sends batches until none waits. */
   async function drain(): Promise<void> {
-    await pause(GATHERING_MS);
-    while (waiting.length > 0) {
-      await send(waiting.splice(0, options.content ? 32 : 512)).catch((error) => lose(messageOf(error.cause ?? error)));
+    await pause(BATCH_DELAY_MS);
+    while (queue.length > 0) {
+      await send(queue.splice(0, options.content ? 32 : 512)).catch((error) =>
+        warnOfLostSpans(messageOf(error.cause ?? error)),
+      );
     }
     sending = undefined;
   }
@@ -76,16 +78,16 @@ export function createExporter(options: TracingOptions, settings: Settings, reda
   return {
     /** Queues a span. */
     add(span) {
-      if (waiting.length >= MOST_WAITING) return lose('it is too slow');
-      waiting.push(span);
+      if (queue.length >= MAX_QUEUED_SPANS) return warnOfLostSpans('it is too slow');
+      queue.push(span);
       sending ??= drain();
     },
     /** Sends what waits, and drops the connections. */
     async close() {
       closing.abort();
-      await Promise.race([sending, sleep(CLOSING_PATIENCE_MS, undefined, { ref: false })]);
-      if (sending) lose('it did not answer before the exit');
-      waiting.length = 0;
+      await Promise.race([sending, sleep(CLOSE_TIMEOUT_MS, undefined, { ref: false })]);
+      if (sending) warnOfLostSpans('it did not answer before the exit');
+      queue.length = 0;
       await http.close();
     },
   };

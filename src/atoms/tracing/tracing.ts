@@ -5,7 +5,7 @@ import type { Logger } from '../shared/logger.js';
 import type { Tracing } from './tracer.js';
 
 /** Whether the variables name a collector, and don't turn traces off. */
-function isWanted({ variables }: Settings): boolean {
+function isTracingEnabled({ variables }: Settings): boolean {
   if (!variables.OTEL_EXPORTER_OTLP_ENDPOINT && !variables.OTEL_EXPORTER_OTLP_TRACES_ENDPOINT) return false;
   const { OTEL_SDK_DISABLED: disabled, OTEL_TRACES_EXPORTER: exporter } = variables;
   return !/true/i.test(disabled?.value ?? '') && /otlp/i.test(exporter?.value ?? 'otlp');
@@ -13,14 +13,16 @@ function isWanted({ variables }: Settings): boolean {
 
 /** The tracing that the settings ask for, if any. Its code is loaded with the first event. */
 export function startTracing(settings: Settings, redactor: Redactor, log: Logger): Tracing | undefined {
-  if (!isWanted(settings)) return undefined;
+  if (!isTracingEnabled(settings)) return undefined;
   let loading: Promise<Tracing | undefined> | undefined;
   /** Warns of a fault, and goes on without a tracer. */
-  const giveUp = (error: unknown) => void log.warning(`Tracing is off: ${messageOf(error)}.`);
+  const disableTracing = (error: unknown) => void log.warning(`Tracing is off: ${messageOf(error)}.`);
   return {
     /** Passes an event on. Callbacks of one promise run in order, and so the events stay in theirs. */
     add(event) {
-      loading ??= import('./tracer.js').then((code) => code.createTracer(settings, redactor, log)).catch(giveUp);
+      loading ??= import('./tracer.js')
+        .then((code) => code.createTracer(settings, redactor, log))
+        .catch(disableTracing);
       loading
         .then((tracer) => tracer?.add(event))
         .catch((error) => log.warning(`A span was lost: ${messageOf(error)}`));

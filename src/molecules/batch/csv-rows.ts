@@ -4,7 +4,7 @@ import type { Row } from './row.js';
 
 const DELIMITERS = [',', ';', '\t', '|'];
 /** How far down a header is looked for, below a title and the like. */
-const LINES_ABOVE_HEADER = 20;
+const MAX_HEADER_SEARCH_LINES = 20;
 
 /** A record's cells, and the line on which it ends. */
 interface CsvRecord {
@@ -23,13 +23,13 @@ interface Header {
 }
 
 /** Parses leniently: a quote inside a bare cell is text, and the cells are counted later. */
-function records(text: string, delimiter: string): CsvRecord[] {
+function parseRecords(text: string, delimiter: string): CsvRecord[] {
   const options = { delimiter, info: true, relax_quotes: true, relax_column_count: true, skip_empty_lines: true };
   return parse(text, { ...options, ltrim: delimiter !== '\t' }) as unknown as CsvRecord[];
 }
 
 /** A name without what people vary in a header: letter case, spaces, dashes. */
-function fold(name: string): string {
+function normalizeName(name: string): string {
   return name
     .normalize('NFKC')
     .toLowerCase()
@@ -38,12 +38,12 @@ function fold(name: string): string {
 
 /** The line and the delimiter that name most of the variables; of equals, the first line with the most cells. */
 function findHeader(lines: string[], names: ReadonlySet<string>): Header | undefined {
-  const spelled = new Map([...names].map((name) => [fold(name), name]));
-  const candidates = lines.slice(0, LINES_ABOVE_HEADER).flatMap((line, index) =>
+  const spelled = new Map([...names].map((name) => [normalizeName(name), name]));
+  const candidates = lines.slice(0, MAX_HEADER_SEARCH_LINES).flatMap((line, index) =>
     DELIMITERS.flatMap((delimiter) => {
       try {
-        const cells = (records(line, delimiter)[0]?.record ?? []).map((cell) => cell.trim());
-        const columns = cells.map((cell) => (names.has(cell) ? cell : (spelled.get(fold(cell)) ?? cell)));
+        const cells = (parseRecords(line, delimiter)[0]?.record ?? []).map((cell) => cell.trim());
+        const columns = cells.map((cell) => (names.has(cell) ? cell : (spelled.get(normalizeName(cell)) ?? cell)));
         const matches = new Set(columns.filter((column) => names.has(column))).size;
         return matches > 0 ? { delimiter, index, columns, matches } : [];
       } catch {
@@ -63,11 +63,11 @@ export function csvRows(text: string, names: ReadonlySet<string>): Row[] {
   const header = findHeader(lines, names);
   if (!header) throw new Error(`no line at its top names a variable: add a header such as ${[...names].join(',')}`);
   const { delimiter, index, columns } = header;
-  const twice = columns.find((column, place) => names.has(column) && columns.indexOf(column) < place);
-  if (twice) throw new Error(`two columns are called "${twice}": rename one`);
+  const duplicate = columns.find((column, place) => names.has(column) && columns.indexOf(column) < place);
+  if (duplicate) throw new Error(`two columns are called "${duplicate}": rename one`);
   let found: CsvRecord[];
   try {
-    found = records('\n'.repeat(index + 1) + lines.slice(index + 1).join('\n'), delimiter);
+    found = parseRecords('\n'.repeat(index + 1) + lines.slice(index + 1).join('\n'), delimiter);
   } catch (error) {
     throw new Error(`it is not valid CSV (${messageOf(error)}): close each quote, and double those within a cell`);
   }

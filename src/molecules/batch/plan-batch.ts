@@ -15,7 +15,7 @@ import { ResultsFile } from './results-file.js';
 import type { Row } from './row.js';
 import { readRows } from './rows.js';
 
-const FAULTS_NAMED = 5;
+const MAX_ERRORS_SHOWN = 5;
 
 /** A `.prompt` file, and a file of rows to fill it with. `variables` hold where a row has no value. */
 export interface BatchRequest extends PromptFromFileRequest {
@@ -71,30 +71,32 @@ export async function planBatch(context: Context, request: BatchRequest): Promis
   );
 
   const jobs: Job[] = [];
-  const faults: string[] = [];
-  const told = new Set(notes);
-  const twins = new Map<string, number>();
+  const errors: string[] = [];
+  const allNotes = new Set(notes);
+  const occurrences = new Map<string, number>();
   for (const [index, { place, values }] of rows.entries()) {
     if (request.signal?.aborted) throw abortError(request.signal);
-    const made = await requestFor(values).catch((error) => void faults.push(`${place}: ${toFailure(error).message}`));
-    if (!made) continue;
-    for (const note of made.notes ?? []) told.add(note);
-    const sent = digest([made.question, made.schema, made.continueRun]);
+    const rowRequest = await requestFor(values).catch(
+      (error) => void errors.push(`${place}: ${toFailure(error).message}`),
+    );
+    if (!rowRequest) continue;
+    for (const note of rowRequest.notes ?? []) allNotes.add(note);
+    const sent = digest([rowRequest.question, rowRequest.schema, rowRequest.continueRun]);
     for (const model of models) {
       // The same row twice, or the same model, is asked twice.
-      const twin = twins.get(sent + model) ?? 0;
-      twins.set(sent + model, twin + 1);
-      jobs.push({ row: index + 1, values, model, key: digest([sent, model, twin]) });
+      const occurrence = occurrences.get(sent + model) ?? 0;
+      occurrences.set(sent + model, occurrence + 1);
+      jobs.push({ row: index + 1, values, model, key: digest([sent, model, occurrence]) });
     }
   }
-  if (faults.length > 0) {
-    const more = faults.length > FAULTS_NAMED ? [`and ${faults.length - FAULTS_NAMED} more`] : [];
-    const lines = [`Nothing was sent. Mend these rows of ${path}:`, ...faults.slice(0, FAULTS_NAMED), ...more];
+  if (errors.length > 0) {
+    const more = errors.length > MAX_ERRORS_SHOWN ? [`and ${errors.length - MAX_ERRORS_SHOWN} more`] : [];
+    const lines = [`Nothing was sent. Mend these rows of ${path}:`, ...errors.slice(0, MAX_ERRORS_SHOWN), ...more];
     throw new JustPromptError('invalid_input', lines.join('\n  '));
   }
   const unused = [...new Set(rows.flatMap(({ values }) => Object.keys(values)))].filter((name) => !known.has(name));
-  if (unused.length > 0) told.add(`Copied to the results, and not sent: ${shorten(quoted(unused), 200)}.`);
+  if (unused.length > 0) allNotes.add(`Copied to the results, and not sent: ${shorten(quoted(unused), 200)}.`);
   const folder = await prepareFolder(context.files, request.outputDir ?? '.', path);
   const results = await new ResultsFile(join(folder.path, `${prompt.stem}_${stem}.results.jsonl`)).open(context.files);
-  return { jobs, results, notes: [...told, ...folder.notes], requestFor };
+  return { jobs, results, notes: [...allNotes, ...folder.notes], requestFor };
 }

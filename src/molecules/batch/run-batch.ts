@@ -7,9 +7,9 @@ import { startRun } from '../../engine/start-run.js';
 import type { Batch, Job } from './plan-batch.js';
 import type { ResultLine } from './results-file.js';
 
-const ROWS_AT_ONCE = 8;
+const DEFAULT_ROW_CONCURRENCY = 8;
 /** After one of these, a model's other rows would fail alike. */
-const LASTING: ErrorKind[] = ['auth', 'quota', 'budget', 'not_ready', 'unknown_model'];
+const PERMANENT_ERROR_KINDS: ErrorKind[] = ['auth', 'quota', 'budget', 'not_ready', 'unknown_model'];
 
 /** Who follows a batch, and what stops it. */
 export interface BatchHooks {
@@ -57,16 +57,16 @@ export async function runBatch(context: Context, batch: Batch, hooks: BatchHooks
   const setAside = await results.replace(lines());
   hooks.onStart?.(done.size, setAside);
 
-  const unsaved = new AbortController();
+  const saveFailure = new AbortController();
   const stopped = new Set<string>();
   /** Takes one model's jobs from its queue until none is left. */
   const work = async (queue: Job[]) => {
     // One each, since a signal warns of a leak from its eleventh listener on.
-    const signal = AbortSignal.any([unsaved.signal, ...(hooks.signal ? [hooks.signal] : [])]);
+    const signal = AbortSignal.any([saveFailure.signal, ...(hooks.signal ? [hooks.signal] : [])]);
     for (let job = queue.pop(); job && !signal.aborted && !stopped.has(job.model); job = queue.pop()) {
       const result = await call(context, batch, job, signal);
       const [slot] = result.results as [SlotResult];
-      if (slot.error && LASTING.includes(slot.error.kind)) stopped.add(job.model);
+      if (slot.error && PERMANENT_ERROR_KINDS.includes(slot.error.kind)) stopped.add(job.model);
       const wire = { ...runToWire(result).results[0], response: slot.text, run_id: result.runId || undefined };
       const line = { row: job.row, input: inputOf(job), ...wire, status: slot.status, key: job.key };
       done.set(job, line);
@@ -74,14 +74,17 @@ export async function runBatch(context: Context, batch: Batch, hooks: BatchHooks
       try {
         results.append(line);
       } catch (error) {
-        unsaved.abort(error);
+        saveFailure.abort(error);
       }
     }
   };
   const models = [...new Set(jobs.map(({ model }) => model))];
-  const atOnce = Math.min(context.settings.concurrency ?? ROWS_AT_ONCE, Math.floor(LIMITS.queuedCalls / models.length));
+  const workerCount = Math.min(
+    context.settings.concurrency ?? DEFAULT_ROW_CONCURRENCY,
+    Math.floor(LIMITS.queuedCalls / models.length),
+  );
   const queues = models.map((model) => jobs.filter((job) => job.model === model && !done.has(job)).reverse());
-  await Promise.all(queues.flatMap((queue) => Array.from({ length: atOnce }, () => work(queue))));
+  await Promise.all(queues.flatMap((queue) => Array.from({ length: workerCount }, () => work(queue))));
   await results.replace(lines());
   return lines();
 }

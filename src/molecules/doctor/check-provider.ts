@@ -7,10 +7,10 @@ import type { Check, ProviderCheck } from './types.js';
 function originsOf({ key, connection: { settings, customUrl, baseUrl } }: ProviderHandle): string[] {
   const origins: string[] = [];
   if (key.key !== undefined) {
-    const beaten = settings.unusedVariables.some(
+    const overridesAnother = settings.unusedVariables.some(
       ([name, value]) => name === key.variable && !keyProblem(value) && cleanKey(value) !== key.key,
     );
-    origins.push(`${key.variable} from ${key.source}${beaten ? ', which beats another key in a .env' : ''}`);
+    origins.push(`${key.variable} from ${key.source}${overridesAnother ? ', which beats another key in a .env' : ''}`);
   }
   // The rest of an address may hold credentials.
   if (customUrl && URL.canParse(baseUrl)) origins.push(`at ${new URL(baseUrl).host}`);
@@ -18,7 +18,7 @@ function originsOf({ key, connection: { settings, customUrl, baseUrl } }: Provid
 }
 
 /** Whether the user meant to set a provider up. The sample's placeholders are no sign of that. */
-function isMeant({ key, unset, connection }: ProviderHandle): boolean {
+function isIntendedForUse({ key, unset, connection }: ProviderHandle): boolean {
   if (key.key !== undefined) return true;
   return unset ? /copy the|never expanded/.test(key.problem ?? '') : connection.customUrl;
 }
@@ -33,7 +33,7 @@ export async function checkProvider(provider: ProviderHandle): Promise<ProviderC
   };
   try {
     const problem = await provider.problem();
-    if (problem) return found(isMeant(provider) ? 'warning' : 'off', problem, []);
+    if (problem) return found(isIntendedForUse(provider) ? 'warning' : 'off', problem, []);
     const models = (await provider.models()).length;
     return { ...found(models > 0 ? 'ok' : 'warning', `lists ${models} model${models === 1 ? '' : 's'}`), models };
   } catch (error) {

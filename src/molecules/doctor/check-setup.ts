@@ -15,9 +15,12 @@ export interface SetupReport {
 
 /** What was ignored or doubtful in the settings. */
 function checkSettings({ settings, providers }: Context): Check[] {
-  const strangers = settings.exclude.filter((name) => !findProvider(providers, name));
-  const doubts = [...settings.warnings, ...strangers.map((name) => `--exclude names "${name}", which is no provider.`)];
-  return doubts.map((detail) => ({ name: 'settings', status: 'warning', detail }));
+  const unknownProviders = settings.exclude.filter((name) => !findProvider(providers, name));
+  const warnings = [
+    ...settings.warnings,
+    ...unknownProviders.map((name) => `--exclude names "${name}", which is no provider.`),
+  ];
+  return warnings.map((detail) => ({ name: 'settings', status: 'warning', detail }));
 }
 
 /** Checks the providers, the default and weak models and the state folder, without asking any model. */
@@ -31,12 +34,12 @@ export async function checkSetup(context: Context): Promise<SetupReport> {
   // After the log, whose opening makes the folder.
   const folder = await checkStateFolder(context);
   /** Findings without secrets. */
-  const safe = <T extends Check>(checks: T[]) =>
+  const redacted = <T extends Check>(checks: T[]) =>
     checks.map((check) => ({ ...check, detail: context.redact.message(check.detail) }));
   return {
-    providers: safe(providers),
-    models: safe([...defaults, weak]),
-    state: safe([folder, log]),
-    settings: safe(checkSettings(context)),
+    providers: redacted(providers),
+    models: redacted([...defaults, weak]),
+    state: redacted([folder, log]),
+    settings: redacted(checkSettings(context)),
   };
 }

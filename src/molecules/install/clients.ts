@@ -13,9 +13,9 @@ export interface McpClient {
   /** What a new entry holds besides its command. */
   fields?: Record<string, string | number>;
   /** The seconds for which it waits for a tool; ten minutes stands for a client that waits longer. */
-  patience: number;
+  toolTimeoutSeconds: number;
   /** The field of an entry that sets that time, and how many of its units make a second. */
-  patienceField?: { name: string; perSecond: number };
+  timeoutField?: { name: string; perSecond: number };
   /** True when it gives servers its own environment, keys included. */
   passesEnvironment?: boolean;
   /** Where the user's own config is, for all projects. */
@@ -29,7 +29,7 @@ const CLIENTS: readonly McpClient[] = [
     title: 'Claude Desktop',
     format: 'json',
     serversKey: 'mcpServers',
-    patience: 60,
+    toolTimeoutSeconds: 60,
     configPath: claudeDesktopConfig,
   },
   {
@@ -38,8 +38,8 @@ const CLIENTS: readonly McpClient[] = [
     format: 'json',
     serversKey: 'mcpServers',
     fields: { type: 'stdio' },
-    patience: 600,
-    patienceField: { name: 'timeout', perSecond: 1000 },
+    toolTimeoutSeconds: 600,
+    timeoutField: { name: 'timeout', perSecond: 1000 },
     passesEnvironment: true,
     configPath: (machine) => pathsOf(machine).join(folderOf(machine, 'CLAUDE_CONFIG_DIR'), '.claude.json'),
   },
@@ -49,7 +49,7 @@ const CLIENTS: readonly McpClient[] = [
     format: 'jsonc',
     serversKey: 'mcpServers',
     fields: { type: 'stdio' },
-    patience: 300,
+    toolTimeoutSeconds: 300,
     configPath: (machine) => pathsOf(machine).join(machine.home, '.cursor', 'mcp.json'),
   },
   {
@@ -58,7 +58,7 @@ const CLIENTS: readonly McpClient[] = [
     format: 'jsonc',
     serversKey: 'servers',
     fields: { type: 'stdio' },
-    patience: 600,
+    toolTimeoutSeconds: 600,
     configPath: (machine) => pathsOf(machine).join(settingsFolder(machine), 'Code', 'User', 'mcp.json'),
   },
   {
@@ -68,8 +68,8 @@ const CLIENTS: readonly McpClient[] = [
     serversKey: 'mcp_servers',
     // Written out, since the default depends on the version.
     fields: { tool_timeout_sec: 300 },
-    patience: 300,
-    patienceField: { name: 'tool_timeout_sec', perSecond: 1 },
+    toolTimeoutSeconds: 300,
+    timeoutField: { name: 'tool_timeout_sec', perSecond: 1 },
     configPath: (machine) => pathsOf(machine).join(folderOf(machine, 'CODEX_HOME', '.codex'), 'config.toml'),
   },
   {
@@ -77,8 +77,8 @@ const CLIENTS: readonly McpClient[] = [
     title: 'Gemini CLI',
     format: 'jsonc',
     serversKey: 'mcpServers',
-    patience: 600,
-    patienceField: { name: 'timeout', perSecond: 1000 },
+    toolTimeoutSeconds: 600,
+    timeoutField: { name: 'timeout', perSecond: 1000 },
     configPath: (machine) => pathsOf(machine).join(folderOf(machine, 'GEMINI_CLI_HOME'), '.gemini', 'settings.json'),
   },
 ];

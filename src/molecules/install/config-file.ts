@@ -6,7 +6,7 @@ import { writeAtomic } from '../../atoms/files/write-atomic.js';
 import { codeOf } from '../../atoms/shared/errors.js';
 
 // Claude Code keeps its history in its config, which so reaches tens of megabytes.
-const MOST_BYTES = 256 * 1024 * 1024;
+const MAX_CONFIG_BYTES = 256 * 1024 * 1024;
 
 /** A client's config, as it was found. */
 export interface ConfigFile {
@@ -30,7 +30,7 @@ export async function readConfig(path: string): Promise<ConfigFile> {
   const stats = await stat(path).catch((error) => (codeOf(error) === 'ENOENT' ? undefined : Promise.reject(error)));
   if (!stats) return { path, text: '' };
   if (!stats.isFile()) throw new Error('it is not a regular file');
-  if (stats.size > MOST_BYTES) throw new Error('it is larger than 256 MiB');
+  if (stats.size > MAX_CONFIG_BYTES) throw new Error('it is larger than 256 MiB');
   const bytes = await readFile(path);
   return { path, bytes, text: await textOf(bytes) };
 }

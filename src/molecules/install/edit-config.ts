@@ -15,7 +15,7 @@ export interface ConfigEditor {
 }
 
 /** Whether two configs say the same. Cloning evens out the parsers' prototypes. */
-function saysTheSame(one: unknown, other: unknown): boolean {
+function isSameConfig(one: unknown, other: unknown): boolean {
   return isDeepStrictEqual(structuredClone(one), structuredClone(other));
 }
 
@@ -41,11 +41,11 @@ export async function loadEditor({ format: syntax, serversKey }: McpClient): Pro
     /** Edits, and checks the result against what was wanted. */
     withEntry(text, entry) {
       const { config, servers, entry: old } = read(text);
-      if (saysTheSame(old, entry)) return text;
+      if (isSameConfig(old, entry)) return text;
       try {
         const edited = format.setEntry(text, serversKey, SERVER_NAME, entry);
         const wanted = { ...config, [serversKey]: { ...servers, [SERVER_NAME]: entry } };
-        if (saysTheSame(format.parse(edited), wanted)) return edited;
+        if (isSameConfig(format.parse(edited), wanted)) return edited;
       } catch {
         // An editor's failure and a wrong result mean the same to the user.
       }

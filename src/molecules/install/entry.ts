@@ -5,7 +5,7 @@ import type { Program } from './program.js';
 import { mergeArguments, settingOf } from './server-arguments.js';
 
 /** What `install` wants of our entry. */
-export interface Wanted {
+export interface EntryOptions {
   program: Program;
   /** Settings, as arguments. */
   args: string[];
@@ -26,7 +26,7 @@ export function runsNode(entry: Table): boolean {
 }
 
 /** The user's own arguments in an entry: those for Node, and those for the server. A launcher's are left behind. */
-function ownArguments(entry: Table): { node: string[]; server: string[] } {
+function userArguments(entry: Table): { node: string[]; server: string[] } {
   const args = Array.isArray(entry.args) ? entry.args.map(String) : [];
   const firstSetting = args.findIndex(settingOf);
   const lead = firstSetting < 0 ? args : args.slice(0, firstSetting);
@@ -36,21 +36,21 @@ function ownArguments(entry: Table): { node: string[]; server: string[] } {
 }
 
 /** A wait that leaves a sixth of the client's patience for the result to reach it. */
-function suitableWait({ patience, patienceField }: McpClient, entry: Table): number {
-  const own = patienceField ? Number(entry[patienceField.name]) / patienceField.perSecond : 0;
-  return Math.max(1, Math.floor(((own > 0 ? Math.min(own, 3600) : patience) * 5) / 6));
+function waitSecondsFor({ toolTimeoutSeconds, timeoutField }: McpClient, entry: Table): number {
+  const own = timeoutField ? Number(entry[timeoutField.name]) / timeoutField.perSecond : 0;
+  return Math.max(1, Math.floor(((own > 0 ? Math.min(own, 3600) : toolTimeoutSeconds) * 5) / 6));
 }
 
 /** Our entry as it should be, with all that the user has put into the old one. */
-export function mergeEntry(client: McpClient, old: Table, wanted: Wanted): Table {
+export function mergeEntry(client: McpClient, old: Table, wanted: EntryOptions): Table {
   if (old.url ?? old.httpUrl) throw new Error('its entry just-prompt is for a remote server');
   if (!Array.isArray(old.args ?? []) || !isTable(old.env ?? {})) {
     throw new Error('the args of its entry just-prompt are not a list, or the env is not an object');
   }
-  const own = ownArguments(old);
+  const own = userArguments(old);
   const settings = mergeArguments(own.server, wanted.args);
   if (!wanted.hasWait && !settings.some((word) => settingOf(word) === SETTINGS.wait)) {
-    settings.push('--wait', String(suitableWait(client, old)));
+    settings.push('--wait', String(waitSecondsFor(client, old)));
   }
   const env = Object.keys(wanted.env).length > 0 && { env: { ...(isTable(old.env) && old.env), ...wanted.env } };
   const launch = { command: wanted.program.node, args: [...own.node, wanted.program.main, ...settings] };

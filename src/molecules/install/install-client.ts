@@ -10,9 +10,9 @@ import { inSetting, readModelString, requireProvider } from '../../atoms/shared/
 import type { McpClient } from './clients.js';
 import { checkWritable, readConfig, writeConfig } from './config-file.js';
 import { type ConfigEditor, loadEditor } from './edit-config.js';
-import { environmentOf, mergeEntry, runsNode, type Wanted } from './entry.js';
+import { type EntryOptions, environmentOf, mergeEntry, runsNode } from './entry.js';
 import type { Table } from './format.js';
-import { createKeyFile, unseenVariables, variablesInUse } from './key-file.js';
+import { createKeyFile, variablesInUse, variablesMissingFromServer } from './key-file.js';
 import type { Machine } from './machine.js';
 import { isInRunnerCache, type Program } from './program.js';
 import { toArguments } from './server-arguments.js';
@@ -48,7 +48,7 @@ export async function installClient(settings: Settings, request: InstallRequest)
   checkProviderNames(settings, request.flags);
   const path = request.configPath ?? client.configPath(request.machine);
   const editor = await loadEditor(client);
-  const env: Wanted['env'] = settings.variables[HOME_VARIABLE] ? { [HOME_VARIABLE]: settings.home } : {};
+  const env: EntryOptions['env'] = settings.variables[HOME_VARIABLE] ? { [HOME_VARIABLE]: settings.home } : {};
   const wanted = { program, env, args: toArguments(request.flags, settings), hasWait: false };
   const { server, ...done } = await editConfig(settings, request, { path, editor, wanted }).catch((error) => ({
     outcome: 'refused' as const,
@@ -91,7 +91,7 @@ function serverSettings({ userHome }: Settings, env: Record<string, string>): Pr
 async function editConfig(
   settings: Settings,
   { client, dryRun }: InstallRequest,
-  { path, editor, wanted }: { path: string; editor: ConfigEditor; wanted: Wanted },
+  { path, editor, wanted }: { path: string; editor: ConfigEditor; wanted: EntryOptions },
 ) {
   const file = await readConfig(path);
   const old = editor.entryIn(file.text);
@@ -143,7 +143,7 @@ async function prepareKeys(here: Settings, server: Settings, request: InstallReq
       notes.push(`${path} could not be created (${messageOf(error)}): set ${HOME_VARIABLE} to a writable folder.`);
     }
   }
-  const { inShell, inFolder } = unseenVariables(here, server);
+  const { inShell, inFolder } = variablesMissingFromServer(here, server);
   if (inShell.length > 0) {
     const sees = client.passesEnvironment ? 'sees these only when started from such a shell' : 'may not pass these on';
     notes.push(`Set in this shell: ${inShell.join(', ')}. ${client.title} ${sees}, so put them in ${path}.`);

@@ -9,8 +9,8 @@ function read(text: string): unknown {
   const [first] = errors;
   if (!first) return value === undefined ? {} : value;
   const line = text.slice(0, first.offset).split(/\r\n?|\n/).length;
-  const fault = printParseErrorCode(first.error).replace(/\B[A-Z]/g, ' $&');
-  throw new Error(`it is not valid JSON (line ${line}: ${fault.toLowerCase()})`);
+  const problem = printParseErrorCode(first.error).replace(/\B[A-Z]/g, ' $&');
+  throw new Error(`it is not valid JSON (line ${line}: ${problem.toLowerCase()})`);
 }
 
 /** The smallest replacements that turn one value into another, so that comments between its parts stay. */

@@ -27,9 +27,12 @@ export function variablesInUse(settings: Settings): string[] {
 }
 
 /** The variables in use here that a client's server will lack, or that only the shell gives it. */
-export function unseenVariables(here: Settings, server: Settings): { inShell: string[]; inFolder: string[] } {
+export function variablesMissingFromServer(
+  here: Settings,
+  server: Settings,
+): { inShell: string[]; inFolder: string[] } {
   const seen = variablesInUse(server);
-  const unseen = variablesInUse(here).filter((name) => !seen.includes(name));
+  const missing = variablesInUse(here).filter((name) => !seen.includes(name));
   const shell = shellVariables(here);
-  return { inShell: unseen.filter((name) => name in shell), inFolder: unseen.filter((name) => !(name in shell)) };
+  return { inShell: missing.filter((name) => name in shell), inFolder: missing.filter((name) => !(name in shell)) };
 }

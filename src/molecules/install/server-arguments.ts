@@ -1,6 +1,6 @@
 import { SETTINGS } from '../../atoms/settings/declarations.js';
 import type { Flag, FlagValues } from '../../atoms/settings/types.js';
-import { foldersType, folderType, type Place, toPath } from '../../atoms/settings/values.js';
+import { type BaseFolders, foldersType, folderType, toPath } from '../../atoms/settings/values.js';
 
 /** The setting that an argument names. The command line takes some names cut short, and a value in the same string. */
 export function settingOf(argument: string): Flag | undefined {
@@ -10,7 +10,7 @@ export function settingOf(argument: string): Flag | undefined {
 }
 
 /** The settings among some flags, as arguments for a server that starts in another folder. */
-export function toArguments(flags: FlagValues, place: Place): string[] {
+export function toArguments(flags: FlagValues, place: BaseFolders): string[] {
   return Object.values(SETTINGS).flatMap((setting) => {
     const given = flags[setting.name];
     // A server with --show-providers would exit at once.

@@ -8,8 +8,8 @@ function read(text: string): Table {
     return parse(text, { integersAsBigInt: 'asNeeded' });
   } catch (error) {
     if (!(error instanceof TomlError)) throw error;
-    const fault = error.message.split('\n')[0]?.replace('Invalid TOML document: ', '');
-    throw new Error(`it is not valid TOML (line ${error.line}: ${fault})`);
+    const problem = error.message.split('\n')[0]?.replace('Invalid TOML document: ', '');
+    throw new Error(`it is not valid TOML (line ${error.line}: ${problem})`);
   }
 }
 

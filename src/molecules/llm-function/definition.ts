@@ -1,4 +1,4 @@
-import type { InputOf, OutputOf, Schema } from '../../atoms/schema/shape.js';
+import type { InputOf, OutputOf, Schema } from '../../atoms/schema/schema-adapter.js';
 import type { Question } from '../../atoms/shared/data-types.js';
 import { JustPromptError } from '../../atoms/shared/errors.js';
 import type { PromptMessage } from '../../atoms/templates/messages.js';

@@ -7,24 +7,24 @@ import { type Answer, repairUntilValid } from '../../engine/router/structured.js
 import type { RunHooks } from '../../engine/runs/run.js';
 import { type RunRequest, startRun } from '../../engine/start-run.js';
 import { type ModelSettings, mergeSettings } from './definition.js';
-import { type Made, outcomesOf } from './outcomes.js';
+import { outcomesOf, type SlotOutput } from './outcomes.js';
 import type { PreparedFunction } from './prepared.js';
 import type { Outcome } from './result.js';
-import { withRequests } from './spending.js';
-import type { Joining } from './thread.js';
+import { collectRequests } from './spending.js';
+import type { ThreadContext } from './thread.js';
 import { runToolLoop } from './tools/tool-loop.js';
 
 const DEFAULT_MAX_STEPS = 5;
 
 /** One call of an LLM function. */
-export interface FunctionCall extends ModelSettings, RunHooks, Partial<Joining> {
+export interface FunctionCall extends ModelSettings, RunHooks, Partial<ThreadContext> {
   input: unknown;
   /** The client's settings, which the function's and the call's beat. */
   defaults?: ModelSettings;
   /** A slot for each, in place of the one `model`. */
   models?: string[];
   /** Gives the model's tool calls as the value, without running them. */
-  handBack?: boolean;
+  returnToolCalls?: boolean;
 }
 
 /** Runs the tool loop, and holds the last reply to the output schema. */
@@ -33,26 +33,31 @@ async function answer(
   question: Question,
   prepared: PreparedFunction,
   request: FunctionCall,
-  made: Made,
+  produced: SlotOutput,
 ): Promise<Answer> {
   const { toolbox, output } = prepared;
-  const { maxSteps = DEFAULT_MAX_STEPS, handBack } = request;
-  const { reply, turns } = await runToolLoop(call, question, { toolbox, maxSteps, handBack, steps: made.steps });
-  made.value = handBack ? made.steps.at(-1)?.toolCalls : reply.text;
+  const { maxSteps = DEFAULT_MAX_STEPS, returnToolCalls } = request;
+  const { reply, turns } = await runToolLoop(call, question, {
+    toolbox,
+    maxSteps,
+    returnToolCalls,
+    steps: produced.steps,
+  });
+  produced.value = returnToolCalls ? produced.steps.at(-1)?.toolCalls : reply.text;
   let final: Answer = reply;
-  if (output && !handBack) {
+  if (output && !returnToolCalls) {
     const { wire, wrapped } = await output.compiled();
     /** Keeps the value, and passes its JSON on. */
     const check = async (text: string) => {
       const read = await output.read(text);
-      if ('value' in read) made.value = read.value;
+      if ('value' in read) produced.value = read.value;
       return read;
     };
     const toolChoice = question.tools && ('none' as const);
     const asked = { ...question, messages: [...question.messages, ...turns], toolChoice };
     final = await repairUntilValid(call.router, asked, reply, { wire, wrapped, check });
   }
-  if (turns.length === 0 || handBack) return final;
+  if (turns.length === 0 || returnToolCalls) return final;
   return { ...final, turns: [...turns, { role: 'assistant', text: final.text, replay: final.replay }] };
 }
 
@@ -61,7 +66,7 @@ export async function toFunctionRequest(
   context: Context,
   prepared: PreparedFunction,
   request: FunctionCall,
-  made: Made[] = [],
+  produced: SlotOutput[] = [],
 ): Promise<RunRequest> {
   const { definition, toolbox, output } = prepared;
   const {
@@ -70,7 +75,7 @@ export async function toFunctionRequest(
     maxSteps,
     ...sampling
   } = mergeSettings(request.defaults ?? {}, definition, request);
-  const { input, models, handBack, continueRun, held, signal, onEvent, parentId, trim = (all) => all } = request;
+  const { input, models, returnToolCalls, continueRun, held, signal, onEvent, parentId, trim = (all) => all } = request;
   const notes = prepared.notesOn(input);
   const asked = await toQuestion(
     context.files,
@@ -89,14 +94,14 @@ export async function toFunctionRequest(
     }),
     models: models ?? [model],
     single: !models,
-    schema: handBack ? undefined : output?.json(),
+    schema: returnToolCalls ? undefined : output?.json(),
     ...{ notes, continueRun, held, signal, onEvent, parentId },
     answer: (call, question) => {
-      const own: Made = { steps: [], requests: tools && [] };
-      made[call.slot] = own;
+      const own: SlotOutput = { steps: [], requests: tools && [] };
+      produced[call.slot] = own;
       /** Makes the slot's answer. */
       const work = () => answer(call, question, prepared, { ...request, maxSteps }, own);
-      return own.requests ? withRequests(call, own.requests, work) : work();
+      return own.requests ? collectRequests(call, own.requests, work) : work();
     },
   };
 }
@@ -107,12 +112,12 @@ export async function llmFunction(
   prepared: PreparedFunction,
   request: FunctionCall,
 ): Promise<Outcome<unknown>[]> {
-  if (!request.handBack) prepared.toolbox.checkRunnable();
-  const made: Made[] = [];
-  const run = await startRun(context, await toFunctionRequest(context, prepared, request, made));
-  request.begun?.(run.id);
+  if (!request.returnToolCalls) prepared.toolbox.checkRunnable();
+  const produced: SlotOutput[] = [];
+  const run = await startRun(context, await toFunctionRequest(context, prepared, request, produced));
+  request.onRunStarted?.(run.id);
   const result = await run.result();
   if (result.results[0]?.status === 'ok')
     request.held?.set(run.id, { start: run.start, events: run.events, result, over: true });
-  return outcomesOf(result, made);
+  return outcomesOf(result, produced);
 }

@@ -6,7 +6,7 @@ import type { FunctionResult, Outcome } from './result.js';
 const DEFAULT_CONCURRENCY = 8;
 
 /** How many inputs are run. */
-export interface Mapping<Value> {
+export interface MapOptions<Value> {
   /** Inputs at once; 8 by default. */
   concurrency?: number;
   /** Gets each outcome as it comes, with its input's place. */
@@ -15,7 +15,7 @@ export interface Mapping<Value> {
 }
 
 /** Anything thrown, as an outcome. */
-function failed(thrown: unknown): Outcome<never> {
+function toFailedOutcome(thrown: unknown): Outcome<never> {
   const { kind, message } = toFailure(thrown);
   const error = thrown instanceof JustPromptError ? thrown : new JustPromptError(kind, message, { cause: thrown });
   return { status: 'error', error, steps: [], notes: [], ...error.run };
@@ -24,9 +24,9 @@ function failed(thrown: unknown): Outcome<never> {
 /** Runs every input, a few at a time. Outcomes are in the inputs' order, and a failure keeps to its own. */
 export async function mapInputs<Input, Value>(
   inputs: Iterable<Input>,
-  { concurrency = DEFAULT_CONCURRENCY, signal }: Mapping<Value>,
+  { concurrency = DEFAULT_CONCURRENCY, signal }: MapOptions<Value>,
   run: (input: Input, signal: AbortSignal) => Promise<FunctionResult<Value>>,
-  tell: (outcome: Outcome<Value>, index: number) => void,
+  report: (outcome: Outcome<Value>, index: number) => void,
 ): Promise<Outcome<Value>[]> {
   checkCount('concurrency', concurrency);
   if (typeof inputs === 'string' || !inputs?.[Symbol.iterator]) {
@@ -40,9 +40,9 @@ export async function mapInputs<Input, Value>(
     // One each, since a signal warns of a leak from its eleventh listener on.
     const own = AbortSignal.any(signal ? [signal] : []);
     for (const [index, input] of queue) {
-      const outcome = own.aborted ? failed(abortError(own)) : await run(input, own).catch(failed);
+      const outcome = own.aborted ? toFailedOutcome(abortError(own)) : await run(input, own).catch(toFailedOutcome);
       outcomes[index] = outcome;
-      tell(outcome, index);
+      report(outcome, index);
     }
   };
   await Promise.all(Array.from({ length: Math.min(concurrency, all.length) }, work));

@@ -6,7 +6,7 @@ import { type Returned, spendOf } from '../../engine/runs/fold.js';
 import type { FunctionResult, Outcome } from './result.js';
 
 /** What a slot has made, which its events can't hold: values need not be JSON. */
-export interface Made {
+export interface SlotOutput {
   steps: Step[];
   value?: unknown;
   /** Its requests and those of its nested runs, where it can have any. */
@@ -14,10 +14,10 @@ export interface Made {
 }
 
 /** A run's slots as outcomes, with the values and steps that each has made. */
-export function outcomesOf(run: RunResult, made: Made[]): Outcome<unknown>[] {
+export function outcomesOf(run: RunResult, produced: SlotOutput[]): Outcome<unknown>[] {
   return run.results.map((slot, index) => {
     const { model, resolvedModel, text = slot.partialText, reasoning, finish, ms, error } = slot;
-    const { steps = [], value, requests } = made[index] ?? {};
+    const { steps = [], value, requests } = produced[index] ?? {};
     const { usage, costUsd } = requests ? spendOf(requests) : slot;
     const passedOver = (slot.failedBefore ?? []).map((each) => `${each.model} was passed over: ${each.error.message}`);
     const notes = [...run.notes, ...passedOver, ...slot.notes];

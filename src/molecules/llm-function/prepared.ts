@@ -1,4 +1,4 @@
-import { Shape } from '../../atoms/schema/shape.js';
+import { SchemaAdapter } from '../../atoms/schema/schema-adapter.js';
 import { allSchemas, isObject } from '../../atoms/schema/subschemas.js';
 import { JustPromptError } from '../../atoms/shared/errors.js';
 import { asText } from '../../atoms/templates/as-text.js';
@@ -8,7 +8,7 @@ import type { FunctionDefinition } from './definition.js';
 import { Toolbox } from './tools/toolbox.js';
 
 /** The names of all fields that a schema declares. One of these that a valid input lacks is optional. */
-function declaredNames(shape: Shape | undefined): Set<string> {
+function declaredNames(shape: SchemaAdapter | undefined): Set<string> {
   try {
     const parts = allSchemas(shape?.json() ?? {});
     return new Set(parts.flatMap(({ properties }) => (isObject(properties) ? Object.keys(properties) : [])));
@@ -20,8 +20,8 @@ function declaredNames(shape: Shape | undefined): Set<string> {
 
 /** An LLM function's declaration, with what is worked out once for all its calls. */
 export class PreparedFunction {
-  readonly input?: Shape;
-  readonly output?: Shape;
+  readonly input?: SchemaAdapter;
+  readonly output?: SchemaAdapter;
   readonly toolbox: Toolbox;
   private readonly templates = new Map<string, Template>();
   private optional?: Set<string>;
@@ -35,8 +35,8 @@ export class PreparedFunction {
     if (!prompt && !description && !system) {
       throw new JustPromptError('invalid_input', 'An LLM function needs a prompt or a description: give it one.');
     }
-    this.input = input && new Shape(input, 'The input schema');
-    this.output = output && new Shape(output, 'The output schema');
+    this.input = input && new SchemaAdapter(input, 'The input schema');
+    this.output = output && new SchemaAdapter(output, 'The output schema');
     this.output?.json();
     this.toolbox = new Toolbox(tools);
     if (typeof toolChoice === 'string' && !['auto', 'none', 'required'].includes(toolChoice)) {
@@ -86,18 +86,21 @@ export class PreparedFunction {
   async turns(input: unknown): Promise<PromptMessage[]> {
     const own = await this.turnsFor(input, 'The input');
     /** Where the closing user turns begin. The opening of an answer may follow them. */
-    const closing = (turns: readonly PromptMessage[]) => {
-      const asking = turns.findLastIndex(({ role }) => role === 'user');
-      return turns.findLastIndex(({ role }, index) => role === 'assistant' && index < asking) + 1;
+    const lastUserTurnsStart = (turns: readonly PromptMessage[]) => {
+      const lastUserIndex = turns.findLastIndex(({ role }) => role === 'user');
+      return turns.findLastIndex(({ role }, index) => role === 'assistant' && index < lastUserIndex) + 1;
     };
-    const shown: PromptMessage[] = [];
+    const exampleTurns: PromptMessage[] = [];
     for (const example of this.definition.examples ?? []) {
       const turns = await this.turnsFor(example.input, "An example's input");
       const { output } = example;
       const wrapped = (await this.output?.compiled())?.wrapped;
       const content = this.output ? JSON.stringify(wrapped ? { value: output } : output) : asText(output);
-      shown.push(...turns.slice(closing(turns)).filter(({ role }) => role === 'user'), { role: 'assistant', content });
+      exampleTurns.push(...turns.slice(lastUserTurnsStart(turns)).filter(({ role }) => role === 'user'), {
+        role: 'assistant',
+        content,
+      });
     }
-    return own.toSpliced(closing(own), 0, ...shown);
+    return own.toSpliced(lastUserTurnsStart(own), 0, ...exampleTurns);
   }
 }

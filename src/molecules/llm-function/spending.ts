@@ -2,7 +2,7 @@ import type { Call } from '../../engine/fill-slot.js';
 import type { Returned } from '../../engine/runs/fold.js';
 
 /** Does a call's work, and collects the requests that it makes, and those of the runs nested in it at any depth. */
-export async function withRequests<Result>(
+export async function collectRequests<Result>(
   { id, context }: Call,
   requests: Returned[],
   work: () => Promise<Result>,

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { PartialJson } from '../../atoms/schema/partial-json.js';
-import { isStandard, Shape } from '../../atoms/schema/shape.js';
+import { isStandard, SchemaAdapter } from '../../atoms/schema/schema-adapter.js';
 import { isObject } from '../../atoms/schema/subschemas.js';
 import type { JsonSchema } from '../../atoms/shared/data-types.js';
 import type { RunEvent } from '../../atoms/shared/events.js';
@@ -10,7 +10,7 @@ type Batches = AsyncIterable<RunEvent[]>;
 type Result = Promise<FunctionResult<unknown>>;
 
 /** Feeds a parser, unless the reply's first bracket stands within a sentence, as in "see [1]", and so may not be the answer. */
-function feederOf(parser: PartialJson): (text: string) => void {
+function createFeeder(parser: PartialJson): (text: string) => void {
   let prose = '';
   let isAnswer: boolean | undefined;
   return (text) => {
@@ -30,14 +30,14 @@ function isList({ type, anyOf, oneOf }: JsonSchema): boolean {
 }
 
 /** The way to validate one item of a list. Standard Schema has none, so a library's own is used where it is known. */
-function itemReader(list: Shape): (item: unknown) => Promise<{ data: unknown; value: unknown } | undefined> {
+function itemReader(list: SchemaAdapter): (item: unknown) => Promise<{ data: unknown; value: unknown } | undefined> {
   const { element, item: member, minItems: _, ...others } = list.schema as JsonSchema;
   const own = [element, member].find(isStandard);
   const shape = own
-    ? new Shape(own, 'The schema of an item')
+    ? new SchemaAdapter(own, 'The schema of an item')
     : isStandard(list.schema)
       ? list
-      : new Shape(others, 'The output schema');
+      : new SchemaAdapter(others, 'The output schema');
   return async (item) => {
     const read = await shape.read(JSON.stringify(own ? item : [item])).catch(() => undefined);
     if (!read || 'errors' in read) return undefined;
@@ -49,28 +49,28 @@ function itemReader(list: Shape): (item: unknown) => Promise<{ data: unknown; va
 }
 
 /** Gives each item once it is whole and valid. After a repair, only those that were not given before. */
-async function* itemsOf(list: Shape, batches: Batches, result: Result): AsyncGenerator<unknown> {
+async function* itemsOf(list: SchemaAdapter, batches: Batches, result: Result): AsyncGenerator<unknown> {
   const readItem = itemReader(list);
-  const given = new Map<string, number>();
-  const met = new Map<string, number>();
+  const yieldedCounts = new Map<string, number>();
+  const seenCounts = new Map<string, number>();
   /** Counts an item of the current reply, and tells whether the caller lacks it. */
   const isNew = (data: unknown) => {
     const key = JSON.stringify(data);
-    const count = (met.get(key) ?? 0) + 1;
-    met.set(key, count);
-    return count > (given.get(key) ?? 0) && Boolean(given.set(key, count));
+    const count = (seenCounts.get(key) ?? 0) + 1;
+    seenCounts.set(key, count);
+    return count > (yieldedCounts.get(key) ?? 0) && Boolean(yieldedCounts.set(key, count));
   };
-  const whole: unknown[] = [];
+  const completeItems: unknown[] = [];
   let feed: ((text: string) => void) | undefined;
   let answer: unknown;
   for await (const batch of batches) {
     for (const event of batch) {
       if (event.type === 'model-called') {
-        feed = feederOf(new PartialJson((item) => whole.push(item)));
-        met.clear();
+        feed = createFeeder(new PartialJson((item) => completeItems.push(item)));
+        seenCounts.clear();
       } else if (event.type === 'text') feed?.(event.text);
       else if (event.type === 'model-answered') answer = event.data;
-      for (const item of whole.splice(0)) {
+      for (const item of completeItems.splice(0)) {
         const read = feed && (await readItem(item));
         // A repair is coming, which may change the rest too.
         if (!read) feed = undefined;
@@ -79,23 +79,23 @@ async function* itemsOf(list: Shape, batches: Batches, result: Result): AsyncGen
     }
   }
   const { value } = await result;
-  met.clear();
+  seenCounts.clear();
   const values: unknown[] = Array.isArray(value) ? value : [value];
   const items: unknown[] = Array.isArray(answer) && answer.length === values.length ? answer : values;
   yield* values.filter((_, index) => isNew(items[index]));
 }
 
 /** Gives the value as it grows, and last the validated one. A slow reader gets fewer, later ones. */
-async function* partialsOf(output: Shape, batches: Batches, result: Result): AsyncGenerator<unknown> {
+async function* partialsOf(output: SchemaAdapter, batches: Batches, result: Result): AsyncGenerator<unknown> {
   const { wrapped } = await output.compiled();
   let parser = new PartialJson();
-  let feed = feederOf(parser);
+  let feed = createFeeder(parser);
   let last: unknown;
   for await (const batch of batches) {
     for (const event of batch) {
       if (event.type === 'model-called') {
         parser = new PartialJson();
-        feed = feederOf(parser);
+        feed = createFeeder(parser);
       } else if (event.type === 'text') feed(event.text);
     }
     const snapshot = parser.snapshot();
@@ -110,6 +110,6 @@ async function* partialsOf(output: Shape, batches: Batches, result: Result): Asy
 }
 
 /** The pieces of an answer under a schema. */
-export function valuesOf(output: Shape, batches: Batches, result: Result): AsyncGenerator<unknown> {
+export function valuesOf(output: SchemaAdapter, batches: Batches, result: Result): AsyncGenerator<unknown> {
   return (isList(output.json()) ? itemsOf : partialsOf)(output, batches, result);
 }

@@ -1,4 +1,4 @@
-import type { Shape } from '../../atoms/schema/shape.js';
+import type { SchemaAdapter } from '../../atoms/schema/schema-adapter.js';
 import type { RunEvent } from '../../atoms/shared/events.js';
 import { Inbox } from '../../atoms/shared/inbox.js';
 import { onAbort } from '../../atoms/shared/waiting.js';
@@ -30,7 +30,7 @@ async function* textsOf(batches: AsyncIterable<RunEvent[]>): AsyncGenerator<stri
 
 /** Starts a call, and gives its answer piece by piece. */
 export function streamOf(
-  output: Shape | undefined,
+  output: SchemaAdapter | undefined,
   hooks: RunHooks,
   start: (hooks: RunHooks) => Promise<FunctionResult<unknown>>,
 ): FunctionStream<unknown> {

@@ -12,43 +12,47 @@ export interface Thread {
 }
 
 /** How a call joins its thread. */
-export interface Joining {
+export interface ThreadContext {
   continueRun?: string;
   /** The thread's runs by id. They last as long as its object, whatever the store forgets. */
   held: Map<string, RunRecord>;
   /** Gets the run's id as it begins. */
-  begun(runId: string): void;
+  onRunStarted(runId: string): void;
   /** Leaves out the turns that the thread has seen already. */
   trim(messages: Message[]): Message[];
 }
 
 /** What is known of a thread. */
-interface State {
+interface ThreadState {
   last: Promise<unknown>;
   openings: Set<string>;
-  held: Joining['held'];
+  held: ThreadContext['held'];
   /** The run whose turn it is, or was last. */
   running?: string;
 }
 
 /** Has the calls of each thread take turns, so that each sees the one before. */
 export class Threads {
-  private readonly states = new WeakMap<Thread, State>();
+  private readonly states = new WeakMap<Thread, ThreadState>();
 
   /** Makes a call when the thread's earlier ones are over. */
   take(
     thread: Thread,
     { signal, parentId }: RunHooks,
-    call: (joining: Joining) => Promise<FunctionResult<unknown>>,
+    call: (threadContext: ThreadContext) => Promise<FunctionResult<unknown>>,
   ): Promise<FunctionResult<unknown>> {
-    const state: State = this.states.get(thread) ?? { last: Promise.resolve(), openings: new Set(), held: new Map() };
+    const state: ThreadState = this.states.get(thread) ?? {
+      last: Promise.resolve(),
+      openings: new Set(),
+      held: new Map(),
+    };
     this.states.set(thread, state);
     if (state.running && parentId?.startsWith(`${state.running}.`)) {
       const message = "A nested call can't join the thread of the call that waits for it: give it another, or none.";
       throw new JustPromptError('invalid_input', message);
     }
     /** Notes whose turn it is. */
-    const begun = (runId: string) => {
+    const onRunStarted = (runId: string) => {
       state.running = runId;
     };
     const before = state.last;
@@ -60,7 +64,7 @@ export class Threads {
         opening = JSON.stringify(messages.slice(0, -1));
         return state.openings.has(opening) ? messages.slice(-1) : messages;
       };
-      const result = await call({ continueRun: thread.runId, held: state.held, begun, trim });
+      const result = await call({ continueRun: thread.runId, held: state.held, onRunStarted, trim });
       state.openings.add(opening);
       thread.runId = result.runId;
       return result;

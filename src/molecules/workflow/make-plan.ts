@@ -3,7 +3,7 @@ import { readFile } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { decodeText } from '../../atoms/files/decode.js';
 import { writeAtomic } from '../../atoms/files/write-atomic.js';
-import { Shape } from '../../atoms/schema/shape.js';
+import { SchemaAdapter } from '../../atoms/schema/schema-adapter.js';
 import { codeOf, JustPromptError, messageOf } from '../../atoms/shared/errors.js';
 import type { RunReport } from '../../atoms/shared/report.js';
 import type { Context } from '../../engine/context.js';
@@ -11,8 +11,8 @@ import { type ModelSettings, mergeSettings } from '../llm-function/definition.js
 import { llmFunction } from '../llm-function/llm-function.js';
 import { resultOf } from '../llm-function/outcomes.js';
 import { PreparedFunction } from '../llm-function/prepared.js';
-import { planFaults } from './check-plan.js';
-import { PLANNING_BRIEF, type Plan, planSchema } from './plan.js';
+import { planErrors } from './check-plan.js';
+import { PLANNING_INSTRUCTIONS, type Plan, planSchema } from './plan.js';
 import type { Task, TaskSchemas } from './task.js';
 
 /** A task's plan, with the report of the planning where a model was asked. */
@@ -22,11 +22,11 @@ export interface Planned {
 }
 
 /** A schema that only a sound plan for the task fits, so that a model mends its plan as it would any answer. */
-function soundPlan(task: TaskSchemas) {
+function validPlanSchema(task: TaskSchemas) {
   /** Judges a plan that has the right form. */
   const validate = (value: unknown) => {
-    const faults = planFaults(value as Plan, task);
-    return faults.length > 0 ? { issues: faults.map((message) => ({ message })) } : { value };
+    const errors = planErrors(value as Plan, task);
+    return errors.length > 0 ? { issues: errors.map((message) => ({ message })) } : { value };
   };
   return { '~standard': { validate, jsonSchema: { input: () => planSchema(task.tools.map(({ name }) => name)) } } };
 }
@@ -34,7 +34,9 @@ function soundPlan(task: TaskSchemas) {
 /** The saved plan, if there is one. It may have been edited, so it is checked again. */
 async function readPlan(path: string, task: TaskSchemas): Promise<Plan | undefined> {
   try {
-    const read = await new Shape(soundPlan(task), 'The plan').read((await decodeText(await readFile(path))).text);
+    const read = await new SchemaAdapter(validPlanSchema(task), 'The plan').read(
+      (await decodeText(await readFile(path))).text,
+    );
     if ('errors' in read) throw new Error(read.errors.join('; '));
     return read.value as Plan;
   } catch (error) {
@@ -59,10 +61,10 @@ export async function makePlan(
   const saved = await readPlan(path, schemas);
   if (saved) return { plan: saved };
 
-  const settings = { ...mergeSettings(defaults, definition), system: PLANNING_BRIEF };
+  const settings = { ...mergeSettings(defaults, definition), system: PLANNING_INSTRUCTIONS };
   const planner = new PreparedFunction({
     ...settings,
-    output: soundPlan(schemas),
+    output: validPlanSchema(schemas),
     prompt: () => `Plan this task:\n${text}`,
   });
   const planning = resultOf(await llmFunction(context, planner, { input: undefined, parentId }));

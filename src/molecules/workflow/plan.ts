@@ -65,7 +65,7 @@ export function keysOf(path: string): string[] {
 }
 
 /** What a model is told of plans. */
-export const PLANNING_BRIEF = `You compose tools into a plan for a task. The plan is saved and then run on many inputs without you, so it must hold for any input.
+export const PLANNING_INSTRUCTIONS = `You compose tools into a plan for a task. The plan is saved and then run on many inputs without you, so it must hold for any input.
 A plan has steps and an output. A step has a short id of your choice, the tool that it runs, and mappings that build the tool's input. The output's mappings build the task's output.
 A mapping fills the field "to" (a dotted path, or "" for the whole value) in one of two ways:
 - "from": "input.city" takes a field of the task's input, and "lookup.rows.0.id" a field of the result of the earlier step with the id lookup. With no path, it takes the whole.

@@ -3,11 +3,11 @@ import { JustPromptError } from '../../atoms/shared/errors.js';
 import type { Step, ToolUse } from '../../atoms/shared/report.js';
 import { abortError } from '../../atoms/shared/waiting.js';
 import type { Call } from '../../engine/fill-slot.js';
-import { answerCall } from '../llm-function/tools/tool-loop.js';
+import { runToolCall } from '../llm-function/tools/tool-loop.js';
 import type { ReadyTool, Toolbox } from '../llm-function/tools/toolbox.js';
 import { type FieldMapping, keysOf, type Plan, type PlanStep } from './plan.js';
 
-const ITEMS_AT_ONCE = 8;
+const ITEM_CONCURRENCY = 8;
 
 /** The data that mappings read, by name; a step's is there once it has run. */
 type Values = ReadonlyMap<string, unknown>;
@@ -66,7 +66,7 @@ export async function runPlan(
     if (failure) throw failure;
     const used: ToolUse = { id, name, input: valid };
     step.toolCalls.push(used);
-    await answerCall(call, {
+    await runToolCall(call, {
       call: { id, name, arguments: JSON.stringify(given) },
       read: { ready, input: valid },
       use: used,
@@ -88,13 +88,13 @@ export async function runPlan(
       for (const [index, item] of queue)
         results[index] = await use(planned, `${id}.${index}`, new Map(values).set('item', item), step);
     };
-    await Promise.all(Array.from({ length: ITEMS_AT_ONCE }, () => work().catch(keep)));
+    await Promise.all(Array.from({ length: ITEM_CONCURRENCY }, () => work().catch(recordFailure)));
     if (failure) throw failure;
     return results;
   }
 
   /** Keeps the first failure, which is the cause of the later ones. */
-  function keep(error: unknown): void {
+  function recordFailure(error: unknown): void {
     failure ??= error;
   }
 
@@ -103,7 +103,7 @@ export async function runPlan(
     steps.push(step);
     const running = run(planned, step);
     values.set(planned.id, running);
-    return running.catch(keep);
+    return running.catch(recordFailure);
   });
   await Promise.all(ends);
   if (failure) throw failure;

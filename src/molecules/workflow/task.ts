@@ -1,4 +1,4 @@
-import { type Schema, Shape } from '../../atoms/schema/shape.js';
+import { type Schema, SchemaAdapter } from '../../atoms/schema/schema-adapter.js';
 import type { JsonSchema } from '../../atoms/shared/data-types.js';
 import { JustPromptError } from '../../atoms/shared/errors.js';
 import type { ModelSettings } from '../llm-function/definition.js';
@@ -29,8 +29,8 @@ export interface TaskSchemas {
 
 /** A workflow's declaration, with what is worked out once for all its calls. */
 export class Task {
-  readonly input?: Shape;
-  readonly output: Shape;
+  readonly input?: SchemaAdapter;
+  readonly output: SchemaAdapter;
   readonly toolbox: Toolbox;
   readonly schemas: TaskSchemas;
 
@@ -43,8 +43,8 @@ export class Task {
         'A workflow needs a description, an output schema and tools: give all three.',
       );
     }
-    this.input = input && new Shape(input, 'The input schema');
-    this.output = new Shape(output, 'The output schema');
+    this.input = input && new SchemaAdapter(input, 'The input schema');
+    this.output = new SchemaAdapter(output, 'The output schema');
     this.toolbox = new Toolbox(tools);
     this.toolbox.checkRunnable();
     // By name, so that their order is no part of the task.

@@ -6,9 +6,9 @@ import type { Context } from '../../engine/context.js';
 import { type Call, fillSlot } from '../../engine/fill-slot.js';
 import { questionOf } from '../../engine/router/model-router.js';
 import { Run, type RunHooks } from '../../engine/runs/run.js';
-import { type Made, outcomesOf, resultOf } from '../llm-function/outcomes.js';
+import { outcomesOf, resultOf, type SlotOutput } from '../llm-function/outcomes.js';
 import type { FunctionResult } from '../llm-function/result.js';
-import { withRequests } from '../llm-function/spending.js';
+import { collectRequests } from '../llm-function/spending.js';
 import type { Planned } from './make-plan.js';
 import { runPlan } from './run-plan.js';
 import type { Task } from './task.js';
@@ -27,17 +27,17 @@ export interface WorkflowCall extends RunHooks {
 export async function workflow(context: Context, task: Task, request: WorkflowCall): Promise<FunctionResult<unknown>> {
   const { input } = request;
   const valid = task.input ? await task.input.require(input, 'The input') : input;
-  const made: Required<Made> & Pick<Planned, 'planning'> = { steps: [], requests: [], value: undefined };
+  const produced: Required<SlotOutput> & Pick<Planned, 'planning'> = { steps: [], requests: [], value: undefined };
   /** Fills the run's one slot. */
   const work = async (call: Call) => {
     const { plan, planning } = await abortable(request.planned(call.id), call.signal).catch((error) => {
-      if (error instanceof JustPromptError) made.planning = error.run;
+      if (error instanceof JustPromptError) produced.planning = error.run;
       throw error;
     });
-    made.planning = planning;
+    produced.planning = planning;
     for (const text of planning?.notes ?? []) call.emit({ type: 'note', text });
-    const built = await runPlan(call, plan, task.toolbox, valid, made.steps);
-    made.value = await task.output.require(built, "The plan's output");
+    const built = await runPlan(call, plan, task.toolbox, valid, produced.steps);
+    produced.value = await task.output.require(built, "The plan's output");
     return { model: SLOT, text: asText(built), reasoning: '', toolCalls: [], media: [], finish: 'stop' as const };
   };
   const { description } = task.schemas;
@@ -45,10 +45,10 @@ export async function workflow(context: Context, task: Task, request: WorkflowCa
   const opening = { kind: 'workflow', title, models: [SLOT], system: description, ...questionOf(asText(input)) };
   const run = new Run(context, opening, request, (begun) =>
     fillSlot(context, begun, 0, { typed: SLOT, chain: [] }, (call) =>
-      withRequests(call, made.requests, () => work(call)),
+      collectRequests(call, produced.requests, () => work(call)),
     ),
   );
   const { results, ...result } = await run.result();
-  const slots = results.map((slot) => compact({ ...slot, resolvedModel: made.planning?.resolvedModel }));
-  return resultOf(outcomesOf({ ...result, results: slots }, [made]));
+  const slots = results.map((slot) => compact({ ...slot, resolvedModel: produced.planning?.resolvedModel }));
+  return resultOf(outcomesOf({ ...result, results: slots }, [produced]));
 }

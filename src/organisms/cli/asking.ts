@@ -9,7 +9,7 @@ import type { Run } from '../../engine/runs/run.js';
 import { runToWire } from '../../engine/runs/wire.js';
 import { startRun } from '../../engine/start-run.js';
 import { listRuns } from '../../molecules/history.js';
-import type { Source } from '../../molecules/prompt.js';
+import type { PromptSource } from '../../molecules/prompt.js';
 import { type PromptOptions, toRunRequest } from '../../molecules/prompt.js';
 import { listFlag, numberFlag, textFlag } from './flag-values.js';
 import { readPiped } from './piped-input.js';
@@ -60,7 +60,7 @@ async function checkNoStrayFiles({ flags, positionals, settings }: Session): Pro
 }
 
 /** The prompt that the command line's words and the piped input make together. */
-export async function typedSource(session: Session, options: PromptOptions, stem: string): Promise<Source> {
+export async function typedSource(session: Session, options: PromptOptions, stem: string): Promise<PromptSource> {
   await checkNoStrayFiles(session);
   const words = session.positionals.join(' ');
   const piped = await readPiped(session);
@@ -103,7 +103,7 @@ export async function show(session: Session, start: (onEvent: Listener) => Promi
 }
 
 /** Sends a prompt, saves its answers under `--output-dir`, and shows the run. */
-export function send(session: Session, source: Source): Promise<number> {
+export function send(session: Session, source: PromptSource): Promise<number> {
   const { context, flags } = session;
   const outputDir = textFlag(flags, 'output-dir');
   return show(session, async (onEvent) => {

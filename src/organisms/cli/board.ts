@@ -1,6 +1,6 @@
 import { exists } from '../../atoms/files/real-path.js';
 import { toPath } from '../../atoms/settings/values.js';
-import { convene } from '../../molecules/ceo-and-board.js';
+import { runBoard } from '../../molecules/ceo-and-board.js';
 import { readSource } from '../../molecules/prompt-from-file.js';
 import { optionsOf, show, typedSource } from './asking.js';
 import { textFlag } from './flag-values.js';
@@ -18,5 +18,5 @@ export const run = inSession(async (session) => {
   const [options, file] = [await optionsOf(session), await fileOf(session)];
   const source = await (file ? readSource(context, { ...options, file }) : typedSource(session, options, 'board'));
   const saving = { outputDir: textFlag(flags, 'output-dir'), ceoModel: textFlag(flags, 'ceo-model') };
-  return show(session, (onEvent) => convene(context, { ...source, request: { ...source.request, onEvent } }, saving));
+  return show(session, (onEvent) => runBoard(context, { ...source, request: { ...source.request, onEvent } }, saving));
 });

@@ -1,4 +1,4 @@
-import type { InputOf, OutputOf, Schema } from '../../atoms/schema/shape.js';
+import type { InputOf, OutputOf, Schema } from '../../atoms/schema/schema-adapter.js';
 import { checkFields, checkValue, type Fields } from '../../atoms/shared/check-fields.js';
 import type { RunResult } from '../../atoms/shared/result.js';
 import type { Context } from '../../engine/context.js';

@@ -2,7 +2,7 @@ import type { Question } from '../../atoms/shared/data-types.js';
 import type { ToolUse } from '../../atoms/shared/report.js';
 import type { RunHooks } from '../../engine/runs/run.js';
 import type { ModelSettings } from '../../molecules/llm-function/definition.js';
-import type { Mapping } from '../../molecules/llm-function/map.js';
+import type { MapOptions } from '../../molecules/llm-function/map.js';
 import type { FunctionResult, Outcome } from '../../molecules/llm-function/result.js';
 import type { FunctionStream } from '../../molecules/llm-function/stream.js';
 import type { Thread } from '../../molecules/llm-function/thread.js';
@@ -26,7 +26,7 @@ export interface Runnable<Input, Value, Options = CallOptions> {
   /** Gives the value with its usage, cost, time and steps. */
   run(...call: Arguments<Input, Options>): Promise<FunctionResult<Value>>;
   /** Runs many inputs, a few at a time. Outcomes are in the inputs' order, and a failure keeps to its own. */
-  map(inputs: Iterable<Input>, options?: Omit<Options, 'thread'> & Mapping<Value>): Promise<Outcome<Value>[]>;
+  map(inputs: Iterable<Input>, options?: Omit<Options, 'thread'> & MapOptions<Value>): Promise<Outcome<Value>[]>;
   /** The same as a tool, to rename or change. `tools` takes it without this too. */
   asTool(): Tool;
 }

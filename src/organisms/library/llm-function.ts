@@ -1,4 +1,4 @@
-import { Shape } from '../../atoms/schema/shape.js';
+import { SchemaAdapter } from '../../atoms/schema/schema-adapter.js';
 import { checkFields, checkValue, type Fields } from '../../atoms/shared/check-fields.js';
 import { JustPromptError } from '../../atoms/shared/errors.js';
 import type { ToolUse } from '../../atoms/shared/report.js';
@@ -50,11 +50,11 @@ export function runnable(
     if (!name)
       throw new JustPromptError('invalid_input', 'A function that serves as a tool needs a name: give it one.');
     // It applies its own schemas, whose transforms can't be applied twice; and its requests have their own timeout.
-    const given = output ? new Shape(output, `The output schema of ${name}`).json() : { type: 'string' };
+    const given = output ? new SchemaAdapter(output, `The output schema of ${name}`).json() : { type: 'string' };
     return {
       name,
       description,
-      input: input && new Shape(input, `The input schema of ${name}`).json(),
+      input: input && new SchemaAdapter(input, `The input schema of ${name}`).json(),
       output: { '~standard': { validate: (value: unknown) => ({ value }), jsonSchema: { input: () => given } } },
       timeout: Number.POSITIVE_INFINITY,
       execute: call,
@@ -90,7 +90,8 @@ export function createLlmFunction(
         throw new JustPromptError('invalid_input', ".compare has no models: name some, or give ['all'].");
       return start({ ...read(options), input, models: [...models] });
     },
-    toolCalls: async (input, options) => (await single({ ...read(options), input, handBack: true })).value as ToolUse[],
+    toolCalls: async (input, options) =>
+      (await single({ ...read(options), input, returnToolCalls: true })).value as ToolUse[],
     render: (input, options) =>
       engine.use(async (context) => {
         const { question, schema } = await toFunctionRequest(context, prepared, { ...read(options), input, defaults });

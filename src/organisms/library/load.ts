@@ -1,6 +1,6 @@
 import { loadDotprompt, toolNameOf } from '../../atoms/prompt-files/dotprompt.js';
 import { quoted } from '../../atoms/prompt-files/variables.js';
-import type { StandardSchema } from '../../atoms/schema/shape.js';
+import type { StandardSchema } from '../../atoms/schema/schema-adapter.js';
 import { checkFields } from '../../atoms/shared/check-fields.js';
 import { JustPromptError } from '../../atoms/shared/errors.js';
 import { compact } from '../../atoms/shared/utils.js';

@@ -4,7 +4,7 @@ import { chmodSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, syml
 import { build } from 'esbuild';
 import { expect, onTestFinished, test } from 'vitest';
 import { planFiles } from '../../../src/atoms/files/save.js';
-import { publishNew, writeAtomic } from '../../../src/atoms/files/write-atomic.js';
+import { moveIfAbsent, writeAtomic } from '../../../src/atoms/files/write-atomic.js';
 import { disk } from './disk.js';
 
 /** Runs a script with `planFiles` in another process, and gives that process once it has printed. */
@@ -105,8 +105,8 @@ test('a folder that vanished is made again, and one that became a link is refuse
 test('without hard links a new file is still published, and an old one kept', async () => {
   const { at } = disk({ temporary: 'new', 'old.md': 'old' });
   const refuse = () => Promise.reject(Object.assign(new Error('no links here'), { code: 'EPERM' }));
-  expect(await publishNew(at('temporary'), at('old.md'), refuse)).toBe(false);
-  expect(await publishNew(at('temporary'), at('new.md'), refuse)).toBe(true);
+  expect(await moveIfAbsent(at('temporary'), at('old.md'), refuse)).toBe(false);
+  expect(await moveIfAbsent(at('temporary'), at('new.md'), refuse)).toBe(true);
   expect(['old.md', 'new.md'].map((name) => readFileSync(at(name), 'utf8'))).toEqual(['old', 'new']);
 });
 

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import * as z from 'zod';
 import { tool } from '../../../src/index.js';
-import { planFaults } from '../../../src/molecules/workflow/check-plan.js';
+import { planErrors } from '../../../src/molecules/workflow/check-plan.js';
 import { Task } from '../../../src/molecules/workflow/task.js';
 import { inTurn, setupClient } from './support.js';
 
@@ -122,5 +122,5 @@ test.each([
   ['"to":"prices"', '"to":"name"', /filled twice/],
 ])('a plan with %s changed to %s is refused', (from, to, fault) => {
   const { schemas } = new Task(TASK);
-  expect(planFaults(JSON.parse(GOOD.replace(from, to)), schemas)).toContainEqual(expect.stringMatching(fault));
+  expect(planErrors(JSON.parse(GOOD.replace(from, to)), schemas)).toContainEqual(expect.stringMatching(fault));
 });

@@ -17,7 +17,7 @@ import { JustPromptError, messageOf } from '../../../atoms/shared/errors.js';
 import { LONGEST_DELAY_MS, within } from '../../../atoms/shared/waiting.js';
 import type { Tool } from './tool.js';
 
-const GOODBYE_PATIENCE_MS = 1000;
+const DISCONNECT_TIMEOUT_MS = 1000;
 
 /** Another MCP server: a program to start, which gets only `PATH`, `HOME` and the like besides `env`; or an address. */
 export type McpServer =
@@ -25,28 +25,29 @@ export type McpServer =
   | { url: string; headers?: Record<string, string> };
 
 /** A way to a server. */
-interface Link {
+interface ServerConnection {
   transport: Transport;
   /** Whether it keeps the program alive. A call's own timer does while it lasts. */
-  hold?(held: boolean): void;
+  setKeepAlive?(keepAlive: boolean): void;
   /** Runs before the connection is closed, and after. */
-  leave?(): Promise<void>;
-  free?(): Promise<void>;
+  beforeClose?(): Promise<void>;
+  afterClose?(): Promise<void>;
 }
 
 /** The way to a program. */
-function stdioLink(settings: Settings, server: Extract<McpServer, { command: string }>): Link {
+function stdioConnection(settings: Settings, server: Extract<McpServer, { command: string }>): ServerConnection {
   const transport = new StdioClientTransport({ ...server, cwd: resolve(settings.cwd, server.cwd ?? '.') });
   /** The SDK has no public way to let go of its child. */
-  const hold = (held: boolean) => {
+  const setKeepAlive = (keepAlive: boolean) => {
     const child: ChildProcess | undefined = Reflect.get(transport, '_process');
-    for (const part of [child, child?.stdin, child?.stdout] as (Socket | undefined)[]) part?.[held ? 'ref' : 'unref']();
+    for (const part of [child, child?.stdin, child?.stdout] as (Socket | undefined)[])
+      part?.[keepAlive ? 'ref' : 'unref']();
   };
-  return { transport, hold };
+  return { transport, setKeepAlive };
 }
 
 /** The way to an address, through the user's proxy. */
-function httpLink(settings: Settings, { url, headers }: Extract<McpServer, { url: string }>): Link {
+function httpConnection(settings: Settings, { url, headers }: Extract<McpServer, { url: string }>): ServerConnection {
   const http = createHttpClient(settings);
   const transport = new StreamableHTTPClientTransport(new URL(url), {
     requestInit: { headers },
@@ -56,7 +57,7 @@ function httpLink(settings: Settings, { url, headers }: Extract<McpServer, { url
         ? new Response(null, { status: 405 })
         : http.fetch(address, init),
   });
-  return { transport, leave: () => transport.terminateSession(), free: () => http.close() };
+  return { transport, beforeClose: () => transport.terminateSession(), afterClose: () => http.close() };
 }
 
 /** A result's text. What is no text is named, since a tool's result holds only text. */
@@ -108,7 +109,7 @@ export async function connectTools(
       'An MCP server needs a command, or a url that begins with http: or https:.',
     );
   }
-  const link = 'url' in server ? httpLink(settings, server) : stdioLink(settings, server);
+  const connection = 'url' in server ? httpConnection(settings, server) : stdioConnection(settings, server);
   const client = new Client(
     { name: manifest.name, version: manifest.version },
     { versionNegotiation: { mode: 'url' in server ? 'auto' : 'legacy' } },
@@ -116,15 +117,15 @@ export async function connectTools(
   /** Ends the session, and the program if there is one. */
   const close = async () => {
     closers.delete(close);
-    link.hold?.(true);
-    await within(Promise.resolve(link.leave?.()), GOODBYE_PATIENCE_MS).catch(() => {});
-    await client.close().finally(link.free);
+    connection.setKeepAlive?.(true);
+    await within(Promise.resolve(connection.beforeClose?.()), DISCONNECT_TIMEOUT_MS).catch(() => {});
+    await client.close().finally(connection.afterClose);
   };
   closers.add(close);
   try {
-    await client.connect(link.transport);
+    await client.connect(connection.transport);
     const { tools } = await client.listTools();
-    link.hold?.(false);
+    connection.setKeepAlive?.(false);
     return tools.map((listed) => toTool(client, listed));
   } catch (error) {
     await close().catch(() => {});

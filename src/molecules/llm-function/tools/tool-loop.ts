@@ -6,29 +6,29 @@ import type { Step, ToolUse } from '../../../atoms/shared/report.js';
 import { abortable, abortError } from '../../../atoms/shared/waiting.js';
 import type { Call } from '../../../engine/fill-slot.js';
 import type { Reply } from '../../../engine/router/reply.js';
-import { execute, shownResult, type Toolbox } from './toolbox.js';
+import { execute, formatToolResult, type Toolbox } from './toolbox.js';
 
 /** How one slot's loop goes. */
-export interface Loop {
+export interface ToolLoopOptions {
   toolbox: Toolbox;
   maxSteps: number;
   /** Ends at the first valid calls, without running them. */
-  handBack?: boolean;
+  returnToolCalls?: boolean;
   /** Filled as the loop goes, so that a failure keeps them. */
   steps: Step[];
 }
 
 /** A model's call, read. */
-interface Asked {
+interface ParsedToolCall {
   call: ToolCall;
   read: Awaited<ReturnType<Toolbox['read']>>;
   use: ToolUse;
 }
 
 /** Runs one call. Whatever goes wrong is told to the model, which may do better. */
-export async function answerCall(
+export async function runToolCall(
   { id: callId, signal, emit, context }: Call,
-  { call, read, use }: Asked,
+  { call, read, use }: ParsedToolCall,
 ): Promise<ToolResult> {
   const { id, name } = call;
   const began = Date.now();
@@ -37,7 +37,7 @@ export async function answerCall(
   try {
     if ('error' in read) throw new Error(read.error);
     use.result = await execute(read.ready, read.input, { signal, parentId: `${callId}/${id}` });
-    content = context.redact.content(shownResult(read.ready.tool, use.result));
+    content = context.redact.content(formatToolResult(read.ready.tool, use.result));
     if (Buffer.byteLength(content) > LIMITS.answerBytes) {
       throw new Error(`The result is over the limit of ${LIMITS.answerBytes / 2 ** 20} MiB. Ask for less.`);
     }
@@ -52,7 +52,7 @@ export async function answerCall(
 }
 
 /** The result of a call that was to be handed back, where one of its step's calls is not valid. */
-function sendBack({ call: { id, name }, read }: Asked): ToolResult {
+function notRunResult({ call: { id, name }, read }: ParsedToolCall): ToolResult {
   const content = 'error' in read ? read.error : 'Not run, since another call was wrong. Make both again.';
   return { id, name, content, isError: true };
 }
@@ -61,18 +61,18 @@ function sendBack({ call: { id, name }, read }: Asked): ToolResult {
 export async function runToolLoop(
   call: Call,
   question: Question,
-  loop: Loop,
+  loop: ToolLoopOptions,
 ): Promise<{ reply: Reply; turns: Message[] }> {
-  const { toolbox, maxSteps, handBack, steps } = loop;
+  const { toolbox, maxSteps, returnToolCalls, steps } = loop;
   const turns: Message[] = [];
   // Each call of a step listens to it.
   setMaxListeners(0, call.signal);
   for (;;) {
     // A choice that held for every step would never let the model answer.
-    const toolChoice = turns.length === 0 || handBack ? question.toolChoice : undefined;
+    const toolChoice = turns.length === 0 || returnToolCalls ? question.toolChoice : undefined;
     const reply = await call.router.ask({ ...question, toolChoice, messages: [...question.messages, ...turns] });
     const { text, toolCalls, replay, model } = reply;
-    const reading = toolCalls.map(async (each): Promise<Asked> => {
+    const reading = toolCalls.map(async (each): Promise<ParsedToolCall> => {
       const read = await toolbox.read(each);
       return {
         call: each,
@@ -80,14 +80,17 @@ export async function runToolLoop(
         use: { id: each.id, name: each.name, input: 'error' in read ? each.arguments : read.input },
       };
     });
-    const asked = await abortable(Promise.all(reading), call.signal);
-    steps.push({ text, toolCalls: asked.map(({ use }) => use) });
-    if (asked.length === 0 || (handBack && asked.every(({ read }) => 'ready' in read))) return { reply, turns };
+    const parsedCalls = await abortable(Promise.all(reading), call.signal);
+    steps.push({ text, toolCalls: parsedCalls.map(({ use }) => use) });
+    if (parsedCalls.length === 0 || (returnToolCalls && parsedCalls.every(({ read }) => 'ready' in read)))
+      return { reply, turns };
     if (steps.length >= maxSteps) {
       const message = `${model} was still calling tools after ${maxSteps} steps. Raise maxSteps, or ask for less at once.`;
       throw new JustPromptError('limit', message);
     }
-    const results = await Promise.all(asked.map((each) => (handBack ? sendBack(each) : answerCall(call, each))));
+    const results = await Promise.all(
+      parsedCalls.map((each) => (returnToolCalls ? notRunResult(each) : runToolCall(call, each))),
+    );
     if (call.signal.aborted) throw abortError(call.signal);
     turns.push({ role: 'assistant', text, toolCalls, replay }, { role: 'tool', results });
   }

@@ -1,4 +1,4 @@
-import type { InputOf, OutputOf, Schema } from '../../../atoms/schema/shape.js';
+import type { InputOf, OutputOf, Schema } from '../../../atoms/schema/schema-adapter.js';
 import { checkFields } from '../../../atoms/shared/check-fields.js';
 import { JustPromptError } from '../../../atoms/shared/errors.js';
 
@@ -46,7 +46,7 @@ type FieldOf<Result> = unknown extends Result
   : Extract<Result extends readonly (infer Item)[] ? keyof Item : keyof Result, string>;
 
 /** A type with every part read-only. Only a result that is inferred so keeps the literals that an enum needs. */
-type Frozen<Value> = Value extends object ? { readonly [Key in keyof Value]: Frozen<Value[Key]> } : Value;
+type DeepReadonly<Value> = Value extends object ? { readonly [Key in keyof Value]: DeepReadonly<Value[Key]> } : Value;
 
 /** A tool's declaration, with its types tied together. */
 export interface ToolDefinition<In, Out, Result> extends Pick<Tool, 'name' | 'description' | 'timeout'> {
@@ -71,7 +71,7 @@ export function checkTool({ name, timeout }: Pick<Tool, 'name' | 'timeout'>): vo
 export function tool<
   In extends Schema | undefined = undefined,
   Out extends Schema | undefined = undefined,
-  const Result extends Frozen<InputOf<Out>> = Frozen<InputOf<Out>>,
+  const Result extends DeepReadonly<InputOf<Out>> = DeepReadonly<InputOf<Out>>,
 >(definition: ToolDefinition<In, Out, Result>): Tool<OutputOf<In, Record<string, unknown>>, Result> {
   checkTool(checkFields('tool', definition, FIELDS));
   return { ...definition };

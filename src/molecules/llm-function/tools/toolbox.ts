@@ -1,4 +1,4 @@
-import { Shape } from '../../../atoms/schema/shape.js';
+import { SchemaAdapter } from '../../../atoms/schema/schema-adapter.js';
 import { isObject } from '../../../atoms/schema/subschemas.js';
 import type { ToolCall, ToolSpec } from '../../../atoms/shared/data-types.js';
 import { JustPromptError, messageOf } from '../../../atoms/shared/errors.js';
@@ -12,20 +12,20 @@ const NO_INPUT = { type: 'object', properties: {} };
 /** A tool with its schemas ready. */
 export interface ReadyTool {
   tool: Tool;
-  input: Shape;
-  output?: Shape;
+  input: SchemaAdapter;
+  output?: SchemaAdapter;
 }
 
 /** A result with only the named fields. */
-function picked(result: unknown, fields: readonly string[]): unknown {
-  if (Array.isArray(result)) return result.map((item) => picked(item, fields));
+function pickFields(result: unknown, fields: readonly string[]): unknown {
+  if (Array.isArray(result)) return result.map((item) => pickFields(item, fields));
   return isObject(result) ? Object.fromEntries(fields.map((field) => [field, result[field]])) : result;
 }
 
 /** A result as the model sees it. Some providers refuse an empty one. */
-export function shownResult({ pick }: Tool, result: unknown): string {
+export function formatToolResult({ pick }: Tool, result: unknown): string {
   if (result === undefined) return 'Done.';
-  return asText(pick ? picked(result, pick) : result) || JSON.stringify(result);
+  return asText(pick ? pickFields(result, pick) : result) || JSON.stringify(result);
 }
 
 /** Runs a tool on valid input, until it ends, its time is up or the run is aborted. */
@@ -64,20 +64,20 @@ export class Toolbox {
       const { name } = tool;
       checkTool(tool);
       if (this.tools.has(name)) throw new JustPromptError('invalid_input', `Two tools are named ${name}: rename one.`);
-      const input = new Shape(tool.input ?? NO_INPUT, `The input schema of ${name}`);
+      const input = new SchemaAdapter(tool.input ?? NO_INPUT, `The input schema of ${name}`);
       this.tools.set(name, {
         tool,
         input,
-        output: tool.output && new Shape(tool.output, `The output schema of ${name}`),
+        output: tool.output && new SchemaAdapter(tool.output, `The output schema of ${name}`),
       });
     }
   }
 
   /** Refuses to begin what would stop at a tool that can't be run. */
   checkRunnable(): void {
-    const idle = [...this.tools.values()].find(({ tool }) => !tool.execute)?.tool.name;
-    if (!idle) return;
-    const message = `The tool ${idle} has no execute: give it one, or get the calls back with .toolCalls().`;
+    const withoutExecute = [...this.tools.values()].find(({ tool }) => !tool.execute)?.tool.name;
+    if (!withoutExecute) return;
+    const message = `The tool ${withoutExecute} has no execute: give it one, or get the calls back with .toolCalls().`;
     throw new JustPromptError('invalid_input', message);
   }
 

@@ -2,7 +2,7 @@ import type { JsonSchema } from '../shared/data-types.js';
 import { JustPromptError, messageOf, toFailure } from '../shared/errors.js';
 import type { CompiledSchema } from './compile.js';
 
-const MOST_FAULTS = 20;
+const MAX_ERRORS = 20;
 
 /** One fault that a Standard Schema found. */
 interface SchemaIssue {
@@ -10,13 +10,13 @@ interface SchemaIssue {
   readonly path?: readonly (PropertyKey | { readonly key: PropertyKey })[] | undefined;
 }
 
-type SchemaVerdict<Value> =
+type StandardResult<Value> =
   { readonly value: Value; readonly issues?: undefined } | { readonly issues: readonly SchemaIssue[] };
 
 /** A schema of zod, ArkType or any other library that follows Standard Schema and Standard JSON Schema. */
 export interface StandardSchema<Input = unknown, Output = Input> {
   readonly '~standard': {
-    readonly validate: (value: unknown) => SchemaVerdict<Output> | Promise<SchemaVerdict<Output>>;
+    readonly validate: (value: unknown) => StandardResult<Output> | Promise<StandardResult<Output>>;
     readonly types?: { readonly input: Input; readonly output: Output } | undefined;
     readonly jsonSchema?: { readonly input: (options: { readonly target: 'draft-2020-12' }) => JsonSchema };
   };
@@ -36,7 +36,7 @@ export type OutputOf<Given, Otherwise = unknown> = Given extends StandardSchema
   : Otherwise;
 
 /** A value that fits, or what is wrong with it. */
-export type Verdict = { value: unknown } | { errors: string[] };
+export type ValidationResult = { value: unknown } | { errors: string[] };
 
 /** Whether a schema validates by itself. ArkType's are functions. */
 export function isStandard(schema: unknown): schema is StandardSchema {
@@ -50,7 +50,7 @@ function describeIssue({ message, path = [] }: SchemaIssue): string {
 }
 
 /** Either kind of schema, as the engine uses it. */
-export class Shape {
+export class SchemaAdapter {
   private converted?: JsonSchema;
   private compiling?: Promise<CompiledSchema>;
 
@@ -96,10 +96,10 @@ export class Shape {
   }
 
   /** Validates a value, and applies the schema's defaults and transforms. */
-  async validate(value: unknown): Promise<Verdict> {
+  async validate(value: unknown): Promise<ValidationResult> {
     if (isStandard(this.schema)) {
-      const verdict = await this.schema['~standard'].validate(value);
-      return verdict.issues ? { errors: [...verdict.issues].slice(0, MOST_FAULTS).map(describeIssue) } : verdict;
+      const result = await this.schema['~standard'].validate(value);
+      return result.issues ? { errors: [...result.issues].slice(0, MAX_ERRORS).map(describeIssue) } : result;
     }
     const { check, wrapped } = await this.compiled();
     const checked = check(JSON.stringify(wrapped ? { value: value ?? null } : (value ?? null)));
@@ -110,14 +110,14 @@ export class Shape {
   async read(text: string): Promise<{ data: unknown; value: unknown } | { errors: string[] }> {
     const checked = (await this.compiled()).check(text);
     if ('errors' in checked) return checked;
-    const verdict = isStandard(this.schema) ? await this.validate(checked.data) : { value: checked.data };
-    return 'errors' in verdict ? verdict : { data: checked.data, value: verdict.value };
+    const result = isStandard(this.schema) ? await this.validate(checked.data) : { value: checked.data };
+    return 'errors' in result ? result : { data: checked.data, value: result.value };
   }
 
   /** The value as the schema gives it, or a refusal that names every fault. */
   async require(value: unknown, subject: string): Promise<unknown> {
-    const verdict = await this.validate(value);
-    if (!('errors' in verdict)) return verdict.value;
-    throw new JustPromptError('invalid_input', `${subject} doesn't fit its schema: ${verdict.errors.join('; ')}.`);
+    const result = await this.validate(value);
+    if (!('errors' in result)) return result.value;
+    throw new JustPromptError('invalid_input', `${subject} doesn't fit its schema: ${result.errors.join('; ')}.`);
   }
 }

@@ -2,47 +2,47 @@ import { isObject } from '../../atoms/schema/subschemas.js';
 import type { JsonSchema } from '../../atoms/shared/data-types.js';
 
 /** Recursive schemas are compared this far; the rest is checked when the plan runs. */
-const DEEPEST = 8;
+const MAX_DEPTH = 8;
 
 /** A place in a schema, with the root that its references start from. */
-export class Outline {
+export class SchemaNode {
   /** The outline of a whole schema, or of a part of `root`. */
   constructor(
     private readonly part: JsonSchema,
     private readonly root: JsonSchema = part,
     /** For a list that no schema describes: its items. */
-    private readonly items?: Outline,
+    private readonly items?: SchemaNode,
   ) {}
 
   /** The outline of a list of these. */
-  list(): Outline {
-    return new Outline({ type: 'array' }, this.root, this);
+  list(): SchemaNode {
+    return new SchemaNode({ type: 'array' }, this.root, this);
   }
 
   /** The forms that a value may take, with references and unions opened. */
-  private forms(part = this.part, depth = 0): JsonSchema[] {
+  private variants(part = this.part, depth = 0): JsonSchema[] {
     const { $ref, anyOf, oneOf, type } = part;
-    if (depth > DEEPEST) return [{}];
+    if (depth > MAX_DEPTH) return [{}];
     if (typeof $ref === 'string') {
       const keys = $ref.split('/').slice(1);
       const target = keys.reduce<unknown>((at, key) => (isObject(at) ? at[key] : undefined), this.root);
-      return isObject(target) ? this.forms(target, depth + 1) : [{}];
+      return isObject(target) ? this.variants(target, depth + 1) : [{}];
     }
     const members = Array.isArray(type) ? type.map((each) => ({ ...part, type: each })) : (anyOf ?? oneOf);
     if (part.properties && !Array.isArray(type)) return [{ type: 'object', ...part }];
     return Array.isArray(members)
-      ? members.flatMap((each) => this.forms(isObject(each) ? each : {}, depth + 1))
+      ? members.flatMap((each) => this.variants(isObject(each) ? each : {}, depth + 1))
       : [part];
   }
 
   /** The fields that it names. */
   get fields(): string[] {
-    return [...new Set(this.forms().flatMap(({ properties }) => Object.keys(properties ?? {})))];
+    return [...new Set(this.variants().flatMap(({ properties }) => Object.keys(properties ?? {})))];
   }
 
   /** The fields that every form of it needs. */
   get required(): string[] {
-    const [first = [], ...others] = this.forms().flatMap(({ type, required }) =>
+    const [first = [], ...others] = this.variants().flatMap(({ type, required }) =>
       type === 'null' ? [] : [Array.isArray(required) ? required.map(String) : []],
     );
     return first.filter((name) => others.every((names) => names.includes(name)));
@@ -50,26 +50,26 @@ export class Outline {
 
   /** Its JSON types; `any` stands for a form that names none. */
   get types(): string[] {
-    return [...new Set(this.forms().map(({ type }) => String(type ?? 'any')))];
+    return [...new Set(this.variants().map(({ type }) => String(type ?? 'any')))];
   }
 
   /** A field or an item, where the schema has it. */
-  at(key: string): Outline | undefined {
+  at(key: string): SchemaNode | undefined {
     const isIndex = /^\d+$/.test(key);
     if (this.items) return isIndex ? this.items : undefined;
-    const found = this.forms().flatMap(({ type, properties, additionalProperties, items, prefixItems }) => {
+    const found = this.variants().flatMap(({ type, properties, additionalProperties, items, prefixItems }) => {
       if (type === 'array')
         return isIndex ? [(Array.isArray(prefixItems) && prefixItems[Number(key)]) || items || {}] : [];
       if (isObject(properties) && Object.hasOwn(properties, key)) return [properties[key]];
       return type === 'object' && !properties && additionalProperties !== false ? [additionalProperties ?? {}] : [];
     });
-    return found.length > 0 ? new Outline({ anyOf: found }, this.root) : undefined;
+    return found.length > 0 ? new SchemaNode({ anyOf: found }, this.root) : undefined;
   }
 
   /** Why no value of this can be a value of `target`; nothing where some can. */
-  misfit(target: Outline, depth = 0): string | undefined {
+  mismatch(target: SchemaNode, depth = 0): string | undefined {
     const [own, wanted] = [this.types.filter((type) => type !== 'null'), target.types];
-    if (depth > DEEPEST || own.length === 0 || own.includes('any') || wanted.includes('any')) return undefined;
+    if (depth > MAX_DEPTH || own.length === 0 || own.includes('any') || wanted.includes('any')) return undefined;
     /** Whole numbers are numbers, and a number may be whole. */
     const kind = (type: string) => (type === 'integer' ? 'number' : type);
     const shared = own.filter((type) => wanted.map(kind).includes(kind(type)));
@@ -78,15 +78,17 @@ export class Outline {
     for (const key of shared[0] === 'array' ? ['0'] : shared[0] === 'object' ? target.fields : []) {
       const [inner, needed] = [this.at(key), target.at(key)];
       if (!inner && target.required.includes(key)) return `lacks the field "${key}"`;
-      const fault = inner && needed && inner.misfit(needed, depth + 1);
-      if (fault) return `has ${shared[0] === 'array' ? 'an item' : `a field "${key}"`} that ${fault}`;
+      const problem = inner && needed && inner.mismatch(needed, depth + 1);
+      if (problem) return `has ${shared[0] === 'array' ? 'an item' : `a field "${key}"`} that ${problem}`;
     }
     return undefined;
   }
 
   /** The only values that it takes, where it lists them. */
   get choices(): unknown[] | undefined {
-    const lists = this.forms().map((form) => (form.type === 'null' ? [] : 'const' in form ? [form.const] : form.enum));
+    const lists = this.variants().map((form) =>
+      form.type === 'null' ? [] : 'const' in form ? [form.const] : form.enum,
+    );
     return lists.every(Array.isArray) ? lists.flat() : undefined;
   }
 }

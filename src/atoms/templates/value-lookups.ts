@@ -4,7 +4,7 @@ import Handlebars from 'handlebars';
 export const VALUE_HELPER = 'just-prompt value';
 
 /** Turns each `{{name}}` into a call of the value helper, which sees what is missing and writes objects as JSON. */
-export function routeValues(program: hbs.AST.Program): hbs.AST.Program {
+export function rewriteValueLookups(program: hbs.AST.Program): hbs.AST.Program {
   const visitor = new Handlebars.Visitor();
   visitor.MustacheStatement = (statement) => {
     const { path, params, hash, loc } = statement;

@@ -1,21 +1,21 @@
 import type { OutputUnit } from '@cfworker/json-schema';
 
-const MOST_FAULTS = 10;
-const LONGEST_FAULT = 300;
+const MAX_ERRORS = 10;
+const MAX_ERROR_LENGTH = 300;
 
 /** Keywords whose fault only says that a part has one, which is listed too. */
-const ECHOES =
+const WRAPPER_KEYWORDS =
   /^(?:\$ref|allOf|if|properties|items|prefixItems|(?:pattern|additional|unevaluated)(?:Properties|Items))$/;
 
 /** Faults as short lines that a model can act on, each with its path from `root`. */
-export function describeFaults(faults: OutputUnit[], root: string): string[] {
+export function describeErrors(errors: OutputUnit[], root: string): string[] {
   const lines = new Set<string>();
-  for (const fault of faults) {
-    if (ECHOES.test(fault.keyword)) continue;
-    if (lines.size === MOST_FAULTS) return [...lines, 'and more'];
-    const branch = /.*\/(?:anyOf|oneOf)\/(\d+)/.exec(fault.keywordLocation)?.[1];
-    const place = root + pathOf(fault.instanceLocation) + (branch ? ` (for alternative ${Number(branch) + 1})` : '');
-    lines.add(`${place}: ${wordsOf(fault)}`.slice(0, LONGEST_FAULT));
+  for (const unit of errors) {
+    if (WRAPPER_KEYWORDS.test(unit.keyword)) continue;
+    if (lines.size === MAX_ERRORS) return [...lines, 'and more'];
+    const branch = /.*\/(?:anyOf|oneOf)\/(\d+)/.exec(unit.keywordLocation)?.[1];
+    const place = root + pathOf(unit.instanceLocation) + (branch ? ` (for alternative ${Number(branch) + 1})` : '');
+    lines.add(`${place}: ${plainMessage(unit)}`.slice(0, MAX_ERROR_LENGTH));
   }
   return [...lines];
 }
@@ -30,7 +30,7 @@ function pathOf(pointer: string): string {
 }
 
 /** What is wrong, in plainer words than the library's where those are vague or mistaken. */
-function wordsOf({ keyword, error }: OutputUnit): string {
+function plainMessage({ keyword, error }: OutputUnit): string {
   if (keyword === 'false') return 'is not allowed here; leave it out';
   if (keyword === 'anyOf') return 'fits none of the alternatives';
   if (keyword === 'maxProperties') return error.replace('Instance does not have at least', 'may have at most');

@@ -6,7 +6,7 @@ const BLOCK_TYPES: Record<string, string[]> = { each: ['array', 'object'], with:
 const CONDITION_TYPES = ['boolean', 'string', 'number', 'array', 'object'];
 
 /** What a template's text shows of its needs. */
-export class Outline {
+export class TemplateAnalysis {
   /** The variables outside `each` and `with`, where a name can only be the input's, with their likely types. */
   readonly properties = new Map<string, JsonSchema>();
   /** Those of them that no condition guards. */
@@ -27,16 +27,16 @@ export class Outline {
   }
 
   /** Notes one value's use. */
-  private use(expression: hbs.AST.Expression, place: Place, type?: string[]): void {
+  private use(expression: hbs.AST.Expression, scope: Scope, type?: string[]): void {
     if (expression.type === 'SubExpression') {
-      for (const param of (expression as hbs.AST.SubExpression).params) this.use(param, place);
+      for (const param of (expression as hbs.AST.SubExpression).params) this.use(param, scope);
     }
     if (expression.type !== 'PathExpression') return;
     const { parts, data } = expression as hbs.AST.PathExpression;
     const [name, ...below] = data && parts[0] === 'root' ? parts.slice(1) : data ? [] : parts;
     if (name === undefined) return;
     this.mentioned.add(name);
-    if (place === 'nested') return;
+    if (scope === 'nested') return;
     const known = this.properties.get(name);
     const likely =
       below.length > 0 ? (below[0] === 'length' || /^\d/.test(below[0] ?? '') ? ['array'] : ['object']) : type;
@@ -44,23 +44,23 @@ export class Outline {
     if (!known || (type !== CONDITION_TYPES && (likely || known.type === CONDITION_TYPES))) {
       this.properties.set(name, likely ? { type: likely } : {});
     }
-    if (place === 'always') this.required.add(name);
+    if (scope === 'always') this.required.add(name);
   }
 
   /** Goes through a template or a block's body. */
-  private async visit(program: hbs.AST.Program | undefined, place: Place): Promise<void> {
-    const guarded = place === 'always' ? 'guarded' : place;
+  private async visit(program: hbs.AST.Program | undefined, scope: Scope): Promise<void> {
+    const guarded = scope === 'always' ? 'guarded' : scope;
     for (const statement of program?.body ?? []) {
-      if (statement.type === 'MustacheStatement') this.visitValue(statement as hbs.AST.MustacheStatement, place);
+      if (statement.type === 'MustacheStatement') this.visitValue(statement as hbs.AST.MustacheStatement, scope);
       else if (statement.type === 'PartialStatement')
-        await this.visitPartial(statement as hbs.AST.PartialStatement, place);
+        await this.visitPartial(statement as hbs.AST.PartialStatement, scope);
       else if (statement.type === 'BlockStatement') {
         const { path, params, program: body, inverse } = statement as hbs.AST.BlockStatement;
         const helper = path.original;
         const tests = helper === 'if' || helper === 'unless';
         const type = tests ? CONDITION_TYPES : Object.hasOwn(BLOCK_TYPES, helper) ? BLOCK_TYPES[helper] : undefined;
         if (params.length === 0) this.use(path, guarded, CONDITION_TYPES);
-        for (const param of params) this.use(param, helper === 'each' && !inverse ? place : guarded, type);
+        for (const param of params) this.use(param, helper === 'each' && !inverse ? scope : guarded, type);
         await this.visit(body, tests || helper.endsWith('Equals') ? guarded : 'nested');
         await this.visit(inverse, guarded);
       }
@@ -68,26 +68,26 @@ export class Outline {
   }
 
   /** Notes `{{name}}`, or what a helper is given. */
-  private visitValue({ path, params, hash }: hbs.AST.MustacheStatement, place: Place): void {
-    if (params.length === 0 && !hash && !('original' in path && path.original === 'history')) this.use(path, place);
-    for (const param of params) this.use(param, place);
+  private visitValue({ path, params, hash }: hbs.AST.MustacheStatement, scope: Scope): void {
+    if (params.length === 0 && !hash && !('original' in path && path.original === 'history')) this.use(path, scope);
+    for (const param of params) this.use(param, scope);
     for (const { key, value } of hash?.pairs ?? []) {
       if (key === 'url' && value.type === 'StringLiteral') this.media.add((value as hbs.AST.StringLiteral).value);
-      this.use(value, place);
+      this.use(value, scope);
     }
   }
 
   /** Reads a partial once, and goes through it. */
-  private async visitPartial({ name: path, params, hash }: hbs.AST.PartialStatement, place: Place): Promise<void> {
+  private async visitPartial({ name: path, params, hash }: hbs.AST.PartialStatement, scope: Scope): Promise<void> {
     if (!('original' in path)) throw new Error('a partial must be named in the template, and not by a value');
-    for (const value of [...params, ...(hash?.pairs ?? []).map((pair) => pair.value)]) this.use(value, place);
+    for (const value of [...params, ...(hash?.pairs ?? []).map((pair) => pair.value)]) this.use(value, scope);
     const name = String(path.original);
     if (name in this.partials) return;
     const text = await this.readPartial(name);
     this.partials[name] = text;
-    await this.visit(Handlebars.parse(text), params.length > 0 || hash ? 'nested' : place);
+    await this.visit(Handlebars.parse(text), params.length > 0 || hash ? 'nested' : scope);
   }
 }
 
 /** Where a value is used: in every filling, under a condition, or where a name may be an item's field. */
-type Place = 'always' | 'guarded' | 'nested';
+type Scope = 'always' | 'guarded' | 'nested';
