@@ -1,7 +1,7 @@
 import { StdioServerTransport, serveStdio } from '@modelcontextprotocol/server/stdio';
 import type { Settings } from './atoms/settings/types.js';
 import { LIMITS } from './atoms/shared/limits.js';
-import { within } from './atoms/shared/waiting.js';
+import { waitAtMost } from './atoms/shared/waiting.js';
 import type { Context, ContextOptions } from './engine/context.js';
 import { createMcpServer } from './organisms/mcp/mcp-server.js';
 import { claimStdout } from './organisms/mcp/stdout-guard.js';
@@ -52,7 +52,7 @@ export async function serveWith(settings: Settings, options?: ContextOptions): P
     process.stdin.once('error', leave);
     for (const signal of SIGNALS) process.on(signal, leave);
   });
-  await within(Promise.resolve((await loading)?.close()), CLOSE_PATIENCE_MS);
+  await waitAtMost(Promise.resolve((await loading)?.close()), CLOSE_PATIENCE_MS);
   process.stdin.unpipe(input).pause();
   await connection.close();
   for (const signal of SIGNALS) process.off(signal, leave);

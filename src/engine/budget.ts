@@ -2,7 +2,7 @@ import { JustPromptError } from '../atoms/shared/errors.js';
 import { dayOf } from '../atoms/store/spend.js';
 import type { Context } from './context.js';
 
-const MOST_NAMED = 3;
+const MAX_MODELS_IN_MESSAGE = 3;
 
 /** Refuses a paid call once the day's spend has reached `--daily-budget`. */
 export async function checkBudget({ settings: { dailyBudget }, runs }: Context): Promise<void> {
@@ -11,9 +11,12 @@ export async function checkBudget({ settings: { dailyBudget }, runs }: Context):
   const spent = Number(totals.reduce((sum, { costUsd }) => sum + costUsd, 0).toFixed(9));
   if (spent < dailyBudget) return;
   const unpriced = totals.filter((total) => total.unpricedCalls > 0).sort((a, b) => b.unpricedCalls - a.unpricedCalls);
-  const named = unpriced.slice(0, MOST_NAMED).map(({ model, unpricedCalls }) => `${unpricedCalls} to ${model}`);
+  const named = unpriced
+    .slice(0, MAX_MODELS_IN_MESSAGE)
+    .map(({ model, unpricedCalls }) => `${unpricedCalls} to ${model}`);
   // A chain repeats this message for each of its models.
-  const calls = named.join(', ') + (unpriced.length > MOST_NAMED ? ', and more in `just-prompt history usage`' : '');
+  const calls =
+    named.join(', ') + (unpriced.length > MAX_MODELS_IN_MESSAGE ? ', and more in `just-prompt history usage`' : '');
   throw new JustPromptError(
     'budget',
     `Today's spend of $${Number(spent.toPrecision(4))} has reached the daily budget of $${dailyBudget}. Raise --daily-budget, or wait for midnight UTC.${calls && ` Calls with no known price are not counted: ${calls}.`}`,

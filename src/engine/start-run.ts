@@ -2,9 +2,9 @@ import type { CompiledSchema } from '../atoms/schema/compile.js';
 import type { JsonSchema, Question } from '../atoms/shared/data-types.js';
 import { shorten } from '../atoms/shared/utils.js';
 import type { Context } from './context.js';
-import { type Call, fillSlot } from './fill-slot.js';
 import { planSlot, planSlots } from './router/plan-slots.js';
 import { type Answer, repairUntilValid } from './router/structured.js';
+import { type Call, runSlot } from './run-slot.js';
 import type { RunRecord } from './runs/read-run.js';
 import { Run, type RunHooks } from './runs/run.js';
 import { conversationOf, readThread } from './thread.js';
@@ -12,7 +12,7 @@ import { conversationOf, readThread } from './thread.js';
 const TITLE_LENGTH = 100;
 
 /** What becomes of a run's answers besides being recorded. */
-export interface Outlet {
+export interface AnswerSink {
   /** Gets each answer as it arrives. */
   take(run: Run, slot: number, answer: Answer): Promise<void>;
   /** Runs when every model has answered or failed, before the run ends. */
@@ -43,7 +43,7 @@ export interface RunRequest extends RunHooks {
   /** May refuse the slots that the model strings come to. */
   checkSlots?(models: string[]): void;
   /** Called with the slots' model strings, last of all that may refuse the request. */
-  openOutlet?(models: string[]): Promise<Outlet>;
+  openSink?(models: string[]): Promise<AnswerSink>;
 }
 
 /** Asks once, and again where the answer misses the schema. */
@@ -87,7 +87,7 @@ export async function startRun(context: Context, request: RunRequest): Promise<R
     schema: request.schema,
     continues: previous?.runId,
   };
-  const outlet = await request.openOutlet?.(models);
+  const sink = await request.openSink?.(models);
 
   return new Run(context, opening, request, async (run) => {
     setImmediate(context.pricer.warm);
@@ -99,14 +99,14 @@ export async function startRun(context: Context, request: RunRequest): Promise<R
         turn = turn.then(() => new Promise((resolve) => setImmediate(resolve)));
         await turn;
       }
-      const given = await fillSlot(context, run, slot, plan, (call) => {
+      const given = await runSlot(context, run, slot, plan, (call) => {
         const turns = previous ? conversationOf(thread.runs, plans, slot, messages, request.single) : messages;
         return answer(call, { ...question, messages: turns }, schema);
       });
-      if (given) await outlet?.take(run, slot, given);
+      if (given) await sink?.take(run, slot, given);
       return given;
     });
     const given = await Promise.all(answers);
-    await outlet?.finish(run, given);
+    await sink?.finish(run, given);
   });
 }

@@ -9,12 +9,12 @@ import { type RunRecord, readRun } from './runs/read-run.js';
 export async function readThread(
   context: Context,
   runId: string,
-  held?: Map<string, RunRecord>,
+  cache?: Map<string, RunRecord>,
 ): Promise<{ runs: RunRecord[]; notes: string[] }> {
   /** Reads a run that isn't held yet. */
   const read = async (id: string) => {
-    const run = held?.get(id) ?? (await readRun(context, id));
-    if (run.over) held?.set(id, run);
+    const run = cache?.get(id) ?? (await readRun(context, id));
+    if (run.over) cache?.set(id, run);
     return run;
   };
   const runs = [await read(runId)];
@@ -33,12 +33,16 @@ export async function readThread(
 function ownSlot({ result: { results } }: RunRecord, plans: SlotPlan[], index: number): number | undefined {
   const { typed, chain } = plans[index] as SlotPlan;
   const indexes = [...results.keys()];
-  const alike = indexes.filter((slot) => results[slot]?.model === typed);
-  const twinsBefore = plans.slice(0, index).filter((plan) => plan.typed === typed).length;
+  const sameString = indexes.filter((slot) => results[slot]?.model === typed);
+  const duplicatesBefore = plans.slice(0, index).filter((plan) => plan.typed === typed).length;
   const names = chain.flatMap(({ provider, name }) =>
     [name, splitSuffix(name).name].map((each) => (provider ? `${provider.name}:${each}` : each)),
   );
-  return alike[twinsBefore] ?? alike[0] ?? indexes.find((slot) => names.includes(results[slot]?.resolvedModel ?? ''));
+  return (
+    sameString[duplicatesBefore] ??
+    sameString[0] ??
+    indexes.find((slot) => names.includes(results[slot]?.resolvedModel ?? ''))
+  );
 }
 
 /** Other models' answers as a user's turn, so that a newcomer doesn't take them for its own. */
@@ -51,7 +55,7 @@ function othersAnswers({ result: { results } }: RunRecord): Message {
 }
 
 /** The turns of one earlier run, as one slot's model sees them. With `oneVoice`, a lone answer is its own, whoever gave it. */
-function turnsOf(run: RunRecord, slot: number | undefined, oneVoice: boolean): Message[] {
+function turnsOf(run: RunRecord, slot: number | undefined, singleAssistant: boolean): Message[] {
   if (slot !== undefined && run.result.results[slot]?.status === 'pending') {
     const message = `Its answer in run ${run.start.runId} is still pending: wait for it with get_run, then ask again.`;
     throw new JustPromptError('invalid_input', message);
@@ -61,7 +65,7 @@ function turnsOf(run: RunRecord, slot: number | undefined, oneVoice: boolean): M
   if (answer?.type === 'model-answered')
     return [...messages, ...(answer.turns ?? [{ role: 'assistant', text: answer.text }])];
   // Another model's tool calls stay out, since providers want them signed by their own.
-  const { text } = (oneVoice && run.result.results.length === 1 && run.result.results[0]) || {};
+  const { text } = (singleAssistant && run.result.results.length === 1 && run.result.results[0]) || {};
   return [...messages, text ? { role: 'assistant', text } : othersAnswers(run)];
 }
 
@@ -71,10 +75,13 @@ export function conversationOf(
   plans: SlotPlan[],
   index: number,
   added: Message[],
-  oneVoice = false,
+  singleAssistant = false,
 ): Message[] {
   const joined: Message[] = [];
-  for (const message of [...thread.flatMap((run) => turnsOf(run, ownSlot(run, plans, index), oneVoice)), ...added]) {
+  for (const message of [
+    ...thread.flatMap((run) => turnsOf(run, ownSlot(run, plans, index), singleAssistant)),
+    ...added,
+  ]) {
     const last = joined.at(-1);
     if (last?.role === 'user' && message.role === 'user') {
       joined[joined.length - 1] = { role: 'user', parts: [...last.parts, ...message.parts] };

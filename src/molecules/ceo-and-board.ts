@@ -2,8 +2,8 @@ import { JustPromptError } from '../atoms/shared/errors.js';
 import { escapeXml } from '../atoms/shared/utils.js';
 import { abortError } from '../atoms/shared/waiting.js';
 import type { Context } from '../engine/context.js';
-import { fillSlot } from '../engine/fill-slot.js';
 import { planSlot, type SlotPlan } from '../engine/router/plan-slots.js';
+import { runSlot } from '../engine/run-slot.js';
 import type { Run } from '../engine/runs/run.js';
 import { saveFile } from '../engine/runs/save-file.js';
 import type { PromptSource } from './prompt.js';
@@ -47,8 +47,8 @@ function ceoPrompt(question: string, responses: { model: string; text: string; c
 }
 
 /** Refuses a board whose CEO is sure to fail, before its members are paid. */
-async function checkCeo({ chain, more }: SlotPlan): Promise<void> {
-  if (!more && chain.every(({ provider }) => provider?.unset)) await chain[0]?.provider?.load();
+async function checkCeo({ chain, loadMore }: SlotPlan): Promise<void> {
+  if (!loadMore && chain.every(({ provider }) => provider?.unset)) await chain[0]?.provider?.load();
 }
 
 /** The step after the members: the CEO gets their answers, and its own is saved. */
@@ -60,7 +60,7 @@ function ceoDecisionStep(context: Context, source: PromptSource, plan: SlotPlan)
         ? { model: run.start.models[index] ?? answer.model, text: answer.text, cut: answer.finish === 'length' }
         : [],
     );
-    const decision = await fillSlot(context, run, slot, plan, async ({ router, signal }) => {
+    const decision = await runSlot(context, run, slot, plan, async ({ router, signal }) => {
       if (signal.aborted) throw abortError(signal);
       if (responses.length === 0) {
         throw new JustPromptError(

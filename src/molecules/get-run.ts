@@ -1,5 +1,5 @@
 import { JustPromptError } from '../atoms/shared/errors.js';
-import { pause } from '../atoms/shared/waiting.js';
+import { sleep } from '../atoms/shared/waiting.js';
 import type { Context } from '../engine/context.js';
 import { type RunRecord, readRun } from '../engine/runs/read-run.js';
 
@@ -36,6 +36,6 @@ export async function getRun(context: Context, { runId, index, wait, signal }: G
     if (isSettled(record, index) || left <= 0) return record;
     const live = context.runs.live.get(record.start.runId);
     if (live) await live.settled(left, index, signal);
-    else await pause(Math.min(poll, left), signal);
+    else await sleep(Math.min(poll, left), signal);
   }
 }

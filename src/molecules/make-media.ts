@@ -7,7 +7,7 @@ import type { Context } from '../engine/context.js';
 import type { Reply } from '../engine/router/reply.js';
 import { readRun } from '../engine/runs/read-run.js';
 import type { Run, RunHooks } from '../engine/runs/run.js';
-import { type Outlet, type RunRequest, startRun } from '../engine/start-run.js';
+import { type AnswerSink, type RunRequest, startRun } from '../engine/start-run.js';
 
 /** What a request for images and one for speech share. */
 export interface MediaOptions extends RunHooks {
@@ -43,7 +43,12 @@ function withMediaSummary(reply: Reply): Reply {
 }
 
 /** Saves each slot's files as they arrive. A failure is a note, since the run holds the bytes. */
-async function outletInto(context: Context, options: MediaOptions, models: string[], notes: string[]): Promise<Outlet> {
+async function outletInto(
+  context: Context,
+  options: MediaOptions,
+  models: string[],
+  notes: string[],
+): Promise<AnswerSink> {
   const folder = await prepareFolder(context.files, options.outputDir ?? '.');
   const place = { folder: folder.path, overwrite: options.overwrite ?? context.settings.overwrite, models };
   notes.push(...folder.notes);
@@ -84,7 +89,7 @@ export async function makeMedia(
         onError?.(error);
         throw error;
       }),
-    openOutlet: options.outputDir === undefined ? undefined : (slots) => outletInto(context, options, slots, notes),
+    openSink: options.outputDir === undefined ? undefined : (slots) => outletInto(context, options, slots, notes),
     ...{ notes, checkSlots, signal, onEvent, parentId },
   });
 }

@@ -4,7 +4,7 @@ import { type FilePlan, planFiles } from '../atoms/files/save.js';
 import type { Context } from '../engine/context.js';
 import type { Run } from '../engine/runs/run.js';
 import { saveFile } from '../engine/runs/save-file.js';
-import { type Outlet, startRun } from '../engine/start-run.js';
+import { type AnswerSink, startRun } from '../engine/start-run.js';
 import type { PromptSource } from './prompt.js';
 import { type PromptFromFileRequest, readSource } from './prompt-from-file.js';
 
@@ -22,7 +22,7 @@ export interface PromptFromFileToFileRequest extends PromptFromFileRequest, Save
 /** Further files of a run, which share its answers' ending, and the step that writes them. */
 export interface AfterAnswers {
   names: string[];
-  finish(files: FilePlan, ...rest: Parameters<Outlet['finish']>): Promise<void>;
+  finish(files: FilePlan, ...rest: Parameters<AnswerSink['finish']>): Promise<void>;
 }
 
 /** Sends a prompt to every model and saves each answer as it arrives. */
@@ -35,7 +35,7 @@ export async function saveAnswers(
   const { request, stem, path } = source;
   const notes = [...(request.notes ?? [])];
   /** Comes before any request, so that nobody pays for answers that can't be saved. */
-  const openOutlet = async (models: string[]): Promise<Outlet> => {
+  const openSink = async (models: string[]): Promise<AnswerSink> => {
     const folder = await prepareFolder(context.files, options.outputDir ?? '.', path);
     const names = [...answerFileNames(stem, models), ...(afterAnswers?.names ?? [])];
     const files = await planFiles(folder.path, names, options.overwrite ?? context.settings.overwrite);
@@ -49,7 +49,7 @@ export async function saveAnswers(
     ...request,
     kind: afterAnswers ? request.kind : 'prompt_from_file_to_file',
     notes,
-    openOutlet,
+    openSink,
   });
 }
 

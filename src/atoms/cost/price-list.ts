@@ -17,10 +17,10 @@ export const LISTED_PROVIDERS: ReadonlyMap<string, string> = new Map([
 ]);
 
 /** Endings that mark a release of a model, and not another model. */
-const RELEASE = /(?:-preview|-exp)?(?:-latest|-\d{4}-\d\d-\d\d|[-@]\d{8}|-\d\d-(?:\d\d|\d{4})|-\d{4}|-00\d)?$/;
+const RELEASE_SUFFIX = /(?:-preview|-exp)?(?:-latest|-\d{4}-\d\d-\d\d|[-@]\d{8}|-\d\d-(?:\d\d|\d{4})|-\d{4}|-00\d)?$/;
 
 /** A model's prices in the list, found by its lower-case name. The list is part of the package, and never fetched. */
-export async function findListed(provider: string, model: string): Promise<ModelInfo['prices'] | undefined> {
+export async function findListedPrices(provider: string, model: string): Promise<ModelInfo['prices'] | undefined> {
   const providerId = LISTED_PROVIDERS.get(provider);
   if (!providerId) return undefined;
   // The build puts a trimmed copy in this module's place (scripts/build/trim-prices.mjs), with this one function.
@@ -77,7 +77,9 @@ function isSameModel(model: ModelInfo, name: string): boolean {
   const spelled = new Set(
     [model.id, ...spellings(model.match, name)].map((each) => each.toLowerCase().replace(/-$/, '')),
   );
-  return spelled.has(name) || spelled.has(name.replace(RELEASE, '')) || spelled.has(name.replace(/-[\d-]{5,}$/, ''));
+  return (
+    spelled.has(name) || spelled.has(name.replace(RELEASE_SUFFIX, '')) || spelled.has(name.replace(/-[\d-]{5,}$/, ''))
+  );
 }
 
 /** The names in a rule; a pattern that matches the whole of `name` counts as spelling it. */

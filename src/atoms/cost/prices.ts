@@ -1,10 +1,10 @@
 import { BUILT_IN_PROVIDERS } from '../llm-providers/registry.js';
 import type { Price, Settings } from '../settings/types.js';
 import type { Usage } from '../shared/data-types.js';
-import { findListed, ratesOf } from './price-list.js';
+import { findListedPrices, ratesOf } from './price-list.js';
 
 /** Names come from callers, so a long-lived server must not remember them without end. */
-const MOST_REMEMBERED = 1000;
+const MAX_CACHED_PRICES = 1000;
 
 /** Turns usage into US dollars. */
 export interface Pricer {
@@ -16,17 +16,17 @@ export interface Pricer {
 
 /** Prices from the user's overrides, else from the bundled list. */
 export function createPricer(settings: Pick<Settings, 'prices'>): Pricer {
-  const overrides = new Map(Object.entries(settings.prices).map(([key, price]) => [longKey(key), price]));
-  const listed = new Map<string, ReturnType<typeof findListed>>();
+  const overrides = new Map(Object.entries(settings.prices).map(([key, price]) => [normalizeKey(key), price]));
+  const listed = new Map<string, ReturnType<typeof findListedPrices>>();
 
   /** A model's entry in the list, looked up once. A list that fails to load must not cost an answer. */
   const lookUp = (provider: string, model: string) => {
     const key = `${provider}:${model}`;
-    if (listed.size >= MOST_REMEMBERED) listed.clear();
+    if (listed.size >= MAX_CACHED_PRICES) listed.clear();
     if (!listed.has(key))
       listed.set(
         key,
-        findListed(provider, model).catch(() => undefined),
+        findListedPrices(provider, model).catch(() => undefined),
       );
     return listed.get(key);
   };
@@ -35,7 +35,7 @@ export function createPricer(settings: Pick<Settings, 'prices'>): Pricer {
     /** An override wins, and may be 0. */
     async costOf(provider, model, { inputTokens, outputTokens, cachedInputTokens = 0 }) {
       if (inputTokens === undefined || outputTokens === undefined) return undefined;
-      let price: Price | undefined = overrides.get(longKey(`${provider}:${model}`));
+      let price: Price | undefined = overrides.get(normalizeKey(`${provider}:${model}`));
       if (!price) {
         const prices = await lookUp(provider.toLowerCase(), model.toLowerCase());
         price = prices && ratesOf(prices, inputTokens, new Date());
@@ -57,7 +57,7 @@ export function createPricer(settings: Pick<Settings, 'prices'>): Pricer {
 }
 
 /** `provider:model` in lower case, with the long prefix. */
-function longKey(key: string): string {
+function normalizeKey(key: string): string {
   return key
     .toLowerCase()
     .replace(/^\w(?=:)/, (prefix) => BUILT_IN_PROVIDERS.find(({ short }) => short === prefix)?.name ?? prefix);

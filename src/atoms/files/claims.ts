@@ -3,7 +3,7 @@ import { lstat, rm, writeFile } from 'node:fs/promises';
 import { hostname } from 'node:os';
 import path from 'node:path';
 import { codeOf } from '../shared/errors.js';
-import { isGone } from '../shared/processes.js';
+import { hasProcessExited } from '../shared/processes.js';
 import { foldName } from './answer-names.js';
 import { readStart } from './read-bytes.js';
 
@@ -48,7 +48,7 @@ async function isAbandoned(marker: string): Promise<boolean> {
     if (!stats.isFile()) return false;
     if (Date.now() - stats.mtimeMs > MAX_CLAIM_AGE_MS) return true;
     const [, pid, host] = /^(\d+) (.*)$/.exec((await readStart(marker, 512)).toString()) ?? [];
-    return isGone({ host, pid: Number(pid) });
+    return hasProcessExited({ host, pid: Number(pid) });
   } catch {
     return false;
   }

@@ -2,14 +2,14 @@ import OpenAI from 'openai';
 import type { Dialect } from './chat-completions/dialect.js';
 import { createChatProvider } from './chat-completions/provider.js';
 import { forcesTool } from './common/conversation.js';
-import { fitEffort, isOff } from './common/reasoning.js';
+import { isReasoningOff, nearestEffort } from './common/reasoning.js';
 import type { Connection, ModelRequest, Provider } from './types.js';
 
 /** Thinking is on unless it is turned off, and can't go with a forced tool call. */
 function reasoningFields(request: ModelRequest, notes: string[]): Record<string, unknown> {
   const { reasoning } = request;
   const off = { thinking: { type: 'disabled' } };
-  if (reasoning && isOff(reasoning)) return off;
+  if (reasoning && isReasoningOff(reasoning)) return off;
   if (forcesTool(request)) {
     notes.push("Thinking was turned off: deepseek can't think when a tool call is forced.");
     return off;
@@ -18,7 +18,7 @@ function reasoningFields(request: ModelRequest, notes: string[]): Record<string,
     notes.push('deepseek ignores the temperature while it thinks; end the model in :none to turn thinking off.');
   }
   if (!reasoning) return {};
-  return { thinking: { type: 'enabled' }, reasoning_effort: fitEffort(reasoning, ['low', 'high', 'max'], notes) };
+  return { thinking: { type: 'enabled' }, reasoning_effort: nearestEffort(reasoning, ['low', 'high', 'max'], notes) };
 }
 
 const DIALECT: Dialect = {
@@ -26,7 +26,7 @@ const DIALECT: Dialect = {
   schemas: 'json-mode',
   images: /flash/,
   pdfs: false,
-  needsReasoningBack: true,
+  requiresReasoningContent: true,
   reasoningFields,
 };
 

@@ -5,8 +5,8 @@ import { COMMON_EFFORTS } from './common/reasoning.js';
 import type { Connection, Provider } from './types.js';
 
 const DIALECT: Dialect = {
-  capField: 'max_completion_tokens',
-  usageUnasked: true,
+  maxTokensField: 'max_completion_tokens',
+  alwaysSendsUsage: true,
   pdfs: false,
   efforts: ['none', ...COMMON_EFFORTS],
 };

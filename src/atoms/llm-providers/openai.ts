@@ -1,18 +1,18 @@
 import OpenAI from 'openai';
 import { JustPromptError } from '../shared/errors.js';
 import { createChatProvider } from './chat-completions/provider.js';
+import { ProviderApiError } from './common/api-error.js';
 import { noteEvents } from './common/conversation.js';
-import { endpointOf, sharedClientOptions, streamed, through } from './common/exchange.js';
-import { Fault } from './common/fault.js';
-import { atNearestEffort } from './common/reasoning.js';
+import { endpointOf, runStreamingRequest, sharedClientOptions, withFetch } from './common/exchange.js';
+import { retryWithSupportedEffort } from './common/reasoning.js';
 import { toResponsesRequest } from './responses/request.js';
 import { readResponses } from './responses/stream.js';
 import type { Connection, ModelRequest, Provider } from './types.js';
 import { OPENAI_DIALECT } from './vendors.js';
 
 /** Whether an error says that the server lacks the path, and not the model. */
-function lacksPath(error: unknown): boolean {
-  if (!(error instanceof JustPromptError && error.cause instanceof Fault) || error.kind === 'unknown_model')
+function isMissingEndpoint(error: unknown): boolean {
+  if (!(error instanceof JustPromptError && error.cause instanceof ProviderApiError) || error.kind === 'unknown_model')
     return false;
   return [404, 405, 501].includes(error.cause.status ?? 0);
 }
@@ -28,7 +28,7 @@ export function createOpenAi(connection: Connection): Provider {
   async function* respond(request: ModelRequest, send: typeof fetch) {
     const notes: string[] = [];
     const body = toResponsesRequest(request, connection.name, notes);
-    const events = await client.responses.create(body, through(send));
+    const events = await client.responses.create(body, withFetch(send));
     yield* noteEvents(notes);
     yield* readResponses(events, Boolean(request.tools?.length), body.max_output_tokens ?? undefined);
   }
@@ -39,11 +39,11 @@ export function createOpenAi(connection: Connection): Provider {
       if (request.media) return yield* chat.prompt(request, signal);
       if (!chatOnly) {
         try {
-          return yield* atNearestEffort(request, (fitted) =>
-            streamed(endpoint, fitted, signal, (send) => respond(fitted, send)),
+          return yield* retryWithSupportedEffort(request, (fitted) =>
+            runStreamingRequest(endpoint, fitted, signal, (send) => respond(fitted, send)),
           );
         } catch (error) {
-          if (!connection.customUrl || !lacksPath(error)) throw error;
+          if (!connection.customUrl || !isMissingEndpoint(error)) throw error;
         }
       }
       try {
@@ -51,7 +51,7 @@ export function createOpenAi(connection: Connection): Provider {
         yield* chat.prompt(request, signal);
       } catch (error) {
         // With both paths missing, nothing was learnt: the server may be starting.
-        if (lacksPath(error)) chatOnly = false;
+        if (isMissingEndpoint(error)) chatOnly = false;
         throw error;
       }
     },

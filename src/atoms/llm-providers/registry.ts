@@ -78,10 +78,10 @@ export function declareProviders({ variables }: Pick<Settings, 'variables'>): Pr
     // `local` has no address or key to replace, so an endpoint of that name takes its place.
     const builtIn = BUILT_IN_PROVIDERS.find((each) => each !== local && (each.name === name || each.short === name));
     if (builtIn) {
-      const held = declared.get(builtIn.name) ?? builtIn;
+      const current = declared.get(builtIn.name) ?? builtIn;
       const change =
-        part === 'URL' ? { urlVariable: variable } : { keyVariables: [variable, ...(held.keyVariables ?? [])] };
-      declared.set(builtIn.name, { ...held, ...change });
+        part === 'URL' ? { urlVariable: variable } : { keyVariables: [variable, ...(current.keyVariables ?? [])] };
+      declared.set(builtIn.name, { ...current, ...change });
     } else if (part === 'URL' || name !== local.name) {
       const prefix = `JUST_PROMPT_PROVIDER_${typed}`;
       declared.set(

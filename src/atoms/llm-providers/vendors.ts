@@ -3,7 +3,11 @@ import { openAiCompatible } from './compatible.js';
 import { probeAt } from './probe.js';
 
 /** Chat Completions as OpenAI's own models take it. */
-export const OPENAI_DIALECT: Dialect = { capField: 'max_completion_tokens', schemas: 'openai', callIds: /^.{1,40}$/ };
+export const OPENAI_DIALECT: Dialect = {
+  maxTokensField: 'max_completion_tokens',
+  schemas: 'openai',
+  callIds: /^.{1,40}$/,
+};
 
 /** What servers on the user's own hardware share. */
 const SELF_HOSTED = {
@@ -11,7 +15,7 @@ const SELF_HOSTED = {
   selfHosted: true,
   concurrency: 4,
   readUrl: (value: string) => value.replace(/^(?!\w+:\/\/)/, 'http://').replace(/^(https?:\/\/[^/]+)\/?$/, '$1/v1'),
-  dialect: { schemas: 'as-written', pdfs: false, unnamedToolChoice: true } satisfies Dialect,
+  dialect: { schemas: 'as-written', pdfs: false, noNamedToolChoice: true } satisfies Dialect,
 };
 
 /** The OpenAI-compatible providers that are built in. */
@@ -22,7 +26,7 @@ export const VENDORS = [
     baseUrl: 'https://openrouter.ai/api/v1',
     media: ['image', 'speech'],
     dialect: {
-      usageUnasked: true,
+      alwaysSendsUsage: true,
       reasoningFields: ({ reasoning }) => ({
         reasoning:
           reasoning && 'budget' in reasoning
@@ -38,7 +42,11 @@ export const VENDORS = [
     keyVariable: 'XAI_API_KEY',
     baseUrl: 'https://api.x.ai/v1',
     media: ['image'],
-    dialect: { capField: 'max_completion_tokens', pdfs: false, efforts: ['none', 'low', 'medium', 'high', 'xhigh'] },
+    dialect: {
+      maxTokensField: 'max_completion_tokens',
+      pdfs: false,
+      efforts: ['none', 'low', 'medium', 'high', 'xhigh'],
+    },
   }),
   openAiCompatible({
     name: 'mistral',
@@ -46,7 +54,7 @@ export const VENDORS = [
     baseUrl: 'https://api.mistral.ai/v1',
     dialect: {
       seedField: 'random_seed',
-      usageUnasked: true,
+      alwaysSendsUsage: true,
       pdfs: 'document_url',
       efforts: ['none', 'high'],
       callIds: /^[a-zA-Z0-9]{9}$/,
@@ -66,7 +74,7 @@ export const VENDORS = [
     baseUrl: 'https://api.together.ai/v1',
     media: ['image', 'speech'],
     dialect: {
-      usageUnasked: true,
+      alwaysSendsUsage: true,
       pdfs: false,
       efforts: ['low', 'medium', 'high'],
       reasoningOff: { reasoning: { enabled: false } },
@@ -77,8 +85,8 @@ export const VENDORS = [
     keyVariable: 'CEREBRAS_API_KEY',
     baseUrl: 'https://api.cerebras.ai/v1',
     dialect: {
-      capField: 'max_completion_tokens',
-      usageUnasked: true,
+      maxTokensField: 'max_completion_tokens',
+      alwaysSendsUsage: true,
       pdfs: false,
       efforts: ['none', 'low', 'medium', 'high'],
     },

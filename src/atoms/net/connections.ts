@@ -6,7 +6,7 @@ import { codeOf, JustPromptError, messageOf } from '../shared/errors.js';
 import { type ProxyServer, proxyFor } from './proxy.js';
 
 /** A request, ready for the wire. */
-export interface Outgoing {
+export interface OutgoingRequest {
   url: URL;
   method: string;
   /** By lower-case name. */
@@ -15,7 +15,7 @@ export interface Outgoing {
   signal?: AbortSignal;
 }
 
-const POOL: AgentOptions = {
+const AGENT_OPTIONS: AgentOptions = {
   keepAlive: true,
   // TCP probes keep a router from forgetting a connection while a model thinks in silence.
   keepAliveMsecs: 30_000,
@@ -29,14 +29,14 @@ const POOL: AgentOptions = {
 async function createAgent(protocol: string, tunnel?: ProxyServer): Promise<Agent> {
   if (tunnel) {
     const { TunnelAgent } = await import('./tunnel-agent.js');
-    return new TunnelAgent(tunnel.url, { ...POOL, headers: tunnel.headers });
+    return new TunnelAgent(tunnel.url, { ...AGENT_OPTIONS, headers: tunnel.headers });
   }
   const { Agent } = protocol === 'https:' ? await import('node:https') : await import('node:http');
-  return new Agent(POOL);
+  return new Agent(AGENT_OPTIONS);
 }
 
 /** Where a request goes. Plain HTTP is handed to its proxy whole; HTTPS keeps its address, and the agent tunnels. */
-function addressOf({ url, headers }: Outgoing, proxy?: ProxyServer): RequestOptions {
+function addressOf({ url, headers }: OutgoingRequest, proxy?: ProxyServer): RequestOptions {
   const direct = urlToHttpOptions(url);
   if (url.protocol === 'https:') return { ...direct, defaultPort: 443, headers };
   if (!proxy) return { ...direct, headers };
@@ -61,7 +61,7 @@ export class Connections {
   }
 
   /** Sends one request, and gives the reply as soon as its head has come. */
-  async send(outgoing: Outgoing): Promise<IncomingMessage> {
+  async send(outgoing: OutgoingRequest): Promise<IncomingMessage> {
     const proxy = proxyFor(outgoing.url, this.#variables);
     const tunnel = outgoing.url.protocol === 'https:' ? proxy : undefined;
     const address = addressOf(outgoing, proxy);
@@ -82,7 +82,7 @@ export class Connections {
   /** Drops every connection, and refuses further requests. */
   close(): void {
     this.#closed = true;
-    for (const giveUp of this.#waiting) giveUp();
+    for (const abortRequest of this.#waiting) abortRequest();
     // An agent that failed to load has no connections, and its request has told of it.
     for (const agent of this.#agents.values()) {
       agent.then((loaded) => loaded.destroy()).catch(() => {});
@@ -90,25 +90,31 @@ export class Connections {
   }
 
   /** Writes a request; if the kept-alive connection turns out dead, writes a GET once more on a new one. */
-  #exchange(outgoing: Outgoing, address: RequestOptions, agent: Agent, tunnel?: AbortController, again = true) {
+  #exchange(
+    outgoing: OutgoingRequest,
+    address: RequestOptions,
+    agent: Agent,
+    tunnel?: AbortController,
+    mayRetry = true,
+  ) {
     const { method, body, signal } = outgoing;
     return new Promise<IncomingMessage>((resolve, reject) => {
       signal?.throwIfAborted();
       if (this.#closed) throw new Error('The HTTP client is closed');
-      const options = { ...address, method, agent, abandoned: tunnel?.signal };
+      const options = { ...address, method, agent, abortSignal: tunnel?.signal };
       const sent = request(options);
       /** Ends the request, whether it is connecting, writing or waiting. */
-      const giveUp = () => {
+      const abortRequest = () => {
         tunnel?.abort();
         sent.destroy(new Error('The request was given up'));
       };
       /** Stops watching; says whether this was the first outcome. */
       const settle = () => {
-        signal?.removeEventListener('abort', giveUp);
-        return this.#waiting.delete(giveUp);
+        signal?.removeEventListener('abort', abortRequest);
+        return this.#waiting.delete(abortRequest);
       };
-      this.#waiting.add(giveUp);
-      signal?.addEventListener('abort', giveUp);
+      this.#waiting.add(abortRequest);
+      signal?.addEventListener('abort', abortRequest);
       sent.on('response', (reply) => {
         settle();
         // It closes the connection after every stream, though it says that it keeps it.
@@ -117,7 +123,7 @@ export class Connections {
       });
       sent.on('error', (error) => {
         if (!settle()) return;
-        const stale = again && sent.reusedSocket && ['ECONNRESET', 'EPIPE'].includes(codeOf(error) ?? '');
+        const stale = mayRetry && sent.reusedSocket && ['ECONNRESET', 'EPIPE'].includes(codeOf(error) ?? '');
         if (!stale) return reject(error);
         // The others that sat idle as long are likely dead too.
         for (const socket of Object.values(agent.freeSockets).flat()) socket?.destroy();

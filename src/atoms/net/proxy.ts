@@ -14,7 +14,10 @@ export interface ProxyServer {
 }
 
 /** A variable in either case; lower case wins, as in curl. */
-function read(variables: Settings['variables'], upperName: string): { name: string; value: string } | undefined {
+function readVariable(
+  variables: Settings['variables'],
+  upperName: string,
+): { name: string; value: string } | undefined {
   return [upperName.toLowerCase(), upperName]
     .map((name) => ({ name, value: variables[name]?.value.trim() ?? '' }))
     .find(({ value }) => value);
@@ -31,7 +34,7 @@ function inRange(host: string, address: string, bits: number): boolean {
 }
 
 /** Whether one entry of `NO_PROXY` covers a URL: `*`, a range, or a host and its subdomains, with or without a port. */
-function covers(entry: string, url: URL): boolean {
+function matchesNoProxy(entry: string, url: URL): boolean {
   if (entry === '*') return true;
   const host = url.hostname.replace(/^\[|[\].]$/g, '');
   const [, address, bits] = /^(.+)\/(\d+)$/.exec(entry) ?? [];
@@ -43,7 +46,7 @@ function covers(entry: string, url: URL): boolean {
 }
 
 /** Reads a proxy's address. The message never quotes it, since it may hold a password. */
-function parse(variable: string, value: string): ProxyServer {
+function parseProxy(variable: string, value: string): ProxyServer {
   const address = value.includes('://') ? value : `http://${value}`;
   if (!/^https?:/i.test(address) || !URL.canParse(address)) {
     const message = `${variable} is not the address of an HTTP or HTTPS proxy: write it as http://host:port, or unset it`;
@@ -57,9 +60,11 @@ function parse(variable: string, value: string): ProxyServer {
 
 /** The proxy that a URL goes through, if any. */
 export function proxyFor(url: URL, variables: Settings['variables']): ProxyServer | undefined {
-  const setting = read(variables, url.protocol === 'https:' ? 'HTTPS_PROXY' : 'HTTP_PROXY');
+  const setting = readVariable(variables, url.protocol === 'https:' ? 'HTTPS_PROXY' : 'HTTP_PROXY');
   // A connection to the unspecified address reaches this machine too.
   if (!setting || isLoopback(url.hostname) || ['0.0.0.0', '[::]'].includes(url.hostname)) return undefined;
-  const exempt = (read(variables, 'NO_PROXY')?.value ?? '').toLowerCase().split(/[\s,]+/);
-  return exempt.some((entry) => entry && covers(entry, url)) ? undefined : parse(setting.name, setting.value);
+  const exempt = (readVariable(variables, 'NO_PROXY')?.value ?? '').toLowerCase().split(/[\s,]+/);
+  return exempt.some((entry) => entry && matchesNoProxy(entry, url))
+    ? undefined
+    : parseProxy(setting.name, setting.value);
 }

@@ -1,14 +1,14 @@
-import type { Connections, Outgoing } from './connections.js';
-import { type LightInit, lightResponse, piecesOf } from './light-response.js';
+import type { Connections, OutgoingRequest } from './connections.js';
+import { bodyChunks, type LightInit, lightResponse } from './light-response.js';
 import { discard, toResponse } from './response.js';
 
 type Input = Parameters<typeof fetch>[0];
 
-const REDIRECTS = [301, 302, 303, 307, 308];
-const MOST_REDIRECTS = 20;
+const REDIRECT_STATUSES = [301, 302, 303, 307, 308];
+const MAX_REDIRECTS = 20;
 
 /** All that another origin may see. Providers name their key's header as they like, so the rest stays behind. */
-const HARMLESS = ['accept', 'accept-encoding', 'content-type', 'if-range', 'range', 'user-agent'];
+const CROSS_ORIGIN_HEADERS = ['accept', 'accept-encoding', 'content-type', 'if-range', 'range', 'user-agent'];
 
 /** Replies come uncompressed: a compressor would hold back a stream's small pieces. */
 const DEFAULT_HEADERS = { accept: '*/*', 'accept-encoding': 'identity', 'user-agent': 'just-prompt' };
@@ -22,7 +22,7 @@ function headersOf(given: RequestInit['headers']): Record<string, string> {
 }
 
 /** Reads `fetch`'s arguments. The usual call, with text or no body, is spared the cost of a `Request`. */
-async function prepare(input: Input, init: RequestInit): Promise<Outgoing> {
+async function prepare(input: Input, init: RequestInit): Promise<OutgoingRequest> {
   const { body, method = 'GET' } = init;
   const signal = init.signal ?? (input instanceof Request ? input.signal : undefined);
   if (!(input instanceof Request) && (typeof body === 'string' || !body)) {
@@ -35,11 +35,11 @@ async function prepare(input: Input, init: RequestInit): Promise<Outgoing> {
 }
 
 /** The request that a redirect asks for. */
-function redirected(outgoing: Outgoing, status: number, location: string): Outgoing {
+function redirected(outgoing: OutgoingRequest, status: number, location: string): OutgoingRequest {
   const url = new URL(location, outgoing.url);
   const becomesGet = status === 303 ? outgoing.method !== 'HEAD' : status < 303 && outgoing.method === 'POST';
   const headers = Object.entries(outgoing.headers)
-    .filter(([name]) => url.origin === outgoing.url.origin || HARMLESS.includes(name))
+    .filter(([name]) => url.origin === outgoing.url.origin || CROSS_ORIGIN_HEADERS.includes(name))
     .filter(([name]) => !(becomesGet && name.startsWith('content-')));
   const next = { ...outgoing, url, headers: Object.fromEntries(headers) };
   return becomesGet ? { ...next, method: 'GET', body: undefined } : next;
@@ -54,15 +54,15 @@ export async function request(connections: Connections, input: Input, init: Ligh
       if (!/^https?:$/.test(outgoing.url.protocol)) throw new Error('The address must start with http:// or https://');
       const reply = await connections.send(outgoing);
       const status = reply.statusCode ?? 0;
-      const location = REDIRECTS.includes(status) && redirect !== 'manual' && reply.headers.location;
+      const location = REDIRECT_STATUSES.includes(status) && redirect !== 'manual' && reply.headers.location;
       const type = reply.headers['content-type'] ?? '';
       if (init.light && status === 200 && /event-stream|ndjson/.test(type)) {
-        return lightResponse(piecesOf(reply, outgoing.signal), type);
+        return lightResponse(bodyChunks(reply, outgoing.signal), type);
       }
       if (!location) return toResponse(reply, outgoing.url, outgoing.signal);
       discard(reply);
       if (redirect === 'error') throw new Error('The server redirects, and this request may not follow');
-      if (hops === MOST_REDIRECTS) throw new Error(`The server redirects more than ${MOST_REDIRECTS} times`);
+      if (hops === MAX_REDIRECTS) throw new Error(`The server redirects more than ${MAX_REDIRECTS} times`);
       outgoing = redirected(outgoing, status, location);
     }
   } catch (cause) {

@@ -1,7 +1,7 @@
 import type { IncomingMessage } from 'node:http';
 
 /** How many bytes may wait for a slow reader before the server is held back. */
-const BUFFERED = 64 * 1024;
+const HIGH_WATER_MARK_BYTES = 64 * 1024;
 
 /** Lets go of a reply: a whole one frees its connection for the next request, and an unfinished one closes it. */
 export function discard(reply: IncomingMessage): void {
@@ -12,12 +12,12 @@ export function discard(reply: IncomingMessage): void {
 /** A reply's body as a web stream. Unlike `Readable.toWeb`, it hands over all that came before a break. */
 function bodyOf(reply: IncomingMessage, signal?: AbortSignal): ReadableStream<Uint8Array> {
   let stream: ReadableStreamDefaultController<Uint8Array>;
-  let broken: Error | undefined;
+  let streamError: Error | undefined;
 
   /** Stops feeding the stream. */
   function detach(): void {
     signal?.removeEventListener('abort', abort);
-    reply.off('readable', pump).off('end', end).off('error', breakOff);
+    reply.off('readable', pump).off('end', end).off('error', onError);
   }
   /** Moves what has come into the stream, as far as it has room. */
   function pump(): void {
@@ -27,7 +27,7 @@ function bodyOf(reply: IncomingMessage, signal?: AbortSignal): ReadableStream<Ui
       stream.enqueue(chunk);
     }
     // An error empties a web stream's queue, so it waits until the reader has taken everything.
-    if (broken && stream.desiredSize === BUFFERED) stream.error(broken);
+    if (streamError && stream.desiredSize === HIGH_WATER_MARK_BYTES) stream.error(streamError);
   }
   /** Ends the stream after its last byte. */
   function end(): void {
@@ -35,9 +35,9 @@ function bodyOf(reply: IncomingMessage, signal?: AbortSignal): ReadableStream<Ui
     stream.close();
   }
   /** Notes that the connection broke. */
-  function breakOff(cause: Error): void {
+  function onError(cause: Error): void {
     detach();
-    broken = new TypeError('terminated', { cause });
+    streamError = new TypeError('terminated', { cause });
     pump();
   }
   /** Gives the reply up, since nobody reads on. */
@@ -53,11 +53,14 @@ function bodyOf(reply: IncomingMessage, signal?: AbortSignal): ReadableStream<Ui
   /** Begins to feed the stream. */
   function start(controller: typeof stream): void {
     stream = controller;
-    reply.on('readable', pump).on('end', end).on('error', breakOff);
+    reply.on('readable', pump).on('end', end).on('error', onError);
     signal?.addEventListener('abort', abort);
   }
 
-  return new ReadableStream({ start, pull: pump, cancel }, new ByteLengthQueuingStrategy({ highWaterMark: BUFFERED }));
+  return new ReadableStream(
+    { start, pull: pump, cancel },
+    new ByteLengthQueuingStrategy({ highWaterMark: HIGH_WATER_MARK_BYTES }),
+  );
 }
 
 /** Node's reply as a standard `Response`. */

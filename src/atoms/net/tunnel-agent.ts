@@ -3,7 +3,7 @@ import type { Socket } from 'node:net';
 import { HttpsProxyAgent, type HttpsProxyAgentOptions } from 'https-proxy-agent';
 
 /** A request's options, with what tells that it was given up. */
-type Options = Parameters<HttpsProxyAgent<string>['connect']>[1] & { abandoned?: AbortSignal };
+type Options = Parameters<HttpsProxyAgent<string>['connect']>[1] & { abortSignal?: AbortSignal };
 
 /** Reaches HTTPS servers through a proxy, and adds to its library that a tunnel can be given up half made. */
 export class TunnelAgent extends HttpsProxyAgent<string> {
@@ -14,12 +14,12 @@ export class TunnelAgent extends HttpsProxyAgent<string> {
   }
 
   /** Opens a tunnel. A proxy's refusal is thrown, where the library would pass it off as the server's reply. */
-  override async connect(request: ClientRequest, { abandoned, ...options }: Options): Promise<Socket> {
+  override async connect(request: ClientRequest, { abortSignal, ...options }: Options): Promise<Socket> {
     // The finished tunnel outlives its first request, so it can't take that request's signal.
     const opening = new AbortController();
-    const giveUp = opening.abort.bind(opening);
-    abandoned?.throwIfAborted();
-    abandoned?.addEventListener('abort', giveUp);
+    const abortOpening = opening.abort.bind(opening);
+    abortSignal?.throwIfAborted();
+    abortSignal?.addEventListener('abort', abortOpening);
     let status = 0;
     request.once('proxyConnect', (reply: { statusCode: number }) => {
       status = reply.statusCode;
@@ -32,7 +32,7 @@ export class TunnelAgent extends HttpsProxyAgent<string> {
       socket.destroy();
       throw new Error(`it refused the tunnel with status ${status}`);
     } finally {
-      abandoned?.removeEventListener('abort', giveUp);
+      abortSignal?.removeEventListener('abort', abortOpening);
     }
   }
 }

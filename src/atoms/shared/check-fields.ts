@@ -1,7 +1,7 @@
 import { JustPromptError } from './errors.js';
 
 /** Whether a value is an object with fields, and no list or promise. */
-function hasFields(value: unknown): value is Record<string, unknown> {
+function isRecord(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value) && !(value instanceof Promise);
 }
 
@@ -16,13 +16,13 @@ const KINDS = {
   number: ['a number', (value) => typeof value === 'number'],
   boolean: ['true or false', (value) => typeof value === 'boolean'],
   list: ['an array', Array.isArray],
-  object: ['an object', hasFields],
-  writable: ['an object that can be changed, such as {}', (value) => hasFields(value) && !Object.isFrozen(value)],
+  object: ['an object', isRecord],
+  writable: ['an object that can be changed, such as {}', (value) => isRecord(value) && !Object.isFrozen(value)],
   function: ['a function', (value) => typeof value === 'function'],
-  signal: ["an AbortSignal, such as a controller's .signal", (value) => hasFields(value) && 'aborted' in value],
+  signal: ["an AbortSignal, such as a controller's .signal", (value) => isRecord(value) && 'aborted' in value],
   jsonSchema: [
     'plain JSON Schema, such as z.toJSONSchema() gives; llmFunction takes the schemas of libraries',
-    (value) => hasFields(value) && [Object.prototype, null].includes(Object.getPrototypeOf(value)),
+    (value) => isRecord(value) && [Object.prototype, null].includes(Object.getPrototypeOf(value)),
   ],
 } satisfies Record<string, [wanted: string, fits: (value: unknown) => boolean]>;
 
@@ -33,9 +33,9 @@ export type Fields<Type> = Record<keyof Type, keyof typeof KINDS>;
 export function checkValue(name: string, value: unknown, kind: keyof typeof KINDS): void {
   const [wanted, fits] = KINDS[kind];
   if (fits(value)) return;
-  const fault =
+  const problem =
     value instanceof Promise ? 'a promise: await it, and give' : `${value === undefined ? 'missing' : 'wrong'}: give`;
-  throw new JustPromptError('invalid_input', `${name} is ${fault} ${wanted}.`);
+  throw new JustPromptError('invalid_input', `${name} is ${problem} ${wanted}.`);
 }
 
 /**
@@ -49,7 +49,7 @@ export function checkFields<Type>(
   required: readonly NoInfer<keyof Type>[] = [],
 ): Type {
   const known = Object.keys(fields) as (keyof Type & string)[];
-  if (!hasFields(given)) {
+  if (!isRecord(given)) {
     throw new JustPromptError(
       'invalid_input',
       `${owner} takes an object: give { ${known.slice(0, 2).join(', ')}, … }.`,

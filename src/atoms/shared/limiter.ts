@@ -10,13 +10,13 @@ export class Limiter {
   /** Makes the limiter of the provider with this name. */
   constructor(
     private readonly name: string,
-    private readonly most: number,
+    private readonly maxConcurrent: number,
   ) {}
 
   /** Runs the work once there is room. */
   async run<T>(signal: AbortSignal, work: () => Promise<T>): Promise<T> {
     if (signal.aborted) throw abortError(signal);
-    if (this.running < this.most) this.running++;
+    if (this.running < this.maxConcurrent) this.running++;
     else await this.queue(signal);
     try {
       return await work();

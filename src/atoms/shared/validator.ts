@@ -30,7 +30,7 @@ export function requireProvider<T extends Named>(providers: readonly T[], prefix
 }
 
 /** Reads a setting, and names its flag in a refusal, since the fault is not in the request. */
-export function inSetting<T>(flag: string, read: () => T): T {
+export function withSettingName<T>(flag: string, read: () => T): T {
   try {
     return read();
   } catch (cause) {

@@ -1,7 +1,7 @@
 import { JustPromptError } from './errors.js';
 
 /** The longest delay that a timer takes; a longer one would fire at once. */
-export const LONGEST_DELAY_MS = 2 ** 31 - 1;
+export const MAX_TIMER_MS = 2 ** 31 - 1;
 
 /** The error that ends aborted work: the signal's own where it is one of ours. */
 export function abortError({ reason }: AbortSignal): JustPromptError {
@@ -25,19 +25,19 @@ export function abortable<T>(work: Promise<T>, signal: AbortSignal | undefined):
 }
 
 /** The work's value, or undefined once the time is up. The work goes on. */
-export async function within<T>(work: Promise<T>, ms: number): Promise<T | undefined> {
+export async function waitAtMost<T>(work: Promise<T>, ms: number): Promise<T | undefined> {
   let timer: NodeJS.Timeout | undefined;
-  const late = new Promise<undefined>((resolve) => {
-    timer = setTimeout(() => resolve(undefined), Math.min(ms, LONGEST_DELAY_MS));
+  const timedOut = new Promise<undefined>((resolve) => {
+    timer = setTimeout(() => resolve(undefined), Math.min(ms, MAX_TIMER_MS));
   });
-  return Promise.race([work, late]).finally(() => clearTimeout(timer));
+  return Promise.race([work, timedOut]).finally(() => clearTimeout(timer));
 }
 
 /** Pauses, unless the signal fires first. */
-export async function pause(ms: number, signal?: AbortSignal): Promise<void> {
+export async function sleep(ms: number, signal?: AbortSignal): Promise<void> {
   let timer: NodeJS.Timeout | undefined;
   const over = new Promise((resolve) => {
-    timer = setTimeout(resolve, Math.min(ms, LONGEST_DELAY_MS));
+    timer = setTimeout(resolve, Math.min(ms, MAX_TIMER_MS));
   });
   await abortable(over, signal).finally(() => clearTimeout(timer));
 }

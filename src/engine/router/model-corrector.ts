@@ -3,11 +3,11 @@ import { JustPromptError, messageOf } from '../../atoms/shared/errors.js';
 import { shorten } from '../../atoms/shared/utils.js';
 import { abortable } from '../../atoms/shared/waiting.js';
 import type { Context } from '../context.js';
-import { closestNames, evidentMatch } from './match-names.js';
+import { closestNames, unambiguousMatch } from './match-names.js';
 
 const DEFAULT_WEAK_MODEL = 'o:gpt-4o-mini';
 /** Some providers list hundreds, which a small model's window can't hold. */
-const MOST_OFFERED = 150;
+const MAX_CANDIDATES = 150;
 
 /** Sends a text to a model string, and gives the model that answered and its reply. */
 export type AskWeakModel = (model: string, text: string) => Promise<{ model: string; text: string }>;
@@ -19,7 +19,7 @@ export function weakModelOf({ settings }: Context): string {
 
 /** What the weak model is asked. The user's words go in as JSON, so that they stay words. */
 function correctionPrompt(provider: string, name: string, ids: string[]): string {
-  const offered = new Set(closestNames(name, ids, MOST_OFFERED));
+  const offered = new Set(closestNames(name, ids, MAX_CANDIDATES));
   return [
     `Someone asked ${provider} for the model ${JSON.stringify(shorten(name, 200))}, which is not one of its ids. These are:`,
     ids.filter((id) => offered.has(id)).join('\n'),
@@ -28,7 +28,7 @@ function correctionPrompt(provider: string, name: string, ids: string[]): string
 }
 
 /** The listed name that a reply is, but for quotes, a bullet or a full stop. */
-function listedIn(reply: string, provider: string, ids: string[]): string | undefined {
+function parseCorrection(reply: string, provider: string, ids: string[]): string | undefined {
   const word = shorten(reply.trim(), 500).replace(/^[-*\s`"']+|[*\s`"'.]+$/g, '');
   return ids.find((id) => id === word || `${provider}:${id}` === word);
 }
@@ -47,14 +47,14 @@ export async function correctModelName(
   if (ids.includes(name)) return name;
   let why = 'Correction is off.';
   if (settings.correct && ids.length > 0) {
-    const evident = evidentMatch(name, ids);
-    if (evident) {
-      log.info(`input: ${provider.name}:${name}, corrected_model: ${evident}`);
-      return evident;
+    const match = unambiguousMatch(name, ids);
+    if (match) {
+      log.info(`input: ${provider.name}:${name}, corrected_model: ${match}`);
+      return match;
     }
     try {
       const reply = await ask(`${weakModelOf(context)}|auto`, correctionPrompt(provider.name, name, ids));
-      const chosen = listedIn(reply.text, provider.name, ids);
+      const chosen = parseCorrection(reply.text, provider.name, ids);
       const outcome = `corrected_model: ${chosen ?? 'none'}`;
       log.info(`weak_provider_and_model: ${reply.model}, input: ${provider.name}:${name}, ${outcome}`);
       if (chosen) return chosen;

@@ -8,8 +8,8 @@ import type { Medium } from './pick-model.js';
 import { type Candidate, planSlot, type SlotPlan } from './plan-slots.js';
 import type { Reply } from './reply.js';
 import { nameOf, resolveModel, type Target } from './resolve-model.js';
-import type { Channel, Purpose } from './send-once.js';
-import { type Partner, type Sending, sendWithRetries } from './send-with-retries.js';
+import type { Purpose, SlotChannel } from './send-once.js';
+import { type ModelSession, type SendOptions, sendWithRetries } from './send-with-retries.js';
 
 /** One user's turn as a question. */
 export function questionOf(text: string): Question {
@@ -17,10 +17,10 @@ export function questionOf(text: string): Question {
 }
 
 /** Refuses an image or speech on a provider that offers none. */
-function checkMakes({ providers }: Context, provider: ProviderHandle, medium: Medium): void {
-  const able = providers.filter(({ declaration }) => declaration.media?.includes(medium));
-  if (able.includes(provider)) return;
-  const names = able.map(({ name }) => name).join(', ');
+function checkSupportsMedium({ providers }: Context, provider: ProviderHandle, medium: Medium): void {
+  const supporting = providers.filter(({ declaration }) => declaration.media?.includes(medium));
+  if (supporting.includes(provider)) return;
+  const names = supporting.map(({ name }) => name).join(', ');
   throw new JustPromptError('unsupported', `${provider.name} has no ${medium} models. Use one of: ${names}.`);
 }
 
@@ -30,17 +30,17 @@ export class ModelRouter {
   partialText = '';
   /** The model that was tried last. */
   model?: string;
-  private readonly channel: Channel;
+  private readonly channel: SlotChannel;
   private readonly untried: Candidate[];
-  private readonly putOff = new Set<Candidate>();
-  private more: SlotPlan['more'];
-  private chosen?: Partner;
+  private readonly deferred = new Set<Candidate>();
+  private loadMore: SlotPlan['loadMore'];
+  private chosen?: ModelSession;
   private hasText = false;
 
   /** Makes the router of a planned slot. */
-  constructor(channel: Channel, plan: SlotPlan) {
+  constructor(channel: SlotChannel, plan: SlotPlan) {
     this.untried = [...plan.chain];
-    this.more = plan.more;
+    this.loadMore = plan.loadMore;
     this.channel = {
       ...channel,
       stream: (piece) => {
@@ -57,19 +57,19 @@ export class ModelRouter {
   async ask(question: Question, purpose: Purpose = 'answer'): Promise<Reply> {
     this.hasText = false;
     /** Whether the chain can still move on, to a model that has a chance. */
-    const hasStandIn = async () => !this.chosen && (await this.candidates()).some(({ provider }) => !provider?.unset);
-    const sending: Sending = { purpose, hasText: () => this.hasText, hasStandIn };
-    if (this.chosen) return sendWithRetries(this.channel, this.chosen, question, sending);
+    const hasFallback = async () => !this.chosen && (await this.candidates()).some(({ provider }) => !provider?.unset);
+    const options: SendOptions = { purpose, hasText: () => this.hasText, hasFallback };
+    if (this.chosen) return sendWithRetries(this.channel, this.chosen, question, options);
     for (;;) {
       const [candidate] = await this.candidates();
       if (!candidate) throw new JustPromptError('not_ready', 'No model is left to ask.');
-      if (purpose !== 'correction') this.notePutOff(candidate);
+      if (purpose !== 'correction') this.noteDeferred(candidate);
       this.untried.splice(this.untried.indexOf(candidate), 1);
       try {
-        return await this.askCandidate(candidate, question, sending);
+        return await this.askCandidate(candidate, question, options);
       } catch (error) {
         // Text that was passed on can't be taken back, and two models' text must never be joined.
-        if (this.hasText || this.channel.signal.aborted || !(await hasStandIn())) throw error;
+        if (this.hasText || this.channel.signal.aborted || !(await hasFallback())) throw error;
         if (purpose === 'correction') continue;
         this.channel.emit({ type: 'model-passed-over', model: this.model ?? candidate.name, cause: toFailure(error) });
       }
@@ -78,19 +78,21 @@ export class ModelRouter {
 
   /** The untried candidates in their order, but with those whose provider has failed lately last. */
   private async candidates(): Promise<Candidate[]> {
-    const { more, untried } = this;
-    if (more && untried.every(({ provider }) => provider?.failedLately || provider?.unset)) {
-      this.more = undefined;
-      untried.push(...(await more()));
+    const { loadMore, untried } = this;
+    if (loadMore && untried.every(({ provider }) => provider?.failedRecently || provider?.unset)) {
+      this.loadMore = undefined;
+      untried.push(...(await loadMore()));
     }
-    return untried.toSorted((a, b) => Number(a.provider?.failedLately ?? 0) - Number(b.provider?.failedLately ?? 0));
+    return untried.toSorted(
+      (a, b) => Number(a.provider?.failedRecently ?? 0) - Number(b.provider?.failedRecently ?? 0),
+    );
   }
 
   /** Says once why the models that stand before a candidate are not asked first. */
-  private notePutOff(candidate: Candidate): void {
+  private noteDeferred(candidate: Candidate): void {
     for (const each of this.untried.slice(0, this.untried.indexOf(candidate))) {
-      if (!each.provider || this.putOff.has(each)) continue;
-      this.putOff.add(each);
+      if (!each.provider || this.deferred.has(each)) continue;
+      this.deferred.add(each);
       const { name } = each.provider;
       const text = `${name}:${each.name} was moved to the end, since ${name} failed in the last minute.`;
       this.channel.emit({ type: 'note', text });
@@ -98,18 +100,18 @@ export class ModelRouter {
   }
 
   /** Asks one candidate by its name as typed, and by a corrected one only if the provider refuses that name. */
-  private async askCandidate(candidate: Candidate, question: Question, sending: Sending): Promise<Reply> {
+  private async askCandidate(candidate: Candidate, question: Question, options: SendOptions): Promise<Reply> {
     const { context, signal } = this.channel;
     const { provider, name } = candidate;
     this.model = provider ? `${provider.name}:${name}` : name;
     const { media } = question;
-    if (media && provider) checkMakes(context, provider, media.type);
+    if (media && provider) checkSupportsMedium(context, provider, media.type);
     const target = await abortable(resolveModel(context, candidate, media?.type), signal);
-    if (media) checkMakes(context, target.provider, media.type);
+    if (media) checkSupportsMedium(context, target.provider, media.type);
     try {
-      return await this.askTarget(target, question, sending);
+      return await this.askTarget(target, question, options);
     } catch (error) {
-      if (toFailure(error).kind !== 'unknown_model' || this.hasText || sending.purpose === 'correction') throw error;
+      if (toFailure(error).kind !== 'unknown_model' || this.hasText || options.purpose === 'correction') throw error;
       const correcting = correctModelName(context, target.provider, target.model, this.askWeakModel, signal);
       const model = await correcting.catch((cause) => {
         if (signal.aborted) throw cause;
@@ -119,16 +121,16 @@ export class ModelRouter {
       if (model === target.model) throw error;
       const corrected = { ...target, model };
       this.channel.emit({ type: 'model-corrected', from: nameOf(target), to: nameOf(corrected) });
-      return this.askTarget(corrected, question, sending);
+      return this.askTarget(corrected, question, options);
     }
   }
 
   /** Asks one model, and keeps to it if it answers. */
-  private async askTarget(target: Target, question: Question, sending: Sending): Promise<Reply> {
-    const partner: Partner = { target, refused: new Set() };
+  private async askTarget(target: Target, question: Question, options: SendOptions): Promise<Reply> {
+    const session: ModelSession = { target, refused: new Set() };
     this.model = nameOf(target);
-    const reply = await sendWithRetries(this.channel, partner, question, sending);
-    this.chosen = partner;
+    const reply = await sendWithRetries(this.channel, session, question, options);
+    this.chosen = session;
     return reply;
   }
 

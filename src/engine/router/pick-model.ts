@@ -5,19 +5,19 @@ function anyWord(words: string): RegExp {
   return new RegExp(`(?<![a-z])(${words.trim().split(/\s+/).join('|')})(?![a-z])`, 'i');
 }
 
-const NO_CHAT = anyWord(`
+const NON_CHAT_MODELS = anyWord(`
   embed[a-z]* rerank[a-z]* moderation whisper transcribe tts audio speech realtime live image imagen imagine dall flux
   video sora veo lyria orpheus banana aqa babbage davinci`);
-const SPECIALISED = anyWord(
+const SPECIALISED_MODELS = anyWord(
   '[a-z]*guard voice translate omni ocr search research computer robotics antigravity compound codex',
 );
-const MAKERS = { image: anyWord('image dall flux'), speech: anyWord('tts speech orpheus') };
-const COSTLIEST = anyWord('opus fable mythos pro max ultra sol large heavy');
-const EVERYDAY = anyWord('mini flash sonnet haiku luna terra small medium');
-const SECOND_BEST = anyWord('nano lite preview exp experimental beta coder?');
+const MEDIA_MODELS = { image: anyWord('image dall flux'), speech: anyWord('tts speech orpheus') };
+const PREMIUM_MODELS = anyWord('opus fable mythos pro max ultra sol large heavy');
+const MID_TIER_MODELS = anyWord('mini flash sonnet haiku luna terra small medium');
+const LOW_PRIORITY_MODELS = anyWord('nano lite preview exp experimental beta coder?');
 
 /** What a model may make in place of text. */
-export type Medium = keyof typeof MAKERS;
+export type Medium = keyof typeof MEDIA_MODELS;
 
 /** The first number in a name, as a version that sorts; a size such as `70b` is none. */
 function versionOf(id: string): number {
@@ -26,21 +26,23 @@ function versionOf(id: string): number {
 }
 
 /** Those that pass the test, or all of them when none does. */
-function preferring(models: ModelInfo[], test: (id: string) => boolean): ModelInfo[] {
+function filterOrAll(models: ModelInfo[], test: (id: string) => boolean): ModelInfo[] {
   const passing = models.filter(({ id }) => test(id));
   return passing.length > 0 ? passing : models;
 }
 
 /** Whether a model chats, or makes a medium, going by what its provider says and by its name. */
-export function suits({ id, chat }: ModelInfo, medium?: Medium): boolean {
-  return medium ? MAKERS[medium].test(id) : chat !== false && !NO_CHAT.test(id);
+export function supportsMedium({ id, chat }: ModelInfo, medium?: Medium): boolean {
+  return medium ? MEDIA_MODELS[medium].test(id) : chat !== false && !NON_CHAT_MODELS.test(id);
 }
 
 /** The model that `auto` and `all` take from a provider's list. docs/models.md gives the rule in words. */
 export function pickModel(models: ModelInfo[], free = false, medium?: Medium): string | undefined {
-  let left = models.filter((model) => suits(model, medium) && (medium || !SPECIALISED.test(model.id)));
-  if (!free) left = left.filter(({ id }) => !COSTLIEST.test(id));
-  left = preferring(left, (id) => !SECOND_BEST.test(id));
-  if (!free) left = preferring(left, (id) => EVERYDAY.test(id));
-  return left.toSorted((a, b) => (b.created ?? 0) - (a.created ?? 0) || versionOf(b.id) - versionOf(a.id))[0]?.id;
+  let candidates = models.filter(
+    (model) => supportsMedium(model, medium) && (medium || !SPECIALISED_MODELS.test(model.id)),
+  );
+  if (!free) candidates = candidates.filter(({ id }) => !PREMIUM_MODELS.test(id));
+  candidates = filterOrAll(candidates, (id) => !LOW_PRIORITY_MODELS.test(id));
+  if (!free) candidates = filterOrAll(candidates, (id) => MID_TIER_MODELS.test(id));
+  return candidates.toSorted((a, b) => (b.created ?? 0) - (a.created ?? 0) || versionOf(b.id) - versionOf(a.id))[0]?.id;
 }

@@ -1,15 +1,15 @@
 import { join } from 'node:path';
-import { type ProviderHandle, placesForKeys, readyAmong } from '../../atoms/llm-providers/provider-handle.js';
+import { type ProviderHandle, readyProviders, whereToSetKeys } from '../../atoms/llm-providers/provider-handle.js';
 import { JustPromptError, toFailure } from '../../atoms/shared/errors.js';
 import { LIMITS } from '../../atoms/shared/limits.js';
 import { splitSuffix } from '../../atoms/shared/utils.js';
-import { inSetting, type NamedModel, readModelString, requireProvider } from '../../atoms/shared/validator.js';
-import { within } from '../../atoms/shared/waiting.js';
+import { type NamedModel, readModelString, requireProvider, withSettingName } from '../../atoms/shared/validator.js';
+import { waitAtMost } from '../../atoms/shared/waiting.js';
 import type { Context } from '../context.js';
 import type { Medium } from './pick-model.js';
 import { defaultModelOf } from './resolve-model.js';
 
-const LIST_PATIENCE_MS = 5000;
+const LIST_TIMEOUT_MS = 5000;
 
 /** One model that may fill a slot. */
 export type Candidate = NamedModel<ProviderHandle>;
@@ -19,32 +19,34 @@ export interface SlotPlan {
   typed: string;
   chain: Candidate[];
   /** Further candidates that take a probe to find, asked for only when those of `chain` won't do. */
-  more?: () => Promise<Candidate[]>;
+  loadMore?: () => Promise<Candidate[]>;
 }
 
 /** The providers that `auto` and `all` may use. A misspelt exclusion refuses, or the prompt would go where it must not. */
-function included({ providers, settings }: Context, medium?: Medium): ProviderHandle[] {
-  const excluded = inSetting('exclude', () => settings.exclude.map((name) => requireProvider(providers, name)));
-  const able = medium ? providers.filter(({ declaration }) => declaration.media?.includes(medium)) : providers;
-  return able.filter((provider) => !excluded.includes(provider));
+function eligibleProviders({ providers, settings }: Context, medium?: Medium): ProviderHandle[] {
+  const excluded = withSettingName('exclude', () => settings.exclude.map((name) => requireProvider(providers, name)));
+  const supporting = medium ? providers.filter(({ declaration }) => declaration.media?.includes(medium)) : providers;
+  return supporting.filter((provider) => !excluded.includes(provider));
 }
 
 /** The refusal for when no provider can answer. */
-function nothingReady(context: Context, medium?: Medium): JustPromptError {
+function noProviderError(context: Context, medium?: Medium): JustPromptError {
   const { providers, settings } = context;
-  const doubts = providers.flatMap(({ key }) => (key.key === undefined && key.problem ? [` ${key.problem}.`] : []));
+  const keyProblems = providers.flatMap(({ key }) =>
+    key.key === undefined && key.problem ? [` ${key.problem}.`] : [],
+  );
   const excluded = settings.exclude.length > 0 ? ` --exclude leaves out ${settings.exclude.join(', ')}.` : '';
   if (medium) {
-    const keys = included(context, medium).flatMap(({ declaration }) => declaration.keyVariables?.[0] ?? []);
+    const keys = eligibleProviders(context, medium).flatMap(({ declaration }) => declaration.keyVariables?.[0] ?? []);
     const step = `Set one of ${keys.join(', ')} in the environment or in ${join(settings.home, '.env')}.`;
     return new JustPromptError(
       'not_ready',
-      `No ready provider has ${medium} models. ${step}${doubts.join('')}${excluded}`,
+      `No ready provider has ${medium} models. ${step}${keyProblems.join('')}${excluded}`,
     );
   }
   return new JustPromptError(
     'not_ready',
-    `No provider is ready. Set a key such as OPENAI_API_KEY, ANTHROPIC_API_KEY or GEMINI_API_KEY ${placesForKeys(context)}, and start just-prompt again; or start Ollama; or, for a model that needs no key, run \`just-prompt local install\` and \`just-prompt local pull\`.${doubts.join('')}${excluded}`,
+    `No provider is ready. Set a key such as OPENAI_API_KEY, ANTHROPIC_API_KEY or GEMINI_API_KEY ${whereToSetKeys(context)}, and start just-prompt again; or start Ollama; or, for a model that needs no key, run \`just-prompt local install\` and \`just-prompt local pull\`.${keyProblems.join('')}${excluded}`,
   );
 }
 
@@ -81,7 +83,7 @@ function linksOf(context: Context, typed: string, depth = 0): string[] {
 }
 
 /** Whether a link means any ready provider. */
-function isOpen(link: string): boolean {
+function isWildcard(link: string): boolean {
   return (suffixAfter('auto', link) ?? suffixAfter('all', link)) !== undefined;
 }
 
@@ -90,25 +92,25 @@ function candidatesOf(context: Context, models: string[]): Candidate[] {
   return models
     .flatMap((each) => expandAlias(context, each))
     .flatMap((each) => linksOf(context, each))
-    .filter((link) => !isOpen(link))
+    .filter((link) => !isWildcard(link))
     .map((link) => readModelString(context.providers, link));
 }
 
 /** Those of `--default-models`. */
 function defaultCandidates(context: Context): Candidate[] {
-  return inSetting('default-models', () => candidatesOf(context, context.settings.defaultModels));
+  return withSettingName('default-models', () => candidatesOf(context, context.settings.defaultModels));
 }
 
 /** Plans one slot: a model, a chain, or `auto`. */
 export async function planSlot(context: Context, typed: string, medium?: Medium): Promise<SlotPlan> {
   const { providers } = context;
   const links = expandAlias(context, typed).flatMap((each) => linksOf(context, each));
-  const chain = links.filter((link) => !isOpen(link)).map((link) => readModelString(providers, link));
-  const open = links.find(isOpen);
-  if (open === undefined) return { typed, chain };
+  const chain = links.filter((link) => !isWildcard(link)).map((link) => readModelString(providers, link));
+  const wildcard = links.find(isWildcard);
+  if (wildcard === undefined) return { typed, chain };
 
-  const suffix = suffixAfter('auto', open) ?? suffixAfter('all', open);
-  const usable = included(context, medium).filter((provider) => !provider.unset);
+  const suffix = suffixAfter('auto', wildcard) ?? suffixAfter('all', wildcard);
+  const usable = eligibleProviders(context, medium).filter((provider) => !provider.unset);
   // The default models are chat models.
   const defaults = (medium ? [] : defaultCandidates(context)).filter(
     ({ provider }) => !provider || usable.includes(provider),
@@ -118,24 +120,24 @@ export async function planSlot(context: Context, typed: string, medium?: Medium)
   /** A provider's default model. */
   const pick = (provider: ProviderHandle) => ({ provider, name: `auto${suffix}` });
   /** The local servers that are found. */
-  const more = async () => (await readyAmong(others.filter(({ declaration }) => declaration.probe))).map(pick);
+  const loadMore = async () => (await readyProviders(others.filter(({ declaration }) => declaration.probe))).map(pick);
   chain.push(...others.filter(({ declaration }) => !declaration.probe).map(pick));
-  if (chain.length > 0) return { typed, chain, more };
-  const found = await more();
-  if (found.length === 0) throw nothingReady(context, medium);
+  if (chain.length > 0) return { typed, chain, loadMore };
+  const found = await loadMore();
+  if (found.length === 0) throw noProviderError(context, medium);
   return { typed, chain: found };
 }
 
 /** A model string per ready provider. One whose list fails or is slow stays `auto`, so that it holds up its own slot alone. */
 async function expandAll(context: Context, suffix: string, medium?: Medium): Promise<string[]> {
   /** Nothing for a list that failed, and false for one that has no model of this medium, and so gets no slot. */
-  const unpicked = (error: unknown) => (medium && toFailure(error).kind === 'unknown_model' ? false : undefined);
-  const picks = (await readyAmong(included(context, medium))).map(async (provider) => {
-    const model = await within(defaultModelOf(provider, medium), LIST_PATIENCE_MS).catch(unpicked);
+  const onPickError = (error: unknown) => (medium && toFailure(error).kind === 'unknown_model' ? false : undefined);
+  const picks = (await readyProviders(eligibleProviders(context, medium))).map(async (provider) => {
+    const model = await waitAtMost(defaultModelOf(provider, medium), LIST_TIMEOUT_MS).catch(onPickError);
     return model === false ? [] : [`${provider.name}:${model ?? 'auto'}${suffix}`];
   });
   const models = (await Promise.all(picks)).flat();
-  if (models.length === 0) throw nothingReady(context, medium);
+  if (models.length === 0) throw noProviderError(context, medium);
   return models;
 }
 

@@ -25,17 +25,17 @@ export class ReplyCollector {
   usage?: Usage;
   finish?: Extract<ProviderEvent, { type: 'finish' }>;
   /** True once the provider has begun to answer, and so may charge. */
-  begun = false;
+  started = false;
   readonly notes: string[] = [];
   private readonly toolCalls: ToolCall[] = [];
   private readonly media: Reply['media'] = [];
   private replay?: Replay;
   private bytes = 0;
   /** The ends that may turn out to be the start of a secret. */
-  private readonly held = { text: '', reasoning: '' };
+  private readonly pendingTail = { text: '', reasoning: '' };
   private readonly splitter = new ThinkSplitter(
-    (text) => this.pass('text', text),
-    (text) => this.pass('reasoning', text),
+    (text) => this.emitRedacted('text', text),
+    (text) => this.emitRedacted('reasoning', text),
   );
 
   /** Makes a collector for one request to a provider's model. */
@@ -47,12 +47,12 @@ export class ReplyCollector {
   ) {}
 
   /** Takes the provider's next event. */
-  take(event: ProviderEvent): void {
+  add(event: ProviderEvent): void {
     if (event.type === 'note') return void this.notes.push(event.text);
-    this.begun = true;
-    if (event.type === 'text' || event.type === 'reasoning') this.count(event.text);
+    this.started = true;
+    if (event.type === 'text' || event.type === 'reasoning') this.checkSize(event.text);
     if (event.type === 'text') this.splitter.push(event.text);
-    else if (event.type === 'reasoning') this.pass('reasoning', event.text);
+    else if (event.type === 'reasoning') this.emitRedacted('reasoning', event.text);
     else if (event.type === 'tool-call') this.toolCalls.push(event.call);
     else if (event.type === 'media') this.media.push({ mediaType: event.mediaType, data: event.data });
     else if (event.type === 'usage') this.usage = event.usage;
@@ -61,7 +61,7 @@ export class ReplyCollector {
   }
 
   /** Stops an answer that outgrows the limit. */
-  private count(text: string): void {
+  private checkSize(text: string): void {
     this.bytes += Buffer.byteLength(text);
     if (this.bytes <= LIMITS.answerBytes) return;
     const limit = `${LIMITS.answerBytes / 2 ** 20} MiB`;
@@ -72,11 +72,11 @@ export class ReplyCollector {
   }
 
   /** Passes a piece on without secrets, even one that is split between chunks. */
-  private pass(type: LiveBody['type'], piece: string, last = false): void {
-    const pending = this.held[type] + piece;
+  private emitRedacted(type: LiveBody['type'], piece: string, last = false): void {
+    const pending = this.pendingTail[type] + piece;
     const end = last ? pending.length : this.redact.safeLength(pending);
     const text = this.redact.content(pending.slice(0, end));
-    this.held[type] = pending.slice(end);
+    this.pendingTail[type] = pending.slice(end);
     this[type] += text;
     if (text) this.onPiece({ type, text });
   }
@@ -84,11 +84,11 @@ export class ReplyCollector {
   /** Lets go of what was held back, however the stream ended. */
   end(): void {
     const closed = this.splitter.end();
-    this.pass('reasoning', '', true);
+    this.emitRedacted('reasoning', '', true);
     // A model that stopped by itself inside a thought has put its answer there.
     if (!closed && this.finish?.reason === 'stop' && this.reasoning.trim())
-      this.pass('text', `<think>${this.reasoning}`);
-    this.pass('text', '', true);
+      this.emitRedacted('text', `<think>${this.reasoning}`);
+    this.emitRedacted('text', '', true);
   }
 
   /** The reply of a stream that ended with no error, or the reason why it is no answer. */
@@ -103,7 +103,8 @@ export class ReplyCollector {
       const message = `${model} blocked or refused the request (${finish.raw})${detail}. Reword it, or use another model.`;
       throw new JustPromptError('blocked', message);
     }
-    if (!text && toolCalls.length === 0 && media.length === 0) throw new JustPromptError('empty', this.whyEmpty(model));
+    if (!text && toolCalls.length === 0 && media.length === 0)
+      throw new JustPromptError('empty', this.emptyReplyMessage(model));
     if (finish.reason === 'length')
       this.notes.push('The answer is cut short at the token cap: raise max_tokens, or ask it to go on.');
     if (finish.reason === 'other')
@@ -112,7 +113,7 @@ export class ReplyCollector {
   }
 
   /** The message for a reply with nothing in it. */
-  private whyEmpty(model: string): string {
+  private emptyReplyMessage(model: string): string {
     if (this.finish?.reason !== 'length') {
       return `${model} gave an empty answer (it stopped with "${this.finish?.raw}"). Try again, or use another model.`;
     }

@@ -1,15 +1,15 @@
-import { type ProviderHandle, readyAmong } from '../../atoms/llm-providers/provider-handle.js';
+import { type ProviderHandle, readyProviders } from '../../atoms/llm-providers/provider-handle.js';
 import type { Reasoning } from '../../atoms/shared/data-types.js';
 import { JustPromptError, messageOf } from '../../atoms/shared/errors.js';
 import { splitSuffix } from '../../atoms/shared/utils.js';
 import type { NamedModel } from '../../atoms/shared/validator.js';
-import { within } from '../../atoms/shared/waiting.js';
+import { waitAtMost } from '../../atoms/shared/waiting.js';
 import type { Context } from '../context.js';
-import { closestNames, evidentMatch } from './match-names.js';
-import { type Medium, pickModel, suits } from './pick-model.js';
+import { closestNames, unambiguousMatch } from './match-names.js';
+import { type Medium, pickModel, supportsMedium } from './pick-model.js';
 
 /** A slow list must not hold up a prompt whose name is most likely right. */
-const SUFFIX_PATIENCE_MS = 3000;
+const SUFFIX_LOOKUP_TIMEOUT_MS = 3000;
 
 /** A model that a request can be sent to. */
 export interface Target {
@@ -33,23 +33,25 @@ export async function defaultModelOf(provider: ProviderHandle, medium?: Medium):
 
 /** Finds the one ready provider that lists a name. */
 async function lookUp(context: Context, name: string, medium?: Medium): Promise<Target> {
-  const unlisted: string[] = [];
+  const listErrors: string[] = [];
   const lists = await Promise.all(
-    (await readyAmong(context.providers)).map(async (provider) => {
-      const models = await provider.models().catch((error) => void unlisted.push(` ${messageOf(error)}`));
+    (await readyProviders(context.providers)).map(async (provider) => {
+      const models = await provider.models().catch((error) => void listErrors.push(` ${messageOf(error)}`));
       return { provider, models, ids: models?.map(({ id }) => id) ?? [] };
     }),
   );
   const { name: stem, reasoning } = splitSuffix(name);
-  const ways: ((ids: string[]) => Omit<Target, 'provider'> | undefined)[] = [
+  const matchers: ((ids: string[]) => Omit<Target, 'provider'> | undefined)[] = [
     (ids) => (ids.includes(name) ? { model: name } : undefined),
     (ids) => {
-      const model = ids.includes(stem) ? stem : context.settings.correct && evidentMatch(stem, ids);
+      const model = ids.includes(stem) ? stem : context.settings.correct && unambiguousMatch(stem, ids);
       return model ? { model, reasoning } : undefined;
     },
   ];
-  for (const way of ways) {
-    const found = lists.flatMap(({ provider, ids }) => [way(ids)].flatMap((hit) => (hit ? { provider, ...hit } : [])));
+  for (const matcher of matchers) {
+    const found = lists.flatMap(({ provider, ids }) =>
+      [matcher(ids)].flatMap((hit) => (hit ? { provider, ...hit } : [])),
+    );
     if (found.length > 1) {
       const message = `Several providers have "${name}": write one of ${found.map(nameOf).join(', ')}.`;
       throw new JustPromptError('invalid_input', message);
@@ -57,10 +59,10 @@ async function lookUp(context: Context, name: string, medium?: Medium): Promise<
     if (found[0]) return found[0];
   }
   const all = lists.flatMap(({ provider, models = [] }) =>
-    models.filter((each) => suits(each, medium)).map(({ id }) => `${provider.name}:${id}`),
+    models.filter((each) => supportsMedium(each, medium)).map(({ id }) => `${provider.name}:${id}`),
   );
   const closest = all.length > 0 ? ` The closest are ${closestNames(stem, all).join(', ')}.` : '';
-  const message = `No ready provider lists "${name}": write it as provider:model.${closest}${unlisted.join('')}`;
+  const message = `No ready provider lists "${name}": write it as provider:model.${closest}${listErrors.join('')}`;
   throw new JustPromptError('unknown_model', message);
 }
 
@@ -74,7 +76,7 @@ export async function resolveModel(
   const { name: stem, reasoning } = splitSuffix(name);
   if (stem.toLowerCase() === 'auto') return { provider, model: await defaultModelOf(provider, medium), reasoning };
   if (!reasoning) return { provider, model: name };
-  const listed = await within(provider.models(), SUFFIX_PATIENCE_MS).catch(() => undefined);
+  const listed = await waitAtMost(provider.models(), SUFFIX_LOOKUP_TIMEOUT_MS).catch(() => undefined);
   const whole = listed?.some(({ id }) => id.toLowerCase() === name.toLowerCase());
   return whole ? { provider, model: name } : { provider, model: stem, reasoning };
 }

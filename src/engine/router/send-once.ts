@@ -2,7 +2,7 @@ import type { Provider } from '../../atoms/llm-providers/types.js';
 import type { Question } from '../../atoms/shared/data-types.js';
 import { type Failure, JustPromptError, toFailure } from '../../atoms/shared/errors.js';
 import type { LiveBody, StoredBody } from '../../atoms/shared/events.js';
-import { abortable, abortError, LONGEST_DELAY_MS, onAbort } from '../../atoms/shared/waiting.js';
+import { abortable, abortError, MAX_TIMER_MS, onAbort } from '../../atoms/shared/waiting.js';
 import { checkBudget } from '../budget.js';
 import type { Context } from '../context.js';
 import { type Reply, ReplyCollector } from './reply.js';
@@ -12,7 +12,7 @@ import { nameOf, type Target } from './resolve-model.js';
 export type Purpose = Extract<StoredBody, { type: 'model-called' }>['purpose'];
 
 /** Where one slot's requests report to. */
-export interface Channel {
+export interface SlotChannel {
   context: Context;
   signal: AbortSignal;
   emit(body: StoredBody): void;
@@ -21,7 +21,7 @@ export interface Channel {
 
 /** Reads one reply to its end, to an abort, or to a silence that is too long. */
 async function collect(
-  channel: Channel,
+  channel: SlotChannel,
   client: Provider,
   target: Target,
   question: Question,
@@ -33,17 +33,17 @@ async function collect(
   const { signal } = controller;
   const stop = onAbort(channel.signal, () => controller.abort(abortError(channel.signal)));
   /** Gives up on a silent model. */
-  const expire = () => {
+  const onIdleTimeout = () => {
     const message = `${nameOf(target)} was silent for ${timeout} s. Try again, or raise --timeout.`;
     controller.abort(new JustPromptError('timeout', message));
   };
-  const silence = setTimeout(expire, Math.min(timeout * 1000, LONGEST_DELAY_MS));
+  const idleTimer = setTimeout(onIdleTimeout, Math.min(timeout * 1000, MAX_TIMER_MS));
   /** Feeds the collector. */
   const read = async () => {
     for await (const event of client.prompt({ ...question, model, reasoning }, signal)) {
       if (signal.aborted) return;
-      silence.refresh();
-      collector.take(event);
+      idleTimer.refresh();
+      collector.add(event);
     }
   };
   try {
@@ -52,19 +52,25 @@ async function collect(
     // An answer that the provider has finished is whole, whatever befalls the connection afterwards.
     if (!collector.finish) throw error;
   } finally {
-    clearTimeout(silence);
+    clearTimeout(idleTimer);
     stop();
     collector.end();
   }
 }
 
 /** Records what a request that is over has cost. */
-async function account(channel: Channel, target: Target, collector: ReplyCollector, ms: number, cause?: Failure) {
+async function recordSpend(
+  channel: SlotChannel,
+  target: Target,
+  collector: ReplyCollector,
+  ms: number,
+  cause?: Failure,
+) {
   const { pricer, runs, owner } = channel.context;
-  const { usage, begun, finish } = collector;
+  const { usage, started, finish } = collector;
   const model = nameOf(target);
   // A request that we dropped may have been at work unseen, and is charged for all the same.
-  const charged = begun || ['timeout', 'cancelled', 'interrupted'].includes(cause?.kind ?? '');
+  const charged = started || ['timeout', 'cancelled', 'interrupted'].includes(cause?.kind ?? '');
   let costUsd = usage && finish ? await pricer.costOf(target.provider.name, target.model, usage) : undefined;
   if (charged && target.provider.declaration.selfHosted) costUsd ??= 0;
   if (charged) {
@@ -76,7 +82,7 @@ async function account(channel: Channel, target: Target, collector: ReplyCollect
 }
 
 /** Makes one request, within the provider's concurrency and the day's budget. */
-export function sendOnce(channel: Channel, target: Target, question: Question, purpose: Purpose): Promise<Reply> {
+export function sendOnce(channel: SlotChannel, target: Target, question: Question, purpose: Purpose): Promise<Reply> {
   const { context, signal } = channel;
   const { provider, model } = target;
   return provider.limiter.run(signal, async () => {
@@ -86,7 +92,7 @@ export function sendOnce(channel: Channel, target: Target, question: Question, p
     // The weak model's words are no part of the answer.
     const quiet = purpose === 'correction';
     const collector = new ReplyCollector(provider.name, model, context.redact, quiet ? () => {} : channel.stream);
-    const began = Date.now();
+    const startedAt = Date.now();
     let cause: Failure | undefined;
     // Written while the model works, so that the request doesn't wait for it.
     setImmediate(context.log.info, `using ${provider.name} and ${model}`);
@@ -98,11 +104,11 @@ export function sendOnce(channel: Channel, target: Target, question: Question, p
       cause = toFailure(error);
       throw error;
     } finally {
-      provider.remember(cause?.kind);
+      provider.recordOutcome(cause?.kind);
       // What was changed to suit a model that then wrote nothing would only mislead.
       for (const text of quiet || (cause && !collector.text) ? [] : collector.notes)
         channel.emit({ type: 'note', text });
-      await account(channel, target, collector, Date.now() - began, cause);
+      await recordSpend(channel, target, collector, Date.now() - startedAt, cause);
     }
   });
 }

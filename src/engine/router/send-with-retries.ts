@@ -2,19 +2,19 @@ import { systemWithSchema } from '../../atoms/schema/instruction.js';
 import type { Question } from '../../atoms/shared/data-types.js';
 import { type ErrorKind, JustPromptError, type Refusable, toFailure } from '../../atoms/shared/errors.js';
 import { offersTools } from '../../atoms/shared/utils.js';
-import { pause } from '../../atoms/shared/waiting.js';
+import { sleep } from '../../atoms/shared/waiting.js';
 import type { Reply } from './reply.js';
 import { nameOf, type Target } from './resolve-model.js';
-import { type Channel, type Purpose, sendOnce } from './send-once.js';
+import { type Purpose, type SlotChannel, sendOnce } from './send-once.js';
 
 /** The faults that another attempt may not meet. */
-const PASSING: ErrorKind[] = ['rate_limit', 'server', 'network', 'cut_stream'];
-const FIRST_PAUSE_MS = 400;
-const LONGEST_BACKOFF_MS = 30_000;
+const RETRYABLE_KINDS: ErrorKind[] = ['rate_limit', 'server', 'network', 'cut_stream'];
+const INITIAL_BACKOFF_MS = 400;
+const MAX_BACKOFF_MS = 30_000;
 /** A provider that asks for more than this is better reported than waited for. */
-const LONGEST_WAIT_MS = 300_000;
+const MAX_RETRY_AFTER_MS = 300_000;
 
-const WORDS: Record<Refusable, string> = {
+const REFUSAL_NOTES: Record<Refusable, string> = {
   temperature: 'temperature, so it was left out',
   topP: 'top_p, so it was left out',
   stop: 'stop sequences, so they were left out',
@@ -25,77 +25,83 @@ const WORDS: Record<Refusable, string> = {
 };
 
 /** A model that a slot talks to, and what it has refused so far. */
-export interface Partner {
+export interface ModelSession {
   target: Target;
   refused: Set<Refusable>;
 }
 
 /** How far one request may go. */
-export interface Sending {
+export interface SendOptions {
   purpose: Purpose;
   /** Whether text of this request has been passed on, after which nothing may be sent again. */
   hasText(): boolean;
   /** Whether another model can take over, which is quicker than waiting for this one. */
-  hasStandIn(): Promise<boolean>;
+  hasFallback(): Promise<boolean>;
 }
 
 /** The request without what the model has refused. */
-function suited({ target, refused }: Partner, question: Question): [Target, Question] {
-  const asked = { ...question };
+function withoutRefusedOptions({ target, refused }: ModelSession, question: Question): [Target, Question] {
+  const adapted = { ...question };
   if (refused.has('schema') && question.schema) {
-    asked.system = systemWithSchema(question.system, question.schema);
+    adapted.system = systemWithSchema(question.system, question.schema);
   }
-  for (const setting of refused) delete asked[setting];
-  return [refused.has('reasoning') ? { ...target, reasoning: undefined } : target, asked];
+  for (const setting of refused) delete adapted[setting];
+  return [refused.has('reasoning') ? { ...target, reasoning: undefined } : target, adapted];
 }
 
 /** Makes one request in the form that the model takes. Where it has no tool calling, the calls are read from its text. */
-async function sendSuited(channel: Channel, partner: Partner, question: Question, purpose: Purpose): Promise<Reply> {
-  if (!partner.refused.has('tools')) return sendOnce(channel, ...suited(partner, question), purpose);
+async function sendAdapted(
+  channel: SlotChannel,
+  session: ModelSession,
+  question: Question,
+  purpose: Purpose,
+): Promise<Reply> {
+  if (!session.refused.has('tools')) return sendOnce(channel, ...withoutRefusedOptions(session, question), purpose);
   const { CallReader, promptTools } = await import('./prompted-tools.js');
-  const asked = suited(partner, promptTools(question));
-  if (!offersTools(question)) return sendOnce(channel, ...asked, purpose);
+  const adapted = withoutRefusedOptions(session, promptTools(question));
+  if (!offersTools(question)) return sendOnce(channel, ...adapted, purpose);
   const names = (question.tools ?? []).map(({ name }) => name);
   const reader = new CallReader(names, (text) => channel.stream({ type: 'text', text }));
   /** Passes on all but the calls. */
-  const stream: Channel['stream'] = (piece) =>
+  const stream: SlotChannel['stream'] = (piece) =>
     piece.type === 'text' ? reader.push(piece.text) : channel.stream(piece);
-  return reader.finish(await sendOnce({ ...channel, stream }, ...asked, purpose));
+  return reader.finish(await sendOnce({ ...channel, stream }, ...adapted, purpose));
 }
 
 /** Sends a request until it is answered or may not be sent again. This is the only layer that retries. */
 export async function sendWithRetries(
-  channel: Channel,
-  partner: Partner,
+  channel: SlotChannel,
+  session: ModelSession,
   question: Question,
-  sending: Sending,
+  options: SendOptions,
 ): Promise<Reply> {
   const { settings, log } = channel.context;
-  const model = nameOf(partner.target);
+  const model = nameOf(session.target);
   for (let retries = 0; ; ) {
     try {
-      return await sendSuited(channel, partner, question, sending.purpose);
+      return await sendAdapted(channel, session, question, options.purpose);
     } catch (error) {
-      if (!(error instanceof JustPromptError) || sending.hasText() || channel.signal.aborted) throw error;
+      if (!(error instanceof JustPromptError) || options.hasText() || channel.signal.aborted) throw error;
       const { refused, retryAfterMs = 0 } = error;
       const cause = toFailure(error);
-      if (refused && !partner.refused.has(refused)) {
-        partner.refused.add(refused);
+      if (refused && !session.refused.has(refused)) {
+        session.refused.add(refused);
         channel.emit({ type: 'model-retried', model, waitMs: 0, cause });
-        channel.emit({ type: 'note', text: `${model} refused ${WORDS[refused]}.` });
+        channel.emit({ type: 'note', text: `${model} refused ${REFUSAL_NOTES[refused]}.` });
         continue;
       }
-      if (!PASSING.includes(error.kind) || retries >= settings.retries || (await sending.hasStandIn())) throw error;
-      if (retryAfterMs > Math.min(LONGEST_WAIT_MS, settings.timeout * 1000)) {
+      if (!RETRYABLE_KINDS.includes(error.kind) || retries >= settings.retries || (await options.hasFallback()))
+        throw error;
+      if (retryAfterMs > Math.min(MAX_RETRY_AFTER_MS, settings.timeout * 1000)) {
         const message = `${error.message} It asks for a pause of ${Math.ceil(retryAfterMs / 1000)} s.`;
         throw new JustPromptError(error.kind, message, { retryAfterMs });
       }
-      const backoff = Math.min(FIRST_PAUSE_MS * 2 ** retries++, LONGEST_BACKOFF_MS);
+      const backoff = Math.min(INITIAL_BACKOFF_MS * 2 ** retries++, MAX_BACKOFF_MS);
       // The jitter only ever adds, so that no attempt comes sooner than was asked.
       const waitMs = Math.ceil(Math.max(retryAfterMs, backoff) + (Math.random() * backoff) / 2) + 1;
       log.info(`${model} failed (${error.kind}); trying again in ${waitMs} ms`);
       channel.emit({ type: 'model-retried', model, waitMs, cause });
-      await pause(waitMs, channel.signal);
+      await sleep(waitMs, channel.signal);
     }
   }
 }

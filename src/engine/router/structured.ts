@@ -4,7 +4,7 @@ import { JustPromptError } from '../../atoms/shared/errors.js';
 import type { ModelRouter } from './model-router.js';
 import type { Reply } from './reply.js';
 
-const MOST_REPAIRS = 2;
+const MAX_REPAIRS = 2;
 
 /** A reply, and its data where a schema was given. */
 export type Answer = Reply & {
@@ -40,7 +40,7 @@ export async function repairUntilValid(
       const message = `${reply.model} reached the token cap before its JSON was whole (${errors}). Raise max_tokens.`;
       throw new JustPromptError('invalid_answer', message);
     }
-    if (repairs === MOST_REPAIRS) {
+    if (repairs === MAX_REPAIRS) {
       const message = `${reply.model}'s answer misses the schema after ${repairs} repairs (${errors}). Simplify the schema, or use another model.`;
       throw new JustPromptError('invalid_answer', message);
     }

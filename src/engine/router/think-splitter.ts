@@ -6,7 +6,7 @@ export class ThinkSplitter {
   private state: 'start' | 'thinking' | 'after' | 'answer' = 'start';
   /** Leading white space, kept apart so that a long run of it isn't searched again with each chunk. */
   private space = '';
-  private held = '';
+  private buffer = '';
 
   /** Makes a splitter that hands each piece to one of two receivers. */
   constructor(
@@ -24,35 +24,35 @@ export class ThinkSplitter {
 
   /** Hands over what was held back. Returns false when the thought was never closed. */
   end(): boolean {
-    const { held, state } = this;
-    this.held = '';
-    if (held && state === 'thinking') this.onReasoning(held);
-    else if (held) this.answer(this.space + held);
+    const { buffer, state } = this;
+    this.buffer = '';
+    if (buffer && state === 'thinking') this.onReasoning(buffer);
+    else if (buffer) this.answer(this.space + buffer);
     return state !== 'thinking';
   }
 
   /** Waits until the opening shows whether it is a tag. */
   private begin(chunk: string): void {
-    const rest = this.held ? chunk : chunk.trimStart();
+    const rest = this.buffer ? chunk : chunk.trimStart();
     this.space += chunk.slice(0, chunk.length - rest.length);
-    const opening = this.held + rest;
-    this.held = '';
+    const opening = this.buffer + rest;
+    this.buffer = '';
     if (opening.startsWith(OPEN)) {
       this.state = 'thinking';
       this.think(opening.slice(OPEN.length));
-    } else if (OPEN.startsWith(opening)) this.held = opening;
+    } else if (OPEN.startsWith(opening)) this.buffer = opening;
     else this.answer(this.space + opening);
   }
 
   /** Passes reasoning on, but for an end that may begin the closing tag. */
   private think(chunk: string): void {
-    const text = this.held + chunk;
+    const text = this.buffer + chunk;
     const close = text.indexOf(CLOSE);
     const bracket = text.lastIndexOf('<');
     const unsure = bracket >= 0 && CLOSE.startsWith(text.slice(bracket)) ? bracket : text.length;
     const end = close >= 0 ? close : unsure;
     if (end > 0) this.onReasoning(text.slice(0, end));
-    this.held = close >= 0 ? '' : text.slice(end);
+    this.buffer = close >= 0 ? '' : text.slice(end);
     if (close < 0) return;
     this.state = 'after';
     this.push(text.slice(close + CLOSE.length));

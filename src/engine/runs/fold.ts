@@ -8,13 +8,13 @@ import { compact } from '../../atoms/shared/utils.js';
 export type RunStart = Extract<StoredEvent, { type: 'run-started' }>;
 
 /** The event that ends a request, and tells what it cost. */
-export type Returned = Extract<StoredEvent, { type: 'model-returned' }>;
+export type ModelReturnedEvent = Extract<StoredEvent, { type: 'model-returned' }>;
 
 /** The kinds of run that save their answers as files. */
-const SAVING = ['prompt_from_file_to_file', 'ceo_and_board'];
+const FILE_SAVING_KINDS = ['prompt_from_file_to_file', 'ceo_and_board'];
 
 /** The usage and the cost of some requests. */
-function totalOf(requests: Returned[]): Pick<RunResult, 'usage' | 'costUsd' | 'unpriced'> {
+function totalOf(requests: ModelReturnedEvent[]): Pick<RunResult, 'usage' | 'costUsd' | 'unpriced'> {
   const usage: Usage = {};
   for (const [field, count] of requests.flatMap((request) => Object.entries(request.usage ?? {}))) {
     if (count !== undefined) usage[field as keyof Usage] = (usage[field as keyof Usage] ?? 0) + count;
@@ -29,7 +29,7 @@ function totalOf(requests: Returned[]): Pick<RunResult, 'usage' | 'costUsd' | 'u
 }
 
 /** What one call has spent. A part of its cost would be taken for the whole, so it has none where a price is unknown. */
-export function spendOf(requests: Returned[]): Pick<SlotResult, 'usage' | 'costUsd'> {
+export function spendOf(requests: ModelReturnedEvent[]): Pick<SlotResult, 'usage' | 'costUsd'> {
   const { usage, costUsd, unpriced } = totalOf(requests);
   return { usage, costUsd: unpriced ? undefined : costUsd };
 }
@@ -37,7 +37,7 @@ export function spendOf(requests: Returned[]): Pick<SlotResult, 'usage' | 'costU
 /** What one slot's events add up to. */
 function foldSlot(model: string, events: StoredEvent[]): SlotResult {
   const slot: SlotResult = { model, resolvedModel: undefined, status: 'pending', notes: [] };
-  const requests: Returned[] = [];
+  const requests: ModelReturnedEvent[] = [];
   // An earlier request's text stands until the next one has some of its own.
   let continuing = false;
   for (const event of events) {
@@ -114,7 +114,7 @@ export function foldRun(start: RunStart, events: StoredEvent[], abandoned = fals
     notes: own.flatMap((event) => (event.type === 'note' ? event.text : [])),
     ...totalOf(events.filter((event) => event.type === 'model-returned')),
     agreement: members.length > 1 && answers.length > 0 ? agreementOf(answers) : undefined,
-    filePaths: SAVING.includes(start.kind) || files.length > 0 ? files : undefined,
+    filePaths: FILE_SAVING_KINDS.includes(start.kind) || files.length > 0 ? files : undefined,
     decision: ceo?.text,
   });
 }

@@ -1,13 +1,13 @@
 import { JustPromptError } from '../../atoms/shared/errors.js';
 import type { StoredEvent } from '../../atoms/shared/events.js';
-import { isGone } from '../../atoms/shared/processes.js';
+import { hasProcessExited } from '../../atoms/shared/processes.js';
 import type { RunResult } from '../../atoms/shared/result.js';
 import { shorten } from '../../atoms/shared/utils.js';
 import { foldRun, type RunStart } from './fold.js';
 import type { RunContext } from './run.js';
 
 /** A process that hasn't shown itself for this long counts as dead. It does so every two seconds. */
-const SILENT_MS = 30_000;
+const HEARTBEAT_TIMEOUT_MS = 30_000;
 
 /** A run as it stands, whichever process makes or made it. */
 export interface RunRecord {
@@ -38,7 +38,7 @@ export async function readRun(context: RunContext, typedId: string, writerGone =
   const ended = events.some(({ type }) => type === 'run-ended');
   if (live) return { start, events, result: await live.report(), over: ended };
   // The process may have written its last events between our reading and its end.
-  if (!ended && !writerGone && isGone(start.writer)) return readRun(context, runId, true);
-  const over = ended || writerGone || Date.now() - seenAt > SILENT_MS;
+  if (!ended && !writerGone && hasProcessExited(start.writer)) return readRun(context, runId, true);
+  const over = ended || writerGone || Date.now() - seenAt > HEARTBEAT_TIMEOUT_MS;
   return { start, events, result: foldRun(start, events, over), over };
 }

@@ -2,7 +2,7 @@ import type { Redactor } from '../../atoms/settings/redact.js';
 import { JustPromptError, messageOf } from '../../atoms/shared/errors.js';
 import type { StoredEvent } from '../../atoms/shared/events.js';
 import type { Logger } from '../../atoms/shared/logger.js';
-import { within } from '../../atoms/shared/waiting.js';
+import { waitAtMost } from '../../atoms/shared/waiting.js';
 import { createMemoryStore } from '../../atoms/store/memory-store.js';
 import type { RunStore, Spend, SpendTotal, StoredRun } from '../../atoms/store/types.js';
 
@@ -11,10 +11,10 @@ const BATCH_MS = 25;
 /** How often partial text is stored, and other processes are shown that this one lives. */
 const HEARTBEAT_MS = 2000;
 /** How long an answer waits for a store that hangs. */
-const STORE_PATIENCE_MS = 5000;
+const STORE_TIMEOUT_MS = 5000;
 /** A closing server must be gone within two seconds. */
-const CLOSE_PATIENCE_MS = 1200;
-const MOST_UNSAVED_SPEND = 100_000;
+const CLOSE_TIMEOUT_MS = 1200;
+const MAX_UNSAVED_SPEND = 100_000;
 
 /** What the log needs of a run that is under way. */
 interface LoggedRun {
@@ -34,7 +34,7 @@ export class RunLog<Run extends LoggedRun> {
   private readonly saved = new WeakMap<Run, number>();
   private readonly dirty = new Set<Run>();
   /** Holds the ended runs that the store didn't take. */
-  private readonly spare = createMemoryStore();
+  private readonly fallbackStore = createMemoryStore();
   private unsavedSpend: Spend[] = [];
   private writing?: Promise<void>;
   private next?: Promise<void>;
@@ -54,7 +54,7 @@ export class RunLog<Run extends LoggedRun> {
   open(run: Run): void {
     if (this.closed) throw new JustPromptError('cancelled', 'just-prompt has been closed, and takes no new run.');
     this.live.set(run.id, run);
-    this.heartbeat ??= setInterval(() => this.beat(), HEARTBEAT_MS).unref();
+    this.heartbeat ??= setInterval(() => this.onHeartbeat(), HEARTBEAT_MS).unref();
   }
 
   /** Sees to it that a new event is written soon. */
@@ -65,7 +65,7 @@ export class RunLog<Run extends LoggedRun> {
 
   /** Counts a paid request. It is written with the next event. */
   spent(spend: Spend): void {
-    if (this.unsavedSpend.length < MOST_UNSAVED_SPEND) this.unsavedSpend.push(spend);
+    if (this.unsavedSpend.length < MAX_UNSAVED_SPEND) this.unsavedSpend.push(spend);
   }
 
   /** Lets an ended run go, once it can be read from elsewhere. */
@@ -75,7 +75,7 @@ export class RunLog<Run extends LoggedRun> {
     await this.flush();
     if (this.saved.get(run) !== run.events.length) {
       run.storeProblem ??= 'its store is not answering.';
-      await this.spare.append(run.events, []);
+      await this.fallbackStore.append(run.events, []);
     }
     this.live.delete(run.id);
   }
@@ -83,7 +83,7 @@ export class RunLog<Run extends LoggedRun> {
   /** Waits until all events so far are written, or the store has failed or hung. */
   async flush(): Promise<void> {
     const written = this.dirty.size > 0 ? this.write() : this.writing;
-    if (written) await within(written, STORE_PATIENCE_MS);
+    if (written) await waitAtMost(written, STORE_TIMEOUT_MS);
   }
 
   /** Starts a write, or joins the one that will follow the current one. */
@@ -124,7 +124,7 @@ export class RunLog<Run extends LoggedRun> {
   }
 
   /** Stores partial text, and shows that the runs are alive. */
-  private beat(): void {
+  private onHeartbeat(): void {
     for (const run of this.live.values()) run.recordProgress();
     if (this.live.size > 0) {
       // A store that fails is reported by the writes.
@@ -137,7 +137,7 @@ export class RunLog<Run extends LoggedRun> {
 
   /** A run that has ended here, or that any process has stored. */
   async read(runId: string): Promise<StoredRun | undefined> {
-    return (await this.spare.read(runId)) ?? this.store.read(runId);
+    return (await this.fallbackStore.read(runId)) ?? this.store.read(runId);
   }
 
   /** Everyone's spend from a day on, with what the store lacks or can't tell. */
@@ -159,7 +159,7 @@ export class RunLog<Run extends LoggedRun> {
     const reason = new JustPromptError('interrupted', 'just-prompt was stopped before the answer ended. Ask again.');
     for (const run of runs) run.cancel(reason);
     const recorded = Promise.all(runs.map((run) => run.done)).then(() => this.flush());
-    await within(recorded, CLOSE_PATIENCE_MS);
+    await waitAtMost(recorded, CLOSE_TIMEOUT_MS);
     clearInterval(this.heartbeat);
   }
 }

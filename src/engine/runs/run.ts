@@ -6,7 +6,7 @@ import { JustPromptError, messageOf } from '../../atoms/shared/errors.js';
 import type { EventHeader, LiveBody, RunEvent, StoredBody, StoredEvent } from '../../atoms/shared/events.js';
 import type { Logger } from '../../atoms/shared/logger.js';
 import type { RunResult } from '../../atoms/shared/result.js';
-import { abortable, abortError, onAbort, within } from '../../atoms/shared/waiting.js';
+import { abortable, abortError, onAbort, waitAtMost } from '../../atoms/shared/waiting.js';
 import { EventBus, type Listener } from './event-bus.js';
 import { foldRun, type RunStart, slotsOf } from './fold.js';
 import { redactEvent } from './redact-event.js';
@@ -37,7 +37,7 @@ export interface RunHooks {
 }
 
 /** What a use case says of the run that it begins. */
-export type RunOpening = Omit<RunStart, keyof EventHeader | 'type' | 'writer' | 'owner' | 'traceparent'>;
+export type RunStartFields = Omit<RunStart, keyof EventHeader | 'type' | 'writer' | 'owner' | 'traceparent'>;
 
 /** An id that sorts by time. It is no secret: access goes by owner. */
 function newRunId(): string {
@@ -68,7 +68,7 @@ export class Run {
   /** Begins a run, which ends when `work` does. */
   constructor(
     private readonly context: RunContext,
-    opening: RunOpening,
+    opening: RunStartFields,
     private readonly hooks: RunHooks,
     work: (run: Run) => Promise<unknown>,
   ) {
@@ -149,13 +149,13 @@ export class Run {
   /** Waits until the run has ended, or one slot of it, or the time is up. */
   async settled(ms: number, slot?: number, signal?: AbortSignal): Promise<void> {
     /** Whether an event is the one that is waited for. */
-    const awaited = (event: RunEvent) => event.type === 'run-ended' || (event.slot === slot && endsSlot(event));
-    if (this.events.some(awaited)) return;
+    const isAwaited = (event: RunEvent) => event.type === 'run-ended' || (event.slot === slot && endsSlot(event));
+    if (this.events.some(isAwaited)) return;
     let stop: (() => void) | undefined;
-    const come = new Promise((resolve) => {
-      stop = this.subscribe((event) => awaited(event) && resolve(true));
+    const arrived = new Promise((resolve) => {
+      stop = this.subscribe((event) => isAwaited(event) && resolve(true));
     });
-    await within(abortable(come, signal), ms).finally(stop);
+    await waitAtMost(abortable(arrived, signal), ms).finally(stop);
   }
 
   /** The result so far, to the latest piece of text. Nothing is stored, so a live view may ask for it often. */

@@ -6,7 +6,7 @@ import { isKeyVariable } from '../../atoms/settings/keys.js';
 import { loadSettings } from '../../atoms/settings/load.js';
 import type { FlagValues, Settings } from '../../atoms/settings/types.js';
 import { messageOf } from '../../atoms/shared/errors.js';
-import { inSetting, readModelString, requireProvider } from '../../atoms/shared/validator.js';
+import { readModelString, requireProvider, withSettingName } from '../../atoms/shared/validator.js';
 import type { McpClient } from './clients.js';
 import { checkWritable, readConfig, writeConfig } from './config-file.js';
 import { type ConfigEditor, loadEditor } from './edit-config.js';
@@ -77,7 +77,7 @@ function checkProviderNames(settings: Settings, flags: FlagValues): void {
     [exclude, settings.exclude, requireProvider],
   ] as const) {
     if (flags[name] === undefined) continue;
-    for (const link of values.flatMap((each) => each.split('|'))) inSetting(name, () => read(providers, link));
+    for (const link of values.flatMap((each) => each.split('|'))) withSettingName(name, () => read(providers, link));
   }
 }
 

@@ -2,7 +2,7 @@ import { JustPromptError } from '../../atoms/shared/errors.js';
 import type { Step } from '../../atoms/shared/report.js';
 import type { RunResult } from '../../atoms/shared/result.js';
 import { compact } from '../../atoms/shared/utils.js';
-import { type Returned, spendOf } from '../../engine/runs/fold.js';
+import { type ModelReturnedEvent, spendOf } from '../../engine/runs/fold.js';
 import type { FunctionResult, Outcome } from './result.js';
 
 /** What a slot has made, which its events can't hold: values need not be JSON. */
@@ -10,7 +10,7 @@ export interface SlotOutput {
   steps: Step[];
   value?: unknown;
   /** Its requests and those of its nested runs, where it can have any. */
-  requests?: Returned[];
+  requests?: ModelReturnedEvent[];
 }
 
 /** A run's slots as outcomes, with the values and steps that each has made. */

@@ -1,10 +1,10 @@
-import type { Call } from '../../engine/fill-slot.js';
-import type { Returned } from '../../engine/runs/fold.js';
+import type { Call } from '../../engine/run-slot.js';
+import type { ModelReturnedEvent } from '../../engine/runs/fold.js';
 
 /** Does a call's work, and collects the requests that it makes, and those of the runs nested in it at any depth. */
 export async function collectRequests<Result>(
   { id, context }: Call,
-  requests: Returned[],
+  requests: ModelReturnedEvent[],
   work: () => Promise<Result>,
 ): Promise<Result> {
   const nested = new Set<string>();

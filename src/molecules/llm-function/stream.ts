@@ -1,6 +1,6 @@
 import type { SchemaAdapter } from '../../atoms/schema/schema-adapter.js';
+import { AsyncQueue } from '../../atoms/shared/async-queue.js';
 import type { RunEvent } from '../../atoms/shared/events.js';
-import { Inbox } from '../../atoms/shared/inbox.js';
 import { onAbort } from '../../atoms/shared/waiting.js';
 import type { RunHooks } from '../../engine/runs/run.js';
 import type { FunctionResult } from './result.js';
@@ -34,7 +34,7 @@ export function streamOf(
   hooks: RunHooks,
   start: (hooks: RunHooks) => Promise<FunctionResult<unknown>>,
 ): FunctionStream<unknown> {
-  const inbox = new Inbox<RunEvent>();
+  const inbox = new AsyncQueue<RunEvent>();
   const controller = new AbortController();
   const stop = onAbort(hooks.signal, () => controller.abort(hooks.signal?.reason));
   /** Feeds the stream, and the caller's own listener. */

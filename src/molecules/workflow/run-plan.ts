@@ -2,7 +2,7 @@ import { setMaxListeners } from 'node:events';
 import { JustPromptError } from '../../atoms/shared/errors.js';
 import type { Step, ToolUse } from '../../atoms/shared/report.js';
 import { abortError } from '../../atoms/shared/waiting.js';
-import type { Call } from '../../engine/fill-slot.js';
+import type { Call } from '../../engine/run-slot.js';
 import { runToolCall } from '../llm-function/tools/tool-loop.js';
 import type { ReadyTool, Toolbox } from '../llm-function/tools/toolbox.js';
 import { type FieldMapping, keysOf, type Plan, type PlanStep } from './plan.js';

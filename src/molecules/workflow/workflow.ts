@@ -3,8 +3,8 @@ import { compact, shorten } from '../../atoms/shared/utils.js';
 import { abortable } from '../../atoms/shared/waiting.js';
 import { asText } from '../../atoms/templates/as-text.js';
 import type { Context } from '../../engine/context.js';
-import { type Call, fillSlot } from '../../engine/fill-slot.js';
 import { questionOf } from '../../engine/router/model-router.js';
+import { type Call, runSlot } from '../../engine/run-slot.js';
 import { Run, type RunHooks } from '../../engine/runs/run.js';
 import { outcomesOf, resultOf, type SlotOutput } from '../llm-function/outcomes.js';
 import type { FunctionResult } from '../llm-function/result.js';
@@ -44,7 +44,7 @@ export async function workflow(context: Context, task: Task, request: WorkflowCa
   const title = shorten(context.redact.content(description).replace(/\s+/g, ' '), 100);
   const opening = { kind: 'workflow', title, models: [SLOT], system: description, ...questionOf(asText(input)) };
   const run = new Run(context, opening, request, (begun) =>
-    fillSlot(context, begun, 0, { typed: SLOT, chain: [] }, (call) =>
+    runSlot(context, begun, 0, { typed: SLOT, chain: [] }, (call) =>
       collectRequests(call, produced.requests, () => work(call)),
     ),
   );

@@ -4,7 +4,7 @@ import type { AddressInfo } from 'node:net';
 import { getRequestListener } from '@hono/node-server';
 import type { HttpSettings } from '../../atoms/settings/http-settings.js';
 import { codeOf, JustPromptError, messageOf } from '../../atoms/shared/errors.js';
-import { within } from '../../atoms/shared/waiting.js';
+import { waitAtMost } from '../../atoms/shared/waiting.js';
 import type { Context } from '../../engine/context.js';
 import { createApp } from './app.js';
 import { describeError } from './errors.js';
@@ -64,14 +64,14 @@ async function drain(context: Context, server: Server, ending: AbortController, 
   for (let busyAt = Date.now(); open || context.runs.live.size > 0; ) {
     if (now.aborted) {
       await context.close();
-      await within(closed, 5 * POLL_MS);
+      await waitAtMost(closed, 5 * POLL_MS);
       break;
     }
     if (context.runs.live.size > 0) busyAt = Date.now();
     if (Date.now() - busyAt > END_STREAMS_MS) ending.abort();
     if (Date.now() - busyAt > CUT_OFF_MS) break;
     server.closeIdleConnections();
-    await within(open ? closed : new Promise(() => {}), POLL_MS);
+    await waitAtMost(open ? closed : new Promise(() => {}), POLL_MS);
   }
   ending.abort();
   server.closeAllConnections();

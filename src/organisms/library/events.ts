@@ -1,8 +1,8 @@
+import { AsyncQueue } from '../../atoms/shared/async-queue.js';
 import { checkValue } from '../../atoms/shared/check-fields.js';
 import { JustPromptError, messageOf } from '../../atoms/shared/errors.js';
 import type { RunEvent } from '../../atoms/shared/events.js';
-import { Inbox } from '../../atoms/shared/inbox.js';
-import { within } from '../../atoms/shared/waiting.js';
+import { waitAtMost } from '../../atoms/shared/waiting.js';
 import type { Context } from '../../engine/context.js';
 import type { Engine } from './engine.js';
 
@@ -35,7 +35,7 @@ export type EventFilter<Type extends EventType = EventType> = Type | readonly Ty
 /** One subscription. */
 interface Subscriber {
   wants(event: ClientEvent): boolean;
-  inbox: Inbox<ClientEvent>;
+  inbox: AsyncQueue<ClientEvent>;
   /** Resolves when it has had its last event. */
   done: Promise<void>;
   warned?: boolean;
@@ -103,7 +103,7 @@ export class ClientEvents {
   subscribe(filter: EventFilter | { topic: string }, handler: (event: ClientEvent) => unknown): () => void {
     const wants = matcherOf(filter);
     checkValue('The handler', handler, 'function');
-    const inbox = new Inbox<ClientEvent>();
+    const inbox = new AsyncQueue<ClientEvent>();
     let stopped = false;
     /** Hands the queue over. Each subscriber gets a copy, which it may change. */
     const drain = async () => {
@@ -185,6 +185,6 @@ export class ClientEvents {
     this.subscribers.clear();
     this.stopListening();
     for (const { inbox } of subscribers) inbox.end();
-    await within(Promise.all(subscribers.map(({ done }) => done)), CLOSE_PATIENCE_MS);
+    await waitAtMost(Promise.all(subscribers.map(({ done }) => done)), CLOSE_PATIENCE_MS);
   }
 }

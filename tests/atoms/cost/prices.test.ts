@@ -3,7 +3,7 @@ import { calcPrice, findProvider } from '@pydantic/genai-prices';
 import { build } from 'esbuild';
 import { expect, test } from 'vitest';
 import { trimPrices } from '../../../scripts/build/trim-prices.mjs';
-import { findListed, LISTED_PROVIDERS, ratesOf } from '../../../src/atoms/cost/price-list.js';
+import { findListedPrices, LISTED_PROVIDERS, ratesOf } from '../../../src/atoms/cost/price-list.js';
 import { createPricer } from '../../../src/atoms/cost/prices.js';
 import { disk } from '../files/disk.js';
 
@@ -20,7 +20,7 @@ const MODELS = [...LISTED_PROVIDERS].flatMap(([provider, providerId]) =>
 test("every listed price agrees with the library's own sum, in both tiers and at any hour", async () => {
   const priced = new Set();
   for (const { provider, providerId, model } of MODELS) {
-    const prices = await findListed(provider, model);
+    const prices = await findListedPrices(provider, model);
     for (const [input, hour] of [
       [1000, '02'],
       [900_000, '20'],
@@ -76,6 +76,6 @@ test('the trimmed list in the bundle has the same prices as the whole one', asyn
   const contents = `import { findListed } from './src/atoms/cost/price-list.ts';
     console.log(JSON.stringify(await Promise.all(${JSON.stringify(MODELS)}.map((each) => findListed(each.provider, each.model)))));`;
   await build({ stdin: { contents, resolveDir: '.' }, outfile, bundle: true, format: 'esm', plugins: [trimPrices] });
-  const whole = await Promise.all(MODELS.map(({ provider, model }) => findListed(provider, model)));
+  const whole = await Promise.all(MODELS.map(({ provider, model }) => findListedPrices(provider, model)));
   expect(execFileSync(process.execPath, [outfile], { encoding: 'utf8' }).trim()).toBe(JSON.stringify(whole));
 });

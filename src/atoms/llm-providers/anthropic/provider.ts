@@ -1,7 +1,7 @@
 import Anthropic from '@anthropic-ai/sdk';
 import { Stream } from '@anthropic-ai/sdk/core/streaming';
 import { noteEvents } from '../common/conversation.js';
-import { endpointOf, fetched, sharedClientOptions, streamed, through } from '../common/exchange.js';
+import { endpointOf, runRequest, runStreamingRequest, sharedClientOptions, withFetch } from '../common/exchange.js';
 import { cachedLookUp } from '../common/look-up.js';
 import type { Connection, ModelInfo, Provider } from '../types.js';
 import { toAnthropicRequest } from './request.js';
@@ -12,23 +12,23 @@ export function createAnthropic(connection: Connection): Provider {
   const endpoint = endpointOf(connection, 'x-api-key');
   const client = new Anthropic({ ...sharedClientOptions(connection), streamIdleTimeout: null, openTelemetry: false });
   const lookUp = cachedLookUp((model, signal) =>
-    fetched(endpoint, signal, async (send) => client.models.retrieve(model, {}, through(send))),
+    runRequest(endpoint, signal, async (send) => client.models.retrieve(model, {}, withFetch(send))),
   );
 
   return {
     prompt: (request, signal) =>
-      streamed(endpoint, request, signal, async function* (send) {
+      runStreamingRequest(endpoint, request, signal, async function* (send) {
         const notes: string[] = [];
         const body = toAnthropicRequest(request, connection.name, await lookUp(request.model, signal), notes);
         // `messages.create` prints warnings about some models, and its stream hides the pings of a long, silent thought.
-        const response = await client.post('/v1/messages', { body, stream: true, ...through(send) }).asResponse();
+        const response = await client.post('/v1/messages', { body, stream: true, ...withFetch(send) }).asResponse();
         yield* noteEvents(notes);
         yield* readAnthropic(Stream.rawEvents(response), Boolean(request.tools?.length));
       }),
     listModels: (signal) =>
-      fetched(endpoint, signal, async (send) => {
+      runRequest(endpoint, signal, async (send) => {
         const models: ModelInfo[] = [];
-        for await (const { id, created_at } of client.models.list({ limit: 1000 }, through(send))) {
+        for await (const { id, created_at } of client.models.list({ limit: 1000 }, withFetch(send))) {
           const created = Date.parse(created_at);
           models.push(created > 0 ? { id, created } : { id });
         }

@@ -8,15 +8,15 @@ import type {
 import type { ModelInfo } from '@anthropic-ai/sdk/resources/models';
 import { systemWithSchema } from '../../schema/instruction.js';
 import type { FilePart, Message, TextPart } from '../../shared/data-types.js';
-import { argumentsOf, fitId, isPdf, lacking, replayOf } from '../common/conversation.js';
+import { argumentsOf, isPdf, replayOf, toValidCallId, unsupportedSettingNotes } from '../common/conversation.js';
 import { toStrict } from '../common/strict-schema.js';
 import type { ModelRequest } from '../types.js';
 import { thinkingFor } from './thinking.js';
 
-const CALL_IDS = /^[\w-]+$/;
+const VALID_CALL_ID = /^[\w-]+$/;
 
 /** The cap where the model's own is unknown: every model since Claude 4 takes it. */
-const SAFE_CAP = 32_000;
+const DEFAULT_MAX_TOKENS = 32_000;
 
 /** One part of a user's message. */
 function toBlock(part: TextPart | FilePart): ContentBlockParam {
@@ -35,7 +35,7 @@ function toBlocks(message: Message, provider: string): ContentBlockParam[] {
   if (message.role === 'tool') {
     return message.results.map(({ id, content, isError }) => ({
       type: 'tool_result',
-      tool_use_id: fitId(id, CALL_IDS),
+      tool_use_id: toValidCallId(id, VALID_CALL_ID),
       content,
       is_error: isError || undefined,
     }));
@@ -43,7 +43,7 @@ function toBlocks(message: Message, provider: string): ContentBlockParam[] {
   const calls = (message.toolCalls ?? []).map(
     (call): ContentBlockParam => ({
       type: 'tool_use',
-      id: fitId(call.id, CALL_IDS),
+      id: toValidCallId(call.id, VALID_CALL_ID),
       name: call.name,
       input: argumentsOf(call),
     }),
@@ -67,15 +67,15 @@ function toToolChoice(choice: NonNullable<ModelRequest['toolChoice']>): ToolChoi
 export function toAnthropicRequest(
   request: ModelRequest,
   provider: string,
-  facts: ModelInfo | undefined,
+  modelInfo: ModelInfo | undefined,
   notes: string[],
 ): MessageCreateParamsStreaming {
   const { schema, maxTokens, toolChoice } = request;
-  notes.push(...lacking(request, provider, ['seed']));
-  const most = facts?.max_tokens || undefined;
-  const cap = Math.min(maxTokens ?? most ?? SAFE_CAP, most ?? Infinity);
+  notes.push(...unsupportedSettingNotes(request, provider, ['seed']));
+  const modelMax = modelInfo?.max_tokens || undefined;
+  const cap = Math.min(maxTokens ?? modelMax ?? DEFAULT_MAX_TOKENS, modelMax ?? Infinity);
   if (maxTokens && cap < maxTokens) notes.push(`The token cap was lowered to ${cap}, the most that the model takes.`);
-  const { thinking, effort } = thinkingFor(request, provider, cap, facts, notes);
+  const { thinking, effort } = thinkingFor(request, provider, cap, modelInfo, notes);
   // There is no JSON mode, so a schema with open objects can only be asked for.
   const strict = schema && toStrict(schema, { allRequired: false, constraints: [] });
   const format = strict && ({ type: 'json_schema', schema: strict } as const);

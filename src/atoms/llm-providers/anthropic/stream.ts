@@ -5,11 +5,11 @@ import type {
   RawMessageStreamEvent,
 } from '@anthropic-ai/sdk/resources/messages';
 import type { FinishReason } from '../../shared/data-types.js';
+import { ProviderApiError } from '../common/api-error.js';
 import { argumentsOf, usageEvents } from '../common/conversation.js';
-import { Fault } from '../common/fault.js';
 import type { ProviderEvent } from '../types.js';
 
-const FINISHES = new Map<string, FinishReason>([
+const FINISH_REASONS = new Map<string, FinishReason>([
   ['end_turn', 'stop'],
   ['stop_sequence', 'stop'],
   ['max_tokens', 'length'],
@@ -19,7 +19,7 @@ const FINISHES = new Map<string, FinishReason>([
 ]);
 
 /** A block that is being streamed, and a tool call's arguments so far. */
-interface Growing {
+interface PartialBlock {
   block: ContentBlock;
   json: string;
 }
@@ -36,8 +36,8 @@ function usageOf(usage: Partial<MessageDeltaUsage>): ProviderEvent[] {
 }
 
 /** Adds a delta to its block, and gives what there is to show of it. */
-function grow(growing: Growing | undefined, delta: RawContentBlockDelta): ProviderEvent {
-  const block = growing?.block;
+function applyDelta(partial: PartialBlock | undefined, delta: RawContentBlockDelta): ProviderEvent {
+  const block = partial?.block;
   if (delta.type === 'text_delta') {
     if (block?.type === 'text') block.text += delta.text;
     return { type: 'text', text: delta.text };
@@ -47,14 +47,14 @@ function grow(growing: Growing | undefined, delta: RawContentBlockDelta): Provid
     return { type: 'reasoning', text: delta.thinking };
   }
   if (delta.type === 'signature_delta' && block?.type === 'thinking') block.signature = delta.signature;
-  if (delta.type === 'input_json_delta' && growing) growing.json += delta.partial_json;
+  if (delta.type === 'input_json_delta' && partial) partial.json += delta.partial_json;
   return { type: 'activity' };
 }
 
 /** The call that a finished block makes, if it makes one. */
-function callIn(growing: Growing | undefined): ProviderEvent[] {
-  if (growing?.block.type !== 'tool_use') return [];
-  const { block, json } = growing;
+function toolCallEvents(partial: PartialBlock | undefined): ProviderEvent[] {
+  if (partial?.block.type !== 'tool_use') return [];
+  const { block, json } = partial;
   const call = { id: block.id, name: block.name, arguments: json || JSON.stringify(block.input ?? {}) };
   block.input = argumentsOf(call);
   return [{ type: 'tool-call', call }];
@@ -63,18 +63,18 @@ function callIn(growing: Growing | undefined): ProviderEvent[] {
 /** A Messages stream as events. With `keepsBlocks`, the content is also handed on for the next request. */
 export async function* readAnthropic(
   frames: AsyncIterable<{ event: string | null; data: string }>,
-  keepsBlocks: boolean,
+  emitReplay: boolean,
 ): AsyncIterable<ProviderEvent> {
-  const blocks = new Map<number, Growing>();
+  const blocks = new Map<number, PartialBlock>();
   let usage: Partial<MessageDeltaUsage> = {};
   let finish: ProviderEvent | undefined;
   try {
     for await (const frame of frames) {
-      if (frame.event === 'error') throw new Fault(frame.data);
+      if (frame.event === 'error') throw new ProviderApiError(frame.data);
       const event: RawMessageStreamEvent = JSON.parse(frame.data);
-      if (event.type === 'content_block_delta') yield grow(blocks.get(event.index), event.delta);
+      if (event.type === 'content_block_delta') yield applyDelta(blocks.get(event.index), event.delta);
       else if (event.type === 'content_block_start') blocks.set(event.index, { block: event.content_block, json: '' });
-      else if (event.type === 'content_block_stop') yield* callIn(blocks.get(event.index));
+      else if (event.type === 'content_block_stop') yield* toolCallEvents(blocks.get(event.index));
       else if (event.type === 'message_start') {
         // Its count of output is a placeholder, which would pass for the real one if the stream broke.
         usage = { ...event.message.usage, output_tokens: undefined };
@@ -87,7 +87,8 @@ export async function* readAnthropic(
         yield* usageOf(usage);
         const { stop_reason: raw, stop_details: details } = event.delta;
         const detail = details?.explanation ?? details?.category;
-        if (raw) finish = { type: 'finish', reason: FINISHES.get(raw) ?? 'other', raw, ...(detail && { detail }) };
+        if (raw)
+          finish = { type: 'finish', reason: FINISH_REASONS.get(raw) ?? 'other', raw, ...(detail && { detail }) };
       } else yield { type: 'activity' };
     }
   } catch (error) {
@@ -95,6 +96,6 @@ export async function* readAnthropic(
     if (!finish) throw error;
   }
   if (!finish) return;
-  if (keepsBlocks) yield { type: 'replay', data: [...blocks.values()].map(({ block }) => block) };
+  if (emitReplay) yield { type: 'replay', data: [...blocks.values()].map(({ block }) => block) };
   yield finish;
 }

@@ -6,11 +6,11 @@ export interface Dialect {
   /** The header that takes the key, where that is not a bearer token. */
   keyHeader?: string;
   /** The field for the token cap; by default `max_tokens`. */
-  capField?: 'max_completion_tokens';
+  maxTokensField?: 'max_completion_tokens';
   /** The field for the seed, or false where there is none; by default `seed`. */
   seedField?: 'random_seed' | false;
   /** True where usage comes without `stream_options`. */
-  usageUnasked?: boolean;
+  alwaysSendsUsage?: boolean;
   /** `openai`: strict, with its constraints. `as-written`: any schema. `json-mode`: none. By default strict, with no constraints. */
   schemas?: 'openai' | 'as-written' | 'json-mode';
   /** The names of the models that read images, where the others are known not to. */
@@ -24,9 +24,9 @@ export interface Dialect {
   /** The request's fields for reasoning, where they are not `reasoning_effort`. */
   reasoningFields?(request: ModelRequest, notes: string[]): Record<string, unknown>;
   /** True where every assistant turn of a tool loop must have `reasoning_content`. */
-  needsReasoningBack?: boolean;
+  requiresReasoningContent?: boolean;
   /** True where `tool_choice` can't name a tool. */
-  unnamedToolChoice?: boolean;
+  noNamedToolChoice?: boolean;
   /** The ids of tool calls that it accepts, where it is choosy. */
   callIds?: RegExp;
 }

@@ -1,6 +1,6 @@
 import { isObject } from '../../schema/subschemas.js';
 import type { FilePart, Question, TextPart } from '../../shared/data-types.js';
-import { type AssistantMessage, dataUrl, fitId, isPdf, resultText } from '../common/conversation.js';
+import { type AssistantMessage, dataUrl, isPdf, resultText, toValidCallId } from '../common/conversation.js';
 import type { Dialect } from './dialect.js';
 
 /** One part of a user's message. */
@@ -23,7 +23,7 @@ function reasoningOf({ replay }: AssistantMessage, provider: string, needed: boo
 /** A conversation as Chat Completions messages. */
 export function toMessages({ system, messages, tools }: Question, provider: string, dialect: Dialect): object[] {
   /** A call's id as the vendor accepts it. */
-  const idOf = (id: string) => (dialect.callIds ? fitId(id, dialect.callIds) : id);
+  const idOf = (id: string) => (dialect.callIds ? toValidCallId(id, dialect.callIds) : id);
   const turns = messages.flatMap((message): object[] => {
     if (message.role === 'tool') {
       return message.results.map((result) => ({
@@ -43,9 +43,9 @@ export function toMessages({ system, messages, tools }: Question, provider: stri
       type: 'function',
       function: { name, arguments: json },
     }));
-    const needed = Boolean(dialect.needsReasoningBack && (tools?.length || calls?.length));
-    const said = calls?.length ? { content: message.text || undefined, tool_calls: calls } : { content: message.text };
-    return [{ role: 'assistant', ...said, ...reasoningOf(message, provider, needed) }];
+    const needed = Boolean(dialect.requiresReasoningContent && (tools?.length || calls?.length));
+    const body = calls?.length ? { content: message.text || undefined, tool_calls: calls } : { content: message.text };
+    return [{ role: 'assistant', ...body, ...reasoningOf(message, provider, needed) }];
   });
   return system ? [{ role: 'system', content: system }, ...turns] : turns;
 }

@@ -1,9 +1,9 @@
 import { isObject } from '../../schema/subschemas.js';
-import { Fault } from '../common/fault.js';
+import { ProviderApiError } from '../common/api-error.js';
 import type { ModelInfo } from '../types.js';
 
 /** An entry of `/models`, with the fields by which vendors say what a model does. */
-interface Entry {
+interface ModelEntry {
   id: string;
   created?: number;
   /** OpenAI. */
@@ -19,17 +19,27 @@ interface Entry {
   type?: string;
 }
 
-const OTHER_TYPES = ['language', 'code', 'image', 'video', 'audio', 'transcribe', 'embedding', 'moderation', 'rerank'];
+const NON_CHAT_TYPES = [
+  'language',
+  'code',
+  'image',
+  'video',
+  'audio',
+  'transcribe',
+  'embedding',
+  'moderation',
+  'rerank',
+];
 
 /** Whether the vendor says that a model is retired, or does something else than chat. */
-function cannotChat(entry: Entry): boolean {
+function cannotChat(entry: ModelEntry): boolean {
   const output = entry.output_modalities ?? entry.architecture?.output_modalities;
   return (
     Date.parse(entry.shutdown_date ?? '') <= Date.now() ||
     entry.active === false ||
     output?.includes('text') === false ||
     entry.capabilities?.completion_chat === false ||
-    OTHER_TYPES.includes(entry.type ?? '')
+    NON_CHAT_TYPES.includes(entry.type ?? '')
   );
 }
 
@@ -37,9 +47,9 @@ function cannotChat(entry: Entry): boolean {
 export function readModels(reply: unknown): ModelInfo[] {
   const entries = isObject(reply) ? reply.data : reply;
   if (!Array.isArray(entries))
-    throw new Fault(isObject(reply) && reply.error ? reply : 'its reply is no list of models');
+    throw new ProviderApiError(isObject(reply) && reply.error ? reply : 'its reply is no list of models');
   return entries
-    .filter((entry): entry is Entry => typeof entry?.id === 'string')
+    .filter((entry): entry is ModelEntry => typeof entry?.id === 'string')
     .map((entry) => ({
       id: entry.id,
       ...(entry.created ? { created: entry.created * 1000 } : {}),

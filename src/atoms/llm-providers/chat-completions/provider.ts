@@ -1,6 +1,13 @@
 import { noteEvents } from '../common/conversation.js';
-import { alwaysStreaming, endpointOf, fetched, sharedClientOptions, streamed, through } from '../common/exchange.js';
-import { atNearestEffort } from '../common/reasoning.js';
+import {
+  alwaysStreaming,
+  endpointOf,
+  runRequest,
+  runStreamingRequest,
+  sharedClientOptions,
+  withFetch,
+} from '../common/exchange.js';
+import { retryWithSupportedEffort } from '../common/reasoning.js';
 import type { Connection, ModelRequest, Provider } from '../types.js';
 import type { Dialect } from './dialect.js';
 import { readModels } from './models.js';
@@ -28,13 +35,13 @@ export function createChatProvider(connection: Connection, Sdk: Client, dialect:
     const { media } = request;
     if (media) {
       const { openAiMedia } = await import('../media/openai.js');
-      return yield* openAiMedia({ ...request, media }, connection.name, send, (by, path, body) =>
-        client.post(root + path, { body, ...through(by) }).asResponse(),
+      return yield* openAiMedia({ ...request, media }, connection.name, send, (fetcher, path, body) =>
+        client.post(root + path, { body, ...withFetch(fetcher) }).asResponse(),
       );
     }
     const notes: string[] = [];
     const body = toChatRequest(request, connection.name, dialect, notes);
-    const options = { body, stream: true as const, ...through(alwaysStreaming(send)) };
+    const options = { body, stream: true as const, ...withFetch(alwaysStreaming(send)) };
     const chunks = await client.post<AsyncIterable<Chunk>>(`${root}/chat/completions`, options);
     yield* noteEvents(notes);
     yield* readChat(chunks, Boolean(request.tools?.length));
@@ -42,8 +49,10 @@ export function createChatProvider(connection: Connection, Sdk: Client, dialect:
 
   return {
     prompt: (request, signal) =>
-      atNearestEffort(request, (fitted) => streamed(endpoint, fitted, signal, (send) => chat(fitted, send))),
+      retryWithSupportedEffort(request, (fitted) =>
+        runStreamingRequest(endpoint, fitted, signal, (send) => chat(fitted, send)),
+      ),
     listModels: (signal) =>
-      fetched(endpoint, signal, async (send) => readModels(await client.get(`${root}/models`, through(send)))),
+      runRequest(endpoint, signal, async (send) => readModels(await client.get(`${root}/models`, withFetch(send)))),
   };
 }

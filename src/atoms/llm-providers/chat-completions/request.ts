@@ -1,7 +1,7 @@
 import { systemWithSchema } from '../../schema/instruction.js';
 import { EFFORTS, type JsonSchema } from '../../shared/data-types.js';
-import { freeToCall, lacking, refuseFiles } from '../common/conversation.js';
-import { fitEffort, isOff } from '../common/reasoning.js';
+import { moveSchemaToPromptForTools, rejectUnsupportedFiles, unsupportedSettingNotes } from '../common/conversation.js';
+import { isReasoningOff, nearestEffort } from '../common/reasoning.js';
 import { isAnyObject, namedSchema, OPENAI_RULES } from '../common/strict-schema.js';
 import type { ModelRequest } from '../types.js';
 import type { Dialect } from './dialect.js';
@@ -23,7 +23,7 @@ function toolFields({ tools, toolChoice }: ModelRequest, dialect: Dialect): obje
   }));
   if (typeof toolChoice !== 'object') return { tools: all, tool_choice: toolChoice };
   const { name } = toolChoice;
-  if (dialect.unnamedToolChoice)
+  if (dialect.noNamedToolChoice)
     return { tools: all.filter((tool) => tool.function.name === name), tool_choice: 'required' };
   return { tools: all, tool_choice: { type: 'function', function: { name } } };
 }
@@ -33,20 +33,20 @@ function reasoningFields(request: ModelRequest, dialect: Dialect, notes: string[
   const { reasoning } = request;
   if (dialect.reasoningFields) return dialect.reasoningFields(request, notes);
   if (!reasoning) return {};
-  if (isOff(reasoning) && dialect.reasoningOff) return dialect.reasoningOff;
-  return { reasoning_effort: fitEffort(reasoning, dialect.efforts ?? EFFORTS, notes) };
+  if (isReasoningOff(reasoning) && dialect.reasoningOff) return dialect.reasoningOff;
+  return { reasoning_effort: nearestEffort(reasoning, dialect.efforts ?? EFFORTS, notes) };
 }
 
 /** The body of a streamed Chat Completions request; what had to change is added to the notes. */
-export function toChatRequest(asked: ModelRequest, provider: string, dialect: Dialect, notes: string[]): object {
-  const request = dialect.schemas === 'openai' ? asked : freeToCall(asked);
+export function toChatRequest(original: ModelRequest, provider: string, dialect: Dialect, notes: string[]): object {
+  const request = dialect.schemas === 'openai' ? original : moveSchemaToPromptForTools(original);
   const { schema } = request;
-  const { capField = 'max_tokens', seedField = 'seed' } = dialect;
-  refuseFiles(request, `${provider}:${request.model}`, {
+  const { maxTokensField = 'max_tokens', seedField = 'seed' } = dialect;
+  rejectUnsupportedFiles(request, `${provider}:${request.model}`, {
     images: dialect.images?.test(request.model) ?? true,
     pdfs: dialect.pdfs !== false,
   });
-  if (!seedField) notes.push(...lacking(request, provider, ['seed']));
+  if (!seedField) notes.push(...unsupportedSettingNotes(request, provider, ['seed']));
   const jsonMode =
     schema && (dialect.schemas === 'json-mode' || (isAnyObject(schema) && dialect.schemas !== 'as-written'));
   const system = jsonMode ? systemWithSchema(request.system, schema) : request.system;
@@ -54,8 +54,8 @@ export function toChatRequest(asked: ModelRequest, provider: string, dialect: Di
     model: request.model,
     messages: toMessages({ ...request, system }, provider, dialect),
     stream: true,
-    stream_options: dialect.usageUnasked ? undefined : { include_usage: true },
-    [capField]: request.maxTokens,
+    stream_options: dialect.alwaysSendsUsage ? undefined : { include_usage: true },
+    [maxTokensField]: request.maxTokens,
     temperature: request.temperature,
     top_p: request.topP,
     stop: request.stop,

@@ -1,18 +1,18 @@
 import type { CompletionUsage } from 'openai/resources/completions';
 import type { FinishReason, ToolCall } from '../../shared/data-types.js';
+import { ProviderApiError } from '../common/api-error.js';
 import { newCallId, usageEvents } from '../common/conversation.js';
-import { Fault } from '../common/fault.js';
 import type { ProviderEvent } from '../types.js';
 
 /** A piece of a tool call. */
-interface CallPiece {
+interface ToolCallDelta {
   index?: number;
   id?: string | null;
   function?: { name?: string | null; arguments?: string | object | null };
 }
 
 /** A block of reasoning as OpenRouter gives it, or a piece of one. */
-interface Detail {
+interface ReasoningDetail {
   type?: string;
   index?: number;
   text?: string | null;
@@ -27,8 +27,8 @@ interface Delta {
   refusal?: string | null;
   reasoning?: string | null;
   reasoning_content?: string | null;
-  reasoning_details?: Detail[] | null;
-  tool_calls?: CallPiece[] | null;
+  reasoning_details?: ReasoningDetail[] | null;
+  tool_calls?: ToolCallDelta[] | null;
 }
 
 /** One event of the stream; `message` stands for `delta` in a reply that came whole. */
@@ -38,7 +38,7 @@ export interface Chunk {
   x_groq?: { usage?: CompletionUsage | null; error?: string | null } | null;
 }
 
-const FINISHES = new Map<string, FinishReason>([
+const FINISH_REASONS = new Map<string, FinishReason>([
   ['stop', 'stop'],
   ['eos', 'stop'],
   ['end_turn', 'stop'],
@@ -63,7 +63,7 @@ function usageOf(chunk: Chunk): ProviderEvent[] {
 }
 
 /** A delta's reasoning and text. */
-function wordsOf({ content, reasoning, reasoning_content }: Delta): ProviderEvent[] {
+function textEvents({ content, reasoning, reasoning_content }: Delta): ProviderEvent[] {
   const parts = Array.isArray(content) ? content : [{ text: content ?? '' }];
   const thoughts = parts.flatMap((part) => part.thinking ?? []).map((thought) => thought.text ?? '');
   const thought = reasoning_content || reasoning || thoughts.join('');
@@ -75,7 +75,10 @@ function wordsOf({ content, reasoning, reasoning_content }: Delta): ProviderEven
 }
 
 /** Adds a piece to its call. Some vendors number no call, or all with 0, so a new id begins a new one. */
-function addPiece(calls: (ToolCall & { index?: number })[], { index, id, function: piece }: CallPiece): void {
+function mergeToolCallDelta(
+  calls: (ToolCall & { index?: number })[],
+  { index, id, function: piece }: ToolCallDelta,
+): void {
   let call = calls.findLast((each) => each.index === index);
   if (!call || (id && call.id && id !== call.id && piece?.name)) {
     call = { index, id: '', name: '', arguments: '' };
@@ -88,7 +91,7 @@ function addPiece(calls: (ToolCall & { index?: number })[], { index, id, functio
 }
 
 /** Adds a piece to its block of reasoning: a signature comes last, and signs the block's whole text. */
-function addDetail(details: Detail[], piece: Detail): void {
+function mergeReasoningDetail(details: ReasoningDetail[], piece: ReasoningDetail): void {
   const field = piece.type === 'reasoning.text' ? 'text' : piece.type === 'reasoning.summary' && 'summary';
   const last = details.at(-1);
   if (field && last && last.type === piece.type && last.index === piece.index && !last.signature) {
@@ -97,25 +100,25 @@ function addDetail(details: Detail[], piece: Detail): void {
 }
 
 /** A Chat Completions stream as events. With `keepsReasoning`, the reasoning is also handed on for the next request. */
-export async function* readChat(chunks: AsyncIterable<Chunk>, keepsReasoning: boolean): AsyncIterable<ProviderEvent> {
+export async function* readChat(chunks: AsyncIterable<Chunk>, emitReplay: boolean): AsyncIterable<ProviderEvent> {
   const calls: ToolCall[] = [];
-  const replay: { reasoning_content?: string; reasoning_details?: Detail[] } = {};
+  const replay: { reasoning_content?: string; reasoning_details?: ReasoningDetail[] } = {};
   let refusal = '';
   let raw: string | undefined;
   try {
     for await (const chunk of chunks) {
-      if (chunk.x_groq?.error) throw new Fault(chunk.x_groq.error);
+      if (chunk.x_groq?.error) throw new ProviderApiError(chunk.x_groq.error);
       const choice = chunk.choices?.[0];
       const delta = choice?.delta ?? choice?.message ?? {};
-      const events = [...wordsOf(delta), ...usageOf(chunk)];
+      const events = [...textEvents(delta), ...usageOf(chunk)];
       yield* events.length > 0 ? events : [{ type: 'activity' } as const];
-      for (const piece of delta.tool_calls ?? []) addPiece(calls, piece);
-      if (keepsReasoning && delta.reasoning_content) {
+      for (const piece of delta.tool_calls ?? []) mergeToolCallDelta(calls, piece);
+      if (emitReplay && delta.reasoning_content) {
         replay.reasoning_content = (replay.reasoning_content ?? '') + delta.reasoning_content;
       }
-      if (keepsReasoning && delta.reasoning_details?.length) {
+      if (emitReplay && delta.reasoning_details?.length) {
         replay.reasoning_details ??= [];
-        for (const piece of delta.reasoning_details) addDetail(replay.reasoning_details, piece);
+        for (const piece of delta.reasoning_details) mergeReasoningDetail(replay.reasoning_details, piece);
       }
       refusal += delta.refusal ?? '';
       raw = choice?.finish_reason || raw;
@@ -125,12 +128,13 @@ export async function* readChat(chunks: AsyncIterable<Chunk>, keepsReasoning: bo
     if (!raw) throw error;
   }
   if (!raw) return;
-  if (raw === 'error' || raw === 'insufficient_system_resource') throw new Fault(`the answer ended with "${raw}"`);
+  if (raw === 'error' || raw === 'insufficient_system_resource')
+    throw new ProviderApiError(`the answer ended with "${raw}"`);
   for (const { id, name, arguments: json } of calls) {
     yield { type: 'tool-call', call: { id: id || newCallId(), name, arguments: json || '{}' } };
   }
   if (Object.keys(replay).length > 0) yield { type: 'replay', data: replay };
-  const reason = FINISHES.get(raw) ?? 'other';
+  const reason = FINISH_REASONS.get(raw) ?? 'other';
   if (refusal) yield { type: 'finish', reason: 'blocked', raw, detail: refusal };
   else yield { type: 'finish', reason: reason === 'stop' && calls.length > 0 ? 'tool_calls' : reason, raw };
 }

@@ -1,7 +1,7 @@
 import { type ErrorKind, JustPromptError, type Refusable } from '../../shared/errors.js';
 import type { Connection, ModelRequest } from '../types.js';
+import { type ProviderApiError, retryAfterMs } from './api-error.js';
 import { filesOf } from './conversation.js';
-import { type Fault, retryAfterMs } from './fault.js';
 
 const QUOTA =
   /insufficient[_ ](quota|balance|credits)|blocked_api_access|billing_(error|hard_limit|not_active)|credit balance|credits are depleted|spend(ing)? (limit|cap)|specified (API|workspace API) usage limits/i;
@@ -32,37 +32,37 @@ const SETTINGS: [Refusable, RegExp][] = [
 ];
 
 /** The one setting that a refusal blames, if the request has it. */
-function refusedSetting(fault: Fault, request?: ModelRequest): Refusable | undefined {
+function refusedSetting(error: ProviderApiError, request?: ModelRequest): Refusable | undefined {
   // These fault the conversation or the model's own output, which no dropped setting mends.
-  if (/tool_use_failed|json_validate_failed/.test(fault.codes) || /^messages\b/.test(fault.message)) return undefined;
+  if (/tool_use_failed|json_validate_failed/.test(error.codes) || /^messages\b/.test(error.message)) return undefined;
   const given = SETTINGS.filter(([setting]) => request?.[setting] !== undefined);
   // A model's name may hold a setting's, as `qwen3-thinking` does.
-  const words = request && request.model.length > 5 ? fault.message.replaceAll(request.model, '') : fault.message;
-  return (given.find(([, named]) => named.test(fault.param)) ?? given.find(([, named]) => named.test(words)))?.[0];
+  const detail = request && request.model.length > 5 ? error.message.replaceAll(request.model, '') : error.message;
+  return (given.find(([, named]) => named.test(error.param)) ?? given.find(([, named]) => named.test(detail)))?.[0];
 }
 
 /** Whether Gemini's 429 is one that waiting a minute won't mend; its words are the same either way. */
-function isSpentAllowance({ details, message }: Fault): boolean {
+function isQuotaExhausted({ details, message }: ProviderApiError): boolean {
   return /PerDay/.test(JSON.stringify(details.map((detail) => detail.violations))) || /\blimit: 0\b/.test(message);
 }
 
 /** What kind of failure a fault is. */
-function kindOf(fault: Fault, request?: ModelRequest): ErrorKind {
-  const { status } = fault;
-  const said = `${fault.codes} ${fault.message}`;
-  if (status === 402 || QUOTA.test(said) || (status === 429 && isSpentAllowance(fault))) return 'quota';
+function kindOf(error: ProviderApiError, request?: ModelRequest): ErrorKind {
+  const { status } = error;
+  const text = `${error.codes} ${error.message}`;
+  if (status === 402 || QUOTA.test(text) || (status === 429 && isQuotaExhausted(error))) return 'quota';
   // A request that alone is above the tokens-per-minute limit never passes.
-  if (status === 413 || /^request too large/i.test(fault.message)) return 'context_overflow';
-  if (status === 429 || RATE_LIMIT.test(fault.codes)) return 'rate_limit';
-  if (OVERFLOW.test(said)) return 'context_overflow';
+  if (status === 413 || /^request too large/i.test(error.message)) return 'context_overflow';
+  if (status === 429 || RATE_LIMIT.test(error.codes)) return 'rate_limit';
+  if (OVERFLOW.test(text)) return 'context_overflow';
   if (status === 401) return 'auth';
-  if (request && (status ?? 400) < 500 && UNKNOWN_MODEL.test(said)) return 'unknown_model';
-  if (request && BLOCKED.test(said)) return 'blocked';
-  if (request && filesOf(request).length > 0 && NO_FILES.test(said) && LACKS.test(said)) return 'unsupported';
-  if (status === 403 || AUTH.test(said)) return 'auth';
-  if (status === undefined) return /invalid_/.test(fault.codes) ? 'bad_request' : 'server';
+  if (request && (status ?? 400) < 500 && UNKNOWN_MODEL.test(text)) return 'unknown_model';
+  if (request && BLOCKED.test(text)) return 'blocked';
+  if (request && filesOf(request).length > 0 && NO_FILES.test(text) && LACKS.test(text)) return 'unsupported';
+  if (status === 403 || AUTH.test(text)) return 'auth';
+  if (status === undefined) return /invalid_/.test(error.codes) ? 'bad_request' : 'server';
   // llama.cpp's server refuses tools with a 500.
-  return (status >= 500 && !/--jinja/.test(said)) || status === 408 || status === 498 ? 'server' : 'bad_request';
+  return (status >= 500 && !/--jinja/.test(text)) || status === 408 || status === 498 ? 'server' : 'bad_request';
 }
 
 /** Where a provider is, without whatever credentials its address holds. */
@@ -73,11 +73,16 @@ export function addressOf({ baseUrl }: Connection): string {
 }
 
 /** What happened, and what the user can do about it. */
-function explain(kind: ErrorKind, fault: Fault, connection: Connection, model = ''): [what: string, next: string] {
+function explain(
+  kind: ErrorKind,
+  error: ProviderApiError,
+  connection: Connection,
+  model = '',
+): [what: string, next: string] {
   const { name, key, keyVariable = 'its key' } = connection;
   switch (kind) {
     case 'auth':
-      if (key && fault.status === 403) return ['refused access', `Check what ${keyVariable} may use, and from where`];
+      if (key && error.status === 403) return ['refused access', `Check what ${keyVariable} may use, and from where`];
       return key ? ['refused the key', `Check ${keyVariable}`] : ['wants a key', `Set ${keyVariable}`];
     case 'quota':
       return ['has no credit or quota left', 'Check the plan and billing of the account, or use another provider'];
@@ -94,22 +99,22 @@ function explain(kind: ErrorKind, fault: Fault, connection: Connection, model = 
     case 'server':
       return ['failed', 'Try again later, or use another provider'];
     default: {
-      const misplaced = [200, 404, 405].includes(fault.status ?? 0) && connection.customUrl;
-      const next = misplaced ? `Check that ${addressOf(connection)} is the API's address` : undefined;
+      const wrongAddress = [200, 404, 405].includes(error.status ?? 0) && connection.customUrl;
+      const next = wrongAddress ? `Check that ${addressOf(connection)} is the API's address` : undefined;
       return ['refused the request', next ?? 'Change what it names, or use another model'];
     }
   }
 }
 
 /** A provider's fault as an error with a kind, the provider's words and the next step. */
-export function classify(fault: Fault, connection: Connection, request?: ModelRequest): JustPromptError {
-  const kind = kindOf(fault, request);
-  const [what, next] = explain(kind, fault, connection, request?.model);
-  const status = fault.status ? ` (HTTP ${fault.status})` : '';
-  const words = fault.message ? `: ${fault.message.replace(/\.$/, '')}` : '';
-  return new JustPromptError(kind, `${connection.name} ${what}${status}${words}. ${next}.`, {
-    retryAfterMs: kind === 'rate_limit' || kind === 'server' ? retryAfterMs(fault) : undefined,
-    refused: kind === 'bad_request' ? refusedSetting(fault, request) : undefined,
-    cause: fault,
+export function classify(error: ProviderApiError, connection: Connection, request?: ModelRequest): JustPromptError {
+  const kind = kindOf(error, request);
+  const [what, next] = explain(kind, error, connection, request?.model);
+  const status = error.status ? ` (HTTP ${error.status})` : '';
+  const detail = error.message ? `: ${error.message.replace(/\.$/, '')}` : '';
+  return new JustPromptError(kind, `${connection.name} ${what}${status}${detail}. ${next}.`, {
+    retryAfterMs: kind === 'rate_limit' || kind === 'server' ? retryAfterMs(error) : undefined,
+    refused: kind === 'bad_request' ? refusedSetting(error, request) : undefined,
+    cause: error,
   });
 }

@@ -5,7 +5,7 @@ import type { FilePart, Message, Question, ToolCall, ToolResult, Usage } from '.
 import { JustPromptError } from '../../shared/errors.js';
 import { offersTools } from '../../shared/utils.js';
 import type { ProviderEvent } from '../types.js';
-import { parseJson } from './fault.js';
+import { parseJson } from './api-error.js';
 
 /** A model's own turn. */
 export type AssistantMessage = Extract<Message, { role: 'assistant' }>;
@@ -28,14 +28,18 @@ export function dataUrl(file: FilePart): string {
 }
 
 /** Refuses a question with a kind of file that its reader can't take, before anything is paid for. */
-export function refuseFiles(question: Question, reader: string, takes: { images: boolean; pdfs: boolean }): void {
-  const file = filesOf(question).find((each) => !(isPdf(each) ? takes.pdfs : takes.images));
+export function rejectUnsupportedFiles(
+  question: Question,
+  modelLabel: string,
+  supports: { images: boolean; pdfs: boolean },
+): void {
+  const file = filesOf(question).find((each) => !(isPdf(each) ? supports.pdfs : supports.images));
   if (!file) return;
   const what = `${isPdf(file) ? 'PDFs' : 'images'}${file.name ? ` (${file.name})` : ''}`;
   const next = isPdf(file) ? 'Attach its text instead' : 'Leave the image out';
   throw new JustPromptError(
     'unsupported',
-    `${reader} can't read ${what}. ${next}, or ask openai, anthropic or gemini.`,
+    `${modelLabel} can't read ${what}. ${next}, or ask openai, anthropic or gemini.`,
   );
 }
 
@@ -63,7 +67,7 @@ export function newCallId(): string {
 }
 
 /** A call's id where the provider accepts it, else nine letters and digits that always stand for it. */
-export function fitId(id: string, accepted: RegExp): string {
+export function toValidCallId(id: string, accepted: RegExp): string {
   return accepted.test(id) ? id : createHash('sha256').update(id).digest('hex').slice(0, 9);
 }
 
@@ -73,15 +77,15 @@ export function forcesTool({ tools, toolChoice = 'auto' }: Question): boolean {
 }
 
 /** For a server whose JSON mode leaves a model no way to call a tool: while tools are on offer, the schema goes in words. */
-export function freeToCall<Request extends Question>(request: Request): Request {
+export function moveSchemaToPromptForTools<Request extends Question>(request: Request): Request {
   const { schema, system } = request;
   if (!schema || !offersTools(request)) return request;
-  const words = `Call tools as you need them. Then, for your answer:\n${schemaInstruction(schema)}`;
-  return { ...request, schema: undefined, system: [system, words].filter(Boolean).join('\n\n') };
+  const instruction = `Call tools as you need them. Then, for your answer:\n${schemaInstruction(schema)}`;
+  return { ...request, schema: undefined, system: [system, instruction].filter(Boolean).join('\n\n') };
 }
 
 /** A note for each of these settings that was given, though the provider has none such. */
-export function lacking(question: Question, provider: string, settings: ('stop' | 'seed')[]): string[] {
+export function unsupportedSettingNotes(question: Question, provider: string, settings: ('stop' | 'seed')[]): string[] {
   return settings
     .filter((setting) => question[setting] !== undefined)
     .map((setting) => `${provider} has no ${setting} setting, so it was left out.`);

@@ -1,9 +1,9 @@
 import type { LightInit } from '../../net/light-response.js';
 import { codeOf, JustPromptError, messageOf } from '../../shared/errors.js';
-import { abortError, LONGEST_DELAY_MS } from '../../shared/waiting.js';
+import { abortError, MAX_TIMER_MS } from '../../shared/waiting.js';
 import type { Connection, ModelRequest, ProviderEvent } from '../types.js';
+import { ProviderApiError, parseJson } from './api-error.js';
 import { addressOf, classify } from './classify.js';
-import { Fault, parseJson } from './fault.js';
 
 /** The SDKs add headers from variables such as `OPENAI_CUSTOM_HEADERS`, so only these of theirs are sent. */
 const SDK_HEADERS = ['accept', 'content-type', 'user-agent', 'anthropic-version'];
@@ -27,13 +27,13 @@ export function endpointOf(connection: Connection, keyHeader?: string): Endpoint
  */
 export function sharedClientOptions({ baseUrl }: Connection) {
   /** Hands a request to the `fetch` that it names. */
-  const named: typeof fetch = (input, init) => (init as RequestInit & { send: typeof fetch }).send(input, init);
+  const perCallFetch: typeof fetch = (input, init) => (init as RequestInit & { send: typeof fetch }).send(input, init);
   return {
     apiKey: 'unused',
     baseURL: baseUrl,
-    fetch: named,
+    fetch: perCallFetch,
     maxRetries: 0,
-    timeout: LONGEST_DELAY_MS,
+    timeout: MAX_TIMER_MS,
     logLevel: 'off' as const,
   };
 }
@@ -45,7 +45,7 @@ function rootCause(error: unknown): string {
 }
 
 /** The options by which a shared client's request goes through this `fetch`. */
-export function through(send: typeof fetch): { fetchOptions: object } {
+export function withFetch(send: typeof fetch): { fetchOptions: object } {
   return { fetchOptions: { send } };
 }
 
@@ -53,7 +53,7 @@ export function through(send: typeof fetch): { fetchOptions: object } {
 class Exchange {
   private readonly controller = new AbortController();
   private stage: 'unsent' | 'sent' | 'answered' = 'unsent';
-  private fault?: Fault;
+  private apiError?: ProviderApiError;
 
   /** Begins a call that ends with the signal. */
   constructor(
@@ -85,8 +85,8 @@ class Exchange {
     const response = await this.endpoint.connection.fetch(input, options);
     this.stage = 'answered';
     if (response.ok && !response.headers.get('content-type')?.startsWith('text/html')) return response;
-    this.fault = new Fault(await response.text().catch(() => ''), response);
-    throw this.fault;
+    this.apiError = new ProviderApiError(await response.text().catch(() => ''), response);
+    throw this.apiError;
   };
 
   /** Whatever was thrown, as an error that says what to do. */
@@ -95,8 +95,8 @@ class Exchange {
     const { name } = connection;
     if (this.signal.aborted) return abortError(this.signal);
     if (thrown instanceof JustPromptError) return thrown;
-    const fault = this.fault ?? faultIn(thrown);
-    if (fault) return classify(fault, connection, request);
+    const apiError = this.apiError ?? apiErrorIn(thrown);
+    if (apiError) return classify(apiError, connection, request);
     const cause = rootCause(thrown);
     if (this.stage === 'answered') {
       const message = `${name}'s reply broke off or was malformed (${cause}). Try again.`;
@@ -112,17 +112,17 @@ class Exchange {
 }
 
 /** The provider's error inside an SDK's, where one came in the middle of a stream. */
-function faultIn(thrown: unknown): Fault | undefined {
-  if (thrown instanceof Fault) return thrown;
+function apiErrorIn(thrown: unknown): ProviderApiError | undefined {
+  if (thrown instanceof ProviderApiError) return thrown;
   if (!(thrown instanceof Error)) return undefined;
-  if ('error' in thrown && thrown.error) return new Fault(thrown.error);
+  if ('error' in thrown && thrown.error) return new ProviderApiError(thrown.error);
   // Google's SDK has the body only as part of its message.
   const body = thrown.name === 'ApiError' && parseJson(thrown.message.slice(thrown.message.indexOf('{')));
-  return body ? new Fault(body) : undefined;
+  return body ? new ProviderApiError(body) : undefined;
 }
 
 /** Runs a call whose reply comes whole. */
-export async function fetched<T>(endpoint: Endpoint, signal: AbortSignal, call: (send: typeof fetch) => Promise<T>) {
+export async function runRequest<T>(endpoint: Endpoint, signal: AbortSignal, call: (send: typeof fetch) => Promise<T>) {
   const exchange = new Exchange(endpoint, signal);
   try {
     return await call(exchange.fetch);
@@ -134,7 +134,7 @@ export async function fetched<T>(endpoint: Endpoint, signal: AbortSignal, call: 
 }
 
 /** Runs a call whose reply is streamed; its connection closes when the signal fires or the reader leaves. */
-export async function* streamed(
+export async function* runStreamingRequest(
   endpoint: Endpoint,
   request: ModelRequest,
   signal: AbortSignal,
@@ -145,7 +145,8 @@ export async function* streamed(
     yield* call(exchange.fetch);
   } catch (thrown) {
     const error = exchange.explain(thrown, request);
-    if (!(error instanceof JustPromptError && error.kind === 'blocked' && error.cause instanceof Fault)) throw error;
+    if (!(error instanceof JustPromptError && error.kind === 'blocked' && error.cause instanceof ProviderApiError))
+      throw error;
     yield { type: 'finish', reason: 'blocked', raw: 'content_filter', detail: error.cause.message };
   } finally {
     exchange.close();

@@ -1,30 +1,31 @@
 import { abortable, abortError } from '../../shared/waiting.js';
 
-const PATIENCE_MS = 3000;
-const KEEP_FOUND_MS = 10 * 60_000;
-const KEEP_FAILED_MS = 60_000;
-const MOST_MODELS = 256;
+const LOOKUP_TIMEOUT_MS = 3000;
+const SUCCESS_TTL_MS = 10 * 60_000;
+const FAILURE_TTL_MS = 60_000;
+const MAX_CACHED_MODELS = 256;
 
 /** A model's facts, or undefined where they can't be had. */
-type LookUp<Facts> = (model: string, signal: AbortSignal) => Promise<Facts | undefined>;
+type LookUp<Info> = (model: string, signal: AbortSignal) => Promise<Info | undefined>;
 
 /** Caches a look-up of one model's facts. Calls at the same time share a request, and a failure or a delay yields nothing. */
-export function cachedLookUp<Facts>(find: LookUp<Facts>): LookUp<Facts> {
-  const cache = new Map<string, { facts: Promise<Facts | undefined>; until: number }>();
+export function cachedLookUp<Info>(find: LookUp<Info>): LookUp<Info> {
+  const cache = new Map<string, { info: Promise<Info | undefined>; expiresAt: number }>();
 
   /** The facts that are held or on their way, else a new request's. No one caller's signal may end that. */
-  function shared(model: string): Promise<Facts | undefined> {
-    const held = cache.get(model);
-    if (held && held.until > Date.now()) return held.facts;
-    if (cache.size >= MOST_MODELS) cache.clear();
-    const facts = find(model, AbortSignal.timeout(PATIENCE_MS)).catch(() => {
-      entry.until = Date.now() + KEEP_FAILED_MS;
+  function getOrFetch(model: string): Promise<Info | undefined> {
+    const cached = cache.get(model);
+    if (cached && cached.expiresAt > Date.now()) return cached.info;
+    if (cache.size >= MAX_CACHED_MODELS) cache.clear();
+    const info = find(model, AbortSignal.timeout(LOOKUP_TIMEOUT_MS)).catch(() => {
+      entry.expiresAt = Date.now() + FAILURE_TTL_MS;
       return undefined;
     });
-    const entry = { facts, until: Date.now() + KEEP_FOUND_MS };
+    const entry = { info, expiresAt: Date.now() + SUCCESS_TTL_MS };
     cache.set(model, entry);
-    return facts;
+    return info;
   }
 
-  return (model, signal) => (signal.aborted ? Promise.reject(abortError(signal)) : abortable(shared(model), signal));
+  return (model, signal) =>
+    signal.aborted ? Promise.reject(abortError(signal)) : abortable(getOrFetch(model), signal);
 }

@@ -24,9 +24,9 @@ export const OPENAI_RULES: StrictRules = {
   ],
 };
 
-const KEPT = ['type', 'enum', 'const', 'title', 'description'];
-const DROPPED = ['$schema', '$id', '$comment', 'required', 'additionalProperties'];
-const INEXPRESSIBLE = [
+const KEPT_KEYWORDS = ['type', 'enum', 'const', 'title', 'description'];
+const DROPPED_KEYWORDS = ['$schema', '$id', '$comment', 'required', 'additionalProperties'];
+const UNSUPPORTED_KEYWORDS = [
   'allOf',
   'not',
   'if',
@@ -43,8 +43,8 @@ export function isAnyObject(schema: JsonSchema): boolean {
 }
 
 /** Whether a strict mode, whose objects hold only their listed fields, can say what one part of a schema says. */
-function isExpressible(part: unknown): boolean {
-  if (!isObject(part) || INEXPRESSIBLE.some((keyword) => keyword in part)) return false;
+function fitsStrictMode(part: unknown): boolean {
+  if (!isObject(part) || UNSUPPORTED_KEYWORDS.some((keyword) => keyword in part)) return false;
   const unions = [part.anyOf, part.oneOf].filter(Array.isArray);
   const types = [part.type ?? []].flat();
   if (part.$ref !== undefined) {
@@ -81,12 +81,12 @@ function strictFields({ properties, required }: JsonSchema, rules: StrictRules):
 function strictPart(part: JsonSchema, rules: StrictRules): JsonSchema {
   const { $ref, $defs, definitions, properties, items, anyOf = part.oneOf, oneOf: _, ...rest } = part;
   const strict: JsonSchema = {};
-  const told: string[] = [];
+  const described: string[] = [];
   for (const [keyword, value] of Object.entries(rest)) {
-    if (KEPT.includes(keyword) || rules.constraints.includes(keyword)) strict[keyword] = value;
-    else if (!DROPPED.includes(keyword)) told.push(`${keyword}: ${JSON.stringify(value)}`);
+    if (KEPT_KEYWORDS.includes(keyword) || rules.constraints.includes(keyword)) strict[keyword] = value;
+    else if (!DROPPED_KEYWORDS.includes(keyword)) described.push(`${keyword}: ${JSON.stringify(value)}`);
   }
-  if (told.length > 0) strict.description = `${strict.description ?? ''} (${told.join(', ')})`.trim();
+  if (described.length > 0) strict.description = `${strict.description ?? ''} (${described.join(', ')})`.trim();
   if (properties) Object.assign(strict, strictFields(part, rules));
   if (isObject(items)) strict.items = strictPart(items, rules);
   if (Array.isArray(anyOf)) strict.anyOf = anyOf.map((branch) => strictPart(branch, rules));
@@ -100,7 +100,7 @@ function strictPart(part: JsonSchema, rules: StrictRules): JsonSchema {
 /** A schema in a provider's strict form; undefined where that would forbid answers that the schema is there for. */
 export function toStrict(schema: JsonSchema, rules: StrictRules): JsonSchema | undefined {
   const clash = schema.$defs && schema.definitions;
-  return !clash && !schema.$ref && allSchemas(schema).every(isExpressible) ? strictPart(schema, rules) : undefined;
+  return !clash && !schema.$ref && allSchemas(schema).every(fitsStrictMode) ? strictPart(schema, rules) : undefined;
 }
 
 /** The named schema that OpenAI's two APIs take: strict where it can be, else as it was written. */

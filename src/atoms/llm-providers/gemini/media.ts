@@ -3,17 +3,17 @@ import type { ImageSettings, SpeechSettings } from '../../shared/data-types.js';
 import { JustPromptError } from '../../shared/errors.js';
 import { noteEvents } from '../common/conversation.js';
 import {
-  bounded,
+  attachmentUnsupportedError,
+  formatMismatchNotes,
   imageEvents,
-  leftOut,
   type MediaRequest,
   nearestRatio,
-  otherFormat,
-  ownVoice,
+  omittedSettingNotes,
   pixelsOf,
   promptOf,
-  textSettingsIn,
-  unusableFile,
+  textSettingNotes,
+  voiceOrDefault,
+  withSizeLimit,
 } from '../media/common.js';
 import { toWav } from '../media/wav.js';
 import type { ProviderEvent } from '../types.js';
@@ -22,15 +22,15 @@ import { finishOf, usageOf } from './stream.js';
 const RATIOS = ['1:1', '2:3', '3:2', '3:4', '4:3', '9:16', '16:9', '21:9'];
 
 /** What is sent, apart from the model. */
-interface Asked {
+interface MediaPayload {
   parts: Part[];
   config: GenerateContentConfig;
 }
 
 /** A request for an image, which may start from the attached ones. */
-function imageRequest(request: MediaRequest, settings: ImageSettings, notes: string[]): Asked {
+function imageRequest(request: MediaRequest, settings: ImageSettings, notes: string[]): MediaPayload {
   const { text, files } = promptOf(request);
-  notes.push(...leftOut(settings, ['quality']));
+  notes.push(...omittedSettingNotes(settings, ['quality']));
   if ((settings.count ?? 1) > 1) notes.push('The model draws one image for a request.');
   const aspectRatio = nearestRatio(settings.size, RATIOS, notes);
   const { width = 0, height = 0 } = pixelsOf(settings.size) ?? {};
@@ -47,16 +47,16 @@ function imageRequest(request: MediaRequest, settings: ImageSettings, notes: str
 }
 
 /** A request for speech. Up to 3.1 the manner is told before the text; later models would read that aloud. */
-function speechRequest(request: MediaRequest, settings: SpeechSettings, notes: string[]): Asked {
+function speechRequest(request: MediaRequest, settings: SpeechSettings, notes: string[]): MediaPayload {
   const { text, files } = promptOf(request);
-  if (files.length > 0) throw unusableFile('gemini');
-  notes.push(...leftOut(settings, ['speed']));
+  if (files.length > 0) throw attachmentUnsupportedError('gemini');
+  notes.push(...omittedSettingNotes(settings, ['speed']));
   const { instructions: style } = settings;
-  const toldInText = /gemini-(2\.|3\.1\b)/.test(request.model);
-  const voiceName = ownVoice(settings.voice, 'Kore', notes);
+  const styleInText = /gemini-(2\.|3\.1\b)/.test(request.model);
+  const voiceName = voiceOrDefault(settings.voice, 'Kore', notes);
   return {
     parts: [
-      style && toldInText ? { text: `${style}:\n${text}` } : { text, speechMetadata: style ? { style } : undefined },
+      style && styleInText ? { text: `${style}:\n${text}` } : { text, speechMetadata: style ? { style } : undefined },
     ],
     config: { responseModalities: ['AUDIO'], speechConfig: { voiceConfig: { prebuiltVoiceConfig: { voiceName } } } },
   };
@@ -69,7 +69,7 @@ function speechEvents(pieces: Inline[], format?: string): ProviderEvent[] {
   const isWav = bytes.toString('latin1', 0, 4) === 'RIFF';
   /** The recording as events. */
   const events = (given: string, mediaType: string, sound: Buffer): ProviderEvent[] => [
-    ...noteEvents(otherFormat(format, given)),
+    ...noteEvents(formatMismatchNotes(format, given)),
     { type: 'media', mediaType, data: sound.toString('base64') },
   ];
   if (isWav) return events('wav', 'audio/wav', bytes);
@@ -81,19 +81,19 @@ function speechEvents(pieces: Inline[], format?: string): ProviderEvent[] {
 /** A whole reply as events. Images that the model drew while it thought are drafts. */
 function* readMedia(reply: GenerateContentResponse, { media }: MediaRequest): Iterable<ProviderEvent> {
   const parts = (reply.candidates?.[0]?.content?.parts ?? []).filter((part) => !part.thought);
-  const made = parts.flatMap(({ inlineData }) => (inlineData?.data ? inlineData : []));
+  const outputs = parts.flatMap(({ inlineData }) => (inlineData?.data ? inlineData : []));
   const text = parts.map((part) => part.text ?? '').join('');
   const finish = finishOf(reply, false) ?? { type: 'finish', reason: 'stop', raw: 'STOP' };
   yield* usageOf(reply);
   if (finish.reason !== 'blocked') {
-    if (made.length === 0) {
-      const said = (text || finish.detail || finish.raw).slice(0, 600);
+    if (outputs.length === 0) {
+      const reason = (text || finish.detail || finish.raw).slice(0, 600);
       const next = `Try other words, or check that the model makes ${media.type === 'image' ? 'images' : 'speech'}`;
-      throw new JustPromptError('empty', `gemini sent no ${media.type} (${said}). ${next}.`);
+      throw new JustPromptError('empty', `gemini sent no ${media.type} (${reason}). ${next}.`);
     }
     if (text) yield { type: 'text', text };
-    const images = made.map(({ data = '', mimeType }) => ({ data, mediaType: mimeType }));
-    yield* media.type === 'image' ? imageEvents(images, media.format) : speechEvents(made, media.format);
+    const images = outputs.map(({ data = '', mimeType }) => ({ data, mediaType: mimeType }));
+    yield* media.type === 'image' ? imageEvents(images, media.format) : speechEvents(outputs, media.format);
   }
   yield finish;
 }
@@ -105,10 +105,10 @@ export async function* geminiMedia(
   modelsFor: (send: typeof fetch) => Models,
 ): AsyncIterable<ProviderEvent> {
   const { media, model } = request;
-  const notes = textSettingsIn(request);
+  const notes = textSettingNotes(request);
   const { parts, config } =
     media.type === 'image' ? imageRequest(request, media, notes) : speechRequest(request, media, notes);
-  const models = modelsFor(bounded(send, request));
+  const models = modelsFor(withSizeLimit(send, request));
   const reply = await models.generateContent({ model, contents: [{ role: 'user', parts }], config });
   yield* noteEvents(notes);
   yield* readMedia(reply, request);

@@ -1,15 +1,15 @@
 import { GoogleGenAI } from '@google/genai/web';
+import { ProviderApiError } from '../common/api-error.js';
 import { noteEvents } from '../common/conversation.js';
-import { alwaysStreaming, endpointOf, fetched, streamed } from '../common/exchange.js';
-import { Fault } from '../common/fault.js';
+import { alwaysStreaming, endpointOf, runRequest, runStreamingRequest } from '../common/exchange.js';
 import type { Connection, ModelInfo, Provider } from '../types.js';
-import { framingLastError } from './last-error.js';
 import { toConfig, toContents } from './request.js';
 import { readGemini } from './stream.js';
+import { withTrailingErrorEvent } from './trailing-error.js';
 
 /** A model's name as part of a path, where the SDK puts it unescaped. */
 function pathOf(model: string): string {
-  if (model.includes('..')) throw new Fault({ code: 'model_not_found', message: 'no name holds ".."' });
+  if (model.includes('..')) throw new ProviderApiError({ code: 'model_not_found', message: 'no name holds ".."' });
   return model.replace(
     /^((?:models|tunedModels)\/)?(.*)$/s,
     (_, folder = '', name) => folder + encodeURIComponent(name),
@@ -26,14 +26,14 @@ export function createGemini(connection: Connection): Provider {
 
   return {
     prompt: (request, signal) =>
-      streamed(endpoint, request, signal, async function* (send) {
+      runStreamingRequest(endpoint, request, signal, async function* (send) {
         const { media } = request;
         if (media) {
           const { geminiMedia } = await import('./media.js');
           return yield* geminiMedia({ ...request, media, model: pathOf(request.model) }, send, modelsFor);
         }
         const notes: string[] = [];
-        const chunks = await modelsFor(framingLastError(alwaysStreaming(send))).generateContentStream({
+        const chunks = await modelsFor(withTrailingErrorEvent(alwaysStreaming(send))).generateContentStream({
           model: pathOf(request.model),
           contents: toContents(request.messages, connection.name),
           config: toConfig(request, notes),
@@ -42,7 +42,7 @@ export function createGemini(connection: Connection): Provider {
         yield* readGemini(chunks, Boolean(request.tools?.length));
       }),
     listModels: (signal) =>
-      fetched(endpoint, signal, async (send) => {
+      runRequest(endpoint, signal, async (send) => {
         const models: ModelInfo[] = [];
         for await (const { name = '', supportedActions } of await modelsFor(send).list({
           config: { pageSize: 1000 },

@@ -8,12 +8,12 @@ import {
 } from '@google/genai/web';
 import type { JsonSchema, Message, Reasoning } from '../../shared/data-types.js';
 import { type AssistantMessage, argumentsOf, replayOf } from '../common/conversation.js';
-import { COMMON_EFFORTS, fitBudget, fitEffort, isOff } from '../common/reasoning.js';
+import { COMMON_EFFORTS, clampBudget, isReasoningOff, nearestEffort } from '../common/reasoning.js';
 import { isAnyObject } from '../common/strict-schema.js';
 import type { ModelRequest } from '../types.js';
 
 /** What Google's docs give in place of a signature, for a call that Gemini didn't make. */
-const UNSIGNED = 'skip_thought_signature_validator';
+const PLACEHOLDER_SIGNATURE = 'skip_thought_signature_validator';
 
 const LEVELS = {
   minimal: ThinkingLevel.MINIMAL,
@@ -31,7 +31,7 @@ const MODES = {
 function rebuiltParts({ text, toolCalls = [] }: AssistantMessage): Part[] {
   const calls = toolCalls.map((call, index) => ({
     functionCall: { id: call.id, name: call.name, args: argumentsOf(call) },
-    thoughtSignature: index === 0 ? UNSIGNED : undefined,
+    thoughtSignature: index === 0 ? PLACEHOLDER_SIGNATURE : undefined,
   }));
   return text ? [{ text }, ...calls] : calls;
 }
@@ -71,21 +71,21 @@ function thinkingFor(model: string, reasoning: Reasoning, notes: string[]): Thin
   const pro = /-pro\b/.test(model);
   const gemma = model.includes('gemma');
   const budgetsOnly = /gemini-2\b/.test(model);
-  if (budgetsOnly && !pro && isOff(reasoning)) return { thinkingBudget: 0 };
-  if (budgetsOnly || (!gemma && 'budget' in reasoning && !isOff(reasoning))) {
-    const least = pro ? 128 : /-lite\b/.test(model) ? 512 : 1;
-    return { includeThoughts: true, thinkingBudget: fitBudget(reasoning, least, pro ? 32_768 : 24_576, notes) };
+  if (budgetsOnly && !pro && isReasoningOff(reasoning)) return { thinkingBudget: 0 };
+  if (budgetsOnly || (!gemma && 'budget' in reasoning && !isReasoningOff(reasoning))) {
+    const minBudget = pro ? 128 : /-lite\b/.test(model) ? 512 : 1;
+    return { includeThoughts: true, thinkingBudget: clampBudget(reasoning, minBudget, pro ? 32_768 : 24_576, notes) };
   }
   const levels = gemma
     ? (['minimal', 'high'] as const)
     : pro
       ? COMMON_EFFORTS
       : (['minimal', ...COMMON_EFFORTS] as const);
-  return { includeThoughts: true, thinkingLevel: LEVELS[fitEffort<keyof typeof LEVELS>(reasoning, levels, notes)] };
+  return { includeThoughts: true, thinkingLevel: LEVELS[nearestEffort<keyof typeof LEVELS>(reasoning, levels, notes)] };
 }
 
 /** A schema without the name of its draft, which Gemini doesn't list among the keywords that it takes. */
-function bare({ $schema: _, ...schema }: JsonSchema): JsonSchema {
+function withoutSchemaKeyword({ $schema: _, ...schema }: JsonSchema): JsonSchema {
   return schema;
 }
 
@@ -95,7 +95,7 @@ function toolConfig({ tools, toolChoice }: ModelRequest): GenerateContentConfig 
   const functionDeclarations = tools.map(({ name, description, parameters }) => ({
     name,
     description,
-    parametersJsonSchema: bare(parameters),
+    parametersJsonSchema: withoutSchemaKeyword(parameters),
   }));
   const functionCallingConfig =
     typeof toolChoice === 'object'
@@ -115,7 +115,7 @@ export function toConfig(request: ModelRequest, notes: string[]): GenerateConten
     stopSequences: request.stop,
     seed: request.seed,
     responseMimeType: schema && 'application/json',
-    responseJsonSchema: schema && !isAnyObject(schema) ? bare(schema) : undefined,
+    responseJsonSchema: schema && !isAnyObject(schema) ? withoutSchemaKeyword(schema) : undefined,
     thinkingConfig: reasoning && thinkingFor(request.model, reasoning, notes),
     ...toolConfig(request),
   };

@@ -3,7 +3,7 @@ import type { FinishReason } from '../../shared/data-types.js';
 import { newCallId, usageEvents } from '../common/conversation.js';
 import type { ProviderEvent } from '../types.js';
 
-const BLOCKS = /SAFETY|RECITATION|BLOCKLIST|PROHIBITED_CONTENT|SPII|LANGUAGE/;
+const BLOCKED_REASONS = /SAFETY|RECITATION|BLOCKLIST|PROHIBITED_CONTENT|SPII|LANGUAGE/;
 
 /** A chunk's token counts. Google leaves out a count of 0, and counts thoughts apart from the answer. */
 export function usageOf({ usageMetadata: usage }: GenerateContentResponse): ProviderEvent[] {
@@ -26,7 +26,7 @@ function eventOf({ text, thought, functionCall: call }: Part): ProviderEvent {
 }
 
 /** Keeps a part for the next request. Pieces of text are joined, but a signed part stays as it came. */
-function keep(parts: Part[], part: Part): void {
+function addReplayPart(parts: Part[], part: Part): void {
   /** Whether a part is unsigned text. */
   const isPlain = (each: Part) => each.text !== undefined && !each.thoughtSignature;
   const last = parts.at(-1);
@@ -43,7 +43,7 @@ export function finishOf(
   const { finishReason, finishMessage, safetyRatings = promptFeedback?.safetyRatings } = candidates?.[0] ?? {};
   const raw: string | undefined = promptFeedback?.blockReason ?? finishReason;
   if (!raw) return undefined;
-  let reason: FinishReason = promptFeedback?.blockReason || BLOCKS.test(raw) ? 'blocked' : 'other';
+  let reason: FinishReason = promptFeedback?.blockReason || BLOCKED_REASONS.test(raw) ? 'blocked' : 'other';
   if (raw === 'STOP') reason = called ? 'tool_calls' : 'stop';
   if (raw === 'MAX_TOKENS') reason = 'length';
   const categories = safetyRatings?.filter((rating) => rating.blocked).map((rating) => rating.category);
@@ -54,7 +54,7 @@ export function finishOf(
 /** A Gemini stream as events. With `keepsParts`, the content is also handed on for the next request. */
 export async function* readGemini(
   chunks: AsyncIterable<GenerateContentResponse>,
-  keepsParts: boolean,
+  emitReplay: boolean,
 ): AsyncIterable<ProviderEvent> {
   const parts: Part[] = [];
   let called = false;
@@ -63,7 +63,7 @@ export async function* readGemini(
     for await (const chunk of chunks) {
       for (const part of chunk.candidates?.[0]?.content?.parts ?? []) {
         called ||= Boolean(part.functionCall);
-        if (keepsParts) keep(parts, part);
+        if (emitReplay) addReplayPart(parts, part);
         yield eventOf(part);
       }
       yield* usageOf(chunk);
@@ -74,6 +74,6 @@ export async function* readGemini(
     if (!finish) throw error;
   }
   if (!finish) return;
-  if (keepsParts) yield { type: 'replay', data: parts };
+  if (emitReplay) yield { type: 'replay', data: parts };
   yield finish;
 }

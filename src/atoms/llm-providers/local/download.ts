@@ -22,16 +22,16 @@ export async function download(file: RemoteFile, folder: string, options: Downlo
   }
   const target = join(folder, file.name);
   /** Whether the very file is there already. */
-  const isThere = async () => file.sha256 && existsSync(target) && (await sha256Of(target)) === file.sha256;
+  const isDownloaded = async () => file.sha256 && existsSync(target) && (await sha256Of(target)) === file.sha256;
   const existed = existsSync(target);
-  if (await isThere()) return;
+  if (await isDownloaded()) return;
   if (existed && !options.force) {
     throw new JustPromptError('denied', `${target} exists and may be another model: add --force to replace it`);
   }
   // Only a checksum can show that a later run's bytes belong to an earlier run's.
   const partial = join(folder, `.${file.sha256 ?? randomUUID()}.part`);
   try {
-    await receive(file, partial, options);
+    await downloadRemainder(file, partial, options);
   } catch (cause) {
     if (!file.sha256) await rm(partial, { force: true });
     if (cause instanceof JustPromptError) throw cause;
@@ -48,7 +48,7 @@ export async function download(file: RemoteFile, folder: string, options: Downlo
     // Gigabytes that are sound stay for the next pull, should only the renaming have failed.
     if (error instanceof JustPromptError) await rm(partial, { force: true });
     // Another pull of the same file may have finished first, and taken the partial file away.
-    if (!(await isThere())) throw error;
+    if (!(await isDownloaded())) throw error;
   }
 }
 
@@ -63,11 +63,15 @@ async function verify(file: RemoteFile, partial: string): Promise<void> {
 }
 
 /** Fetches what a partial file still lacks. */
-async function receive(file: RemoteFile, partial: string, { get, signal, onProgress }: DownloadOptions): Promise<void> {
-  const had = (await stat(partial).catch(() => undefined))?.size ?? 0;
-  if (had > 0 && had >= (file.bytes ?? Number.POSITIVE_INFINITY)) return;
-  const response = await get(file.url, signal, had > 0 ? { range: `bytes=${had}-` } : {});
-  let position = response.status === 206 ? had : 0;
+async function downloadRemainder(
+  file: RemoteFile,
+  partial: string,
+  { get, signal, onProgress }: DownloadOptions,
+): Promise<void> {
+  const existingBytes = (await stat(partial).catch(() => undefined))?.size ?? 0;
+  if (existingBytes > 0 && existingBytes >= (file.bytes ?? Number.POSITIVE_INFINITY)) return;
+  const response = await get(file.url, signal, existingBytes > 0 ? { range: `bytes=${existingBytes}-` } : {});
+  let position = response.status === 206 ? existingBytes : 0;
   const total = file.bytes ?? (Number(response.headers.get('content-length')) || undefined);
   // Written by position, not appended, so that two pulls of one file can't garble it.
   const handle = await open(partial, constants.O_WRONLY | constants.O_CREAT);

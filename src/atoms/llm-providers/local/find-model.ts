@@ -4,13 +4,13 @@ import type { Connection } from '../types.js';
 import { isGguf, modelName, partsOf } from './gguf.js';
 import { describeModel, listModelFiles, type ModelFile } from './model-files.js';
 
-const PLAINLY_A_PATH = /^["']?([/\\~]|\.\.?[/\\]|[a-z]:[/\\]|file:)/i;
+const PATH_PREFIX = /^["']?([/\\~]|\.\.?[/\\]|[a-z]:[/\\]|file:)/i;
 
 /** The model that follows `local:`: one in the models folder, else a file that the caller may read. */
 export async function findModel(connection: Connection, typed: string): Promise<ModelFile> {
   const { modelsDir } = connection.settings;
   // A name is only ever compared with the folder's list, never joined to its path, so it can't climb out.
-  const listed = PLAINLY_A_PATH.test(typed) ? [] : await listModelFiles(modelsDir);
+  const listed = PATH_PREFIX.test(typed) ? [] : await listModelFiles(modelsDir);
   const model = listed.find(({ name }) => name === modelName(typed)) ?? (await findByPath(connection, typed));
   if (!model) {
     throw new JustPromptError(
@@ -27,9 +27,9 @@ export async function findModel(connection: Connection, typed: string): Promise<
 
 /** The model at a path; nothing when what was typed is more likely a name. */
 async function findByPath({ files }: Connection, typed: string): Promise<ModelFile | undefined> {
-  const plainly = PLAINLY_A_PATH.test(typed);
-  if (!plainly && !/\.gguf$/i.test(typed)) return undefined;
-  const bareName = !plainly && !/[/\\]/.test(typed);
+  const isPath = PATH_PREFIX.test(typed);
+  if (!isPath && !/\.gguf$/i.test(typed)) return undefined;
+  const bareName = !isPath && !/[/\\]/.test(typed);
   const paths: string[] = [];
   try {
     // The engine opens a split model's other parts by itself.

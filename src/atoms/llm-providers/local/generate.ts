@@ -1,7 +1,7 @@
 import { randomInt, randomUUID } from 'node:crypto';
 import { JustPromptError, messageOf } from '../../shared/errors.js';
 import type { ModelRequest, ProviderEvent } from '../types.js';
-import { MARGIN_TOKENS, openContext, readPrompt, tokenizePrompt } from './context.js';
+import { MARGIN_TOKENS, openContext, prefillPrompt, tokenizePrompt } from './context.js';
 import type { LoadedModel } from './model-pool.js';
 import { planTurn } from './plan.js';
 
@@ -19,7 +19,7 @@ export async function generate(
   const context = await openContext(loaded, prompt.length, request, signal);
   try {
     const sequence = context.getSequence();
-    await readPrompt(sequence, prompt, signal, () => emit({ type: 'activity' }));
+    await prefillPrompt(sequence, prompt, signal, () => emit({ type: 'activity' }));
     const chat = new loaded.module.LlamaChat({ contextSequence: sequence, chatWrapper: loaded.wrapper });
     // Stopping short of the context's end keeps the engine from dropping early turns to go on.
     const room = context.contextSize - prompt.length - MARGIN_TOKENS;

@@ -17,12 +17,12 @@ export async function checkHeader(path: string): Promise<void> {
   let [position, blockStart] = [0, -BLOCK_BYTES];
 
   /** Refuses when the file has fewer bytes left. */
-  const need = (bytes: number) => {
+  const requireBytes = (bytes: number) => {
     if (position + bytes > size) throw new Error('it is damaged or cut short');
   };
   /** Passes over some bytes. */
   const skip = (bytes: number) => {
-    need(bytes);
+    requireBytes(bytes);
     position += bytes;
   };
   /** The next unsigned number. */
@@ -38,7 +38,7 @@ export async function checkHeader(path: string): Promise<void> {
   /** Passes over values of one type. llama.cpp takes no arrays of arrays. */
   const skipValues = async (type: number, count: number) => {
     if (type !== STRING) return skip((VALUE_BYTES[type] ?? size) * count);
-    need(count * 8);
+    requireBytes(count * 8);
     for (let index = 0; index < count; index += 1) skip(await read(8));
   };
 
@@ -47,7 +47,7 @@ export async function checkHeader(path: string): Promise<void> {
     const version = await read(4);
     if (version < 2 || version > 3) throw new Error(`it has version ${version} of the format, not 2 or 3`);
     const [tensors, entries] = [await read(8), await read(8)];
-    need((tensors + entries) * 12);
+    requireBytes((tensors + entries) * 12);
     for (let index = 0; index < entries; index += 1) {
       skip(await read(8));
       const type = await read(4);

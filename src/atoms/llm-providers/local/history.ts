@@ -5,10 +5,15 @@ import type { HistoryItem, ResponseItem } from './engine-types.js';
  * A conversation in the engine's form, ending in the model's turn. With `nativeCalls`, calls and their results are
  * laid out by the model's template; else they are JSON and plain turns, and `nudge` follows each step's results.
  */
-export function toHistory(system: string, messages: Message[], nativeCalls: boolean, nudge?: string): HistoryItem[] {
+export function toHistory(
+  system: string,
+  messages: Message[],
+  nativeCalls: boolean,
+  afterToolsPrompt?: string,
+): HistoryItem[] {
   const history: HistoryItem[] = system ? [{ type: 'system', text: system }] : [];
   /** Adds to the model's turn, which goes on across its calls. */
-  const say = (...items: ResponseItem[]) => {
+  const appendToModelTurn = (...items: ResponseItem[]) => {
     const last = history.at(-1);
     const response = items.filter((item) => item !== '');
     if (last?.type === 'model') last.response.push(...response);
@@ -23,13 +28,17 @@ export function toHistory(system: string, messages: Message[], nativeCalls: bool
     } else if (message.role === 'assistant') {
       const calls = message.toolCalls ?? [];
       const next = messages[index + 1];
-      if (nativeCalls) say(message.text, ...withResults(calls, next?.role === 'tool' ? next.results : []));
-      else say([message.text, ...calls.map(callAsJson)].filter(Boolean).join('\n'));
+      if (nativeCalls)
+        appendToModelTurn(message.text, ...withResults(calls, next?.role === 'tool' ? next.results : []));
+      else appendToModelTurn([message.text, ...calls.map(callAsJson)].filter(Boolean).join('\n'));
     } else if (!nativeCalls) {
-      history.push({ type: 'user', text: [...message.results.map(resultInWords), nudge].filter(Boolean).join('\n') });
+      history.push({
+        type: 'user',
+        text: [...message.results.map(resultAsText), afterToolsPrompt].filter(Boolean).join('\n'),
+      });
     }
   }
-  say();
+  appendToModelTurn();
   return history;
 }
 
@@ -63,6 +72,6 @@ function callAsJson(call: ToolCall): string {
 }
 
 /** A result, for a model whose template has no place for one. */
-function resultInWords({ name, content, isError }: ToolResult): string {
+function resultAsText({ name, content, isError }: ToolResult): string {
   return `${name} ${isError ? 'failed' : 'returned'}: ${content}`;
 }

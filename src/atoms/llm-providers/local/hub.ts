@@ -10,7 +10,7 @@ const HUB = 'https://huggingface.co';
 const REPOSITORY = /^(\w[\w.-]*\/\w[\w.-]*)(?::([\w.-]+)|\/(?:(?:resolve|blob|tree)\/([^/]+)\/?)?(.*))?$/;
 
 /** Taken when no quantization is named, the best trade of size and quality first. */
-const USUAL_QUANTIZATIONS = ['Q4_K_M', 'Q4_K_S', 'Q4_0', 'Q5_K_M', 'Q8_0'];
+const PREFERRED_QUANTIZATIONS = ['Q4_K_M', 'Q4_K_S', 'Q4_0', 'Q5_K_M', 'Q8_0'];
 
 const Listing = z.object({
   sha: z.string().optional(),
@@ -71,7 +71,7 @@ export async function locate(source: string, settings: Settings, get: Get, signa
   const path = typed.startsWith(`${endpoint}/`)
     ? typed.slice(endpoint.length + 1)
     : typed.replace(/^(hf:(\/\/)?|(https?:\/\/)?(hf|huggingface)\.co\/)/, '');
-  if (/^https?:\/\//i.test(path) && URL.canParse(path)) return atUrl(new URL(path));
+  if (/^https?:\/\//i.test(path) && URL.canParse(path)) return filesAtUrl(new URL(path));
   const [, repository, quantization, revision = 'main', file] = REPOSITORY.exec(path.replace(/[?#].*/, '')) ?? [];
   if (!repository) {
     throw new JustPromptError(
@@ -84,7 +84,7 @@ export async function locate(source: string, settings: Settings, get: Get, signa
   const listing = Listing.safeParse(await response.json().catch(() => undefined)).data;
   if (!listing) throw new JustPromptError('server', `${endpoint} gave no list of files: check HF_ENDPOINT`);
   const models = listing.siblings.map(({ rfilename }) => rfilename).filter(isModelName);
-  return partsOf(choose(models, repository, quantization, file && decode(file))).map((part) => {
+  return partsOf(chooseModelFile(models, repository, quantization, file && decode(file))).map((part) => {
     const found = listing.siblings.find(({ rfilename }) => rfilename === part);
     if (!found) throw new JustPromptError('not_found', `${repository} lacks ${part}: choose another quantization`);
     // By commit, so that the parts and their checksums belong together.
@@ -99,20 +99,20 @@ export async function locate(source: string, settings: Settings, get: Get, signa
 }
 
 /** The file at an address outside the hub, or all its parts. */
-function atUrl({ origin, pathname, search }: URL): RemoteFile[] {
+function filesAtUrl({ origin, pathname, search }: URL): RemoteFile[] {
   if (!/\.gguf$/i.test(pathname))
     throw new JustPromptError('invalid_input', `${origin}${pathname} is no .gguf file: give the file's own URL`);
   return partsOf(pathname).map((part) => ({ url: origin + part + search, name: decode(posix.basename(part)) }));
 }
 
 /** The one of a repository's models that the user means. */
-function choose(models: string[], repository: string, quantization?: string, file?: string): string {
+function chooseModelFile(models: string[], repository: string, quantization?: string, file?: string): string {
   /** The models whose name ends in a quantization; the shortest name is the plain one, not a variant of it. */
   const quantized = (wanted: string) =>
     models
       .filter((model) => new RegExp(`(^|[-._/])${wanted.replaceAll('.', '\\.')}$`, 'i').test(modelName(model)))
       .sort((one, other) => modelName(one).length - modelName(other).length);
-  let fits = [...USUAL_QUANTIZATIONS.flatMap(quantized), ...(models.length === 1 ? models : [])];
+  let fits = [...PREFERRED_QUANTIZATIONS.flatMap(quantized), ...(models.length === 1 ? models : [])];
   if (quantization) fits = quantized(quantization);
   if (file) fits = models.filter((model) => modelName(model) === modelName(file));
   if (fits[0]) return fits[0];

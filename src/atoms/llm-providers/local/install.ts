@@ -21,7 +21,7 @@ const BINARIES: Record<string, string> = {
 const GPU_BINARIES: Record<string, string[]> = { cuda: ['cuda', 'cuda-ext'], vulkan: ['vulkan'] };
 
 /** Starts the engine as the server will, and prints the kinds of GPU that have a driver here. */
-const CHECK = `import { getLlama, getLlamaGpuTypes } from 'node-llama-cpp';
+const CHECK_SCRIPT = `import { getLlama, getLlamaGpuTypes } from 'node-llama-cpp';
 await (await getLlama(${JSON.stringify(ENGINE_OPTIONS)})).dispose();
 console.log((await getLlamaGpuTypes('supported')).join(' '));
 `;
@@ -48,10 +48,10 @@ export async function installEngine(home: string, options: InstallOptions): Prom
   const staging = await mkdtemp(join(dirname(folder), '.installing-'));
   try {
     const gpus = await installAndCheck(staging, [binary], options);
-    const endings =
+    const suffixes =
       options.cpuOnly || !/^(linux|win)-x64$/.test(binary) ? [] : gpus.flatMap((gpu) => GPU_BINARIES[gpu] ?? []);
-    if (endings.length > 0)
-      await installAndCheck(staging, [binary, ...endings.map((end) => `${binary}-${end}`)], options);
+    if (suffixes.length > 0)
+      await installAndCheck(staging, [binary, ...suffixes.map((end) => `${binary}-${end}`)], options);
     if (options.force || !isEngineInstalled(home)) await rm(folder, { recursive: true, force: true, maxRetries: 3 });
     await rename(staging, folder).catch((error) => {
       // Another install that finished first is as good.
@@ -73,7 +73,7 @@ async function installAndCheck(
   const names = ['node-llama-cpp', ...binaries.map((binary) => `@node-llama-cpp/${binary}`)];
   const dependencies = Object.fromEntries(names.map((name) => [name, ENGINE_VERSION]));
   await writeFile(join(folder, 'package.json'), JSON.stringify({ private: true, dependencies }, null, 2));
-  await writeFile(join(folder, 'check.mjs'), CHECK);
+  await writeFile(join(folder, 'check.mjs'), CHECK_SCRIPT);
   // Its install script would compile where no binary fits, and its optional packages are every GPU's binaries.
   const flags = '--prefix . --global=false --ignore-scripts --omit=optional --no-audit --no-fund --loglevel=error';
   // On Windows npm is a batch file, which only a shell runs; the command holds no path and nothing of the user's.

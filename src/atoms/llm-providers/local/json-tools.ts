@@ -1,12 +1,15 @@
 import type { JsonSchema, ToolSpec } from '../../shared/data-types.js';
-import type { Form } from './form.js';
 import { Grammar, literal } from './grammar/grammar.js';
+import type { OutputFormat } from './output-format.js';
 
 const CALL = /^\{"tool": ("(?:[^"\\]|\\.)*"), "arguments": (.*)\}$/s;
 const ANSWER = '{"answer": ';
 
 /** Holds any model to one call written as JSON or, unless it must call, to an answer. */
-export function jsonTools(tools: ToolSpec[], { mustCall, schema }: { mustCall: boolean; schema?: JsonSchema }): Form {
+export function jsonTools(
+  tools: ToolSpec[],
+  { mustCall, schema }: { mustCall: boolean; schema?: JsonSchema },
+): OutputFormat {
   const grammar = new Grammar();
   const choices = tools.map(({ name, parameters }) => {
     const start = literal(`{"tool": ${JSON.stringify(name)}, "arguments": `);
@@ -24,7 +27,9 @@ export function jsonTools(tools: ToolSpec[], { mustCall, schema }: { mustCall: b
   }
   return {
     instruction: lines.join('\n'),
-    nudge: mustCall ? undefined : `If that is enough, give your answer as ${ANSWER}${schema ? '...' : '"..."'}}.`,
+    afterToolsPrompt: mustCall
+      ? undefined
+      : `If that is enough, give your answer as ${ANSWER}${schema ? '...' : '"..."'}}.`,
     grammar: grammar.write(choices.join(' | ')),
     wrapped: true,
     /** Tells a call of a tool from an answer. */

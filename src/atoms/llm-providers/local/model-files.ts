@@ -4,7 +4,7 @@ import { codeOf, JustPromptError, messageOf } from '../../shared/errors.js';
 import { isModelName, modelName, partsOf } from './gguf.js';
 
 /** Deep enough for `publisher/repository/file.gguf`, as other programs keep their models. */
-const SUBFOLDER_DEPTH = 2;
+const MAX_SUBFOLDER_DEPTH = 2;
 
 /** A model on disk. */
 export interface ModelFile {
@@ -42,7 +42,7 @@ export async function listModelFiles(folder: string, subfolders: string[] = []):
     if (isModelName(entry.name)) {
       const model = await describeModel(modelName(steps.join('/')), join(here, entry.name));
       if (model) models.push(model);
-    } else if (!entry.isFile() && subfolders.length < SUBFOLDER_DEPTH) {
+    } else if (!entry.isFile() && subfolders.length < MAX_SUBFOLDER_DEPTH) {
       models.push(...(await listModelFiles(folder, steps)));
     }
   }

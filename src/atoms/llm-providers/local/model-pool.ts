@@ -8,8 +8,8 @@ import { partsOf } from './gguf.js';
 import { checkHeader } from './gguf-header.js';
 import type { ModelFile } from './model-files.js';
 
-const MODELS_KEPT = 2;
-const IDLE_MS = 5 * 60_000;
+const MAX_LOADED_MODELS = 2;
+const IDLE_TIMEOUT_MS = 5 * 60_000;
 
 /** A model in memory, with the layout of its conversations. */
 export interface LoadedModel extends Engine {
@@ -56,8 +56,8 @@ export class ModelPool {
     } finally {
       entry.users -= 1;
       if (entry.users === 0 && this.entries.get(key) === entry) {
-        entry.idleTimer = setTimeout(() => this.unload(key), IDLE_MS).unref();
-        if (this.entries.size > MODELS_KEPT) await this.unload(key);
+        entry.idleTimer = setTimeout(() => this.unload(key), IDLE_TIMEOUT_MS).unref();
+        if (this.entries.size > MAX_LOADED_MODELS) await this.unload(key);
       }
     }
   }
@@ -77,12 +77,12 @@ export class ModelPool {
   private async load(file: ModelFile): Promise<LoadedModel> {
     const loadSignal = this.closing.signal;
     /** Fails with what to do about a file that the engine can't take. */
-    const refuse = (cause: unknown): never => {
+    const throwLoadError = (cause: unknown): never => {
       const message = `${file.path} can't be loaded (${messageOf(cause)}): pull it again, or choose a smaller model`;
       throw new JustPromptError('invalid_input', message, { cause });
     };
-    await Promise.all(this.makeRoom(file.bytes));
-    await Promise.all(partsOf(file.path).map(checkHeader)).catch(refuse);
+    await Promise.all(this.evictIdleModels(file.bytes));
+    await Promise.all(partsOf(file.path).map(checkHeader)).catch(throwLoadError);
     this.engine ??= startEngine(this.home, this.log).catch((error) => {
       this.engine = undefined;
       throw error;
@@ -91,7 +91,7 @@ export class ModelPool {
     this.log.debug(`loading ${file.path}`);
     const model = await engine.llama.loadModel({ modelPath: file.path, loadSignal }).catch((cause) => {
       this.hasFailedLoad = true;
-      return refuse(cause);
+      return throwLoadError(cause);
     });
     // A model with no template never learnt its family's turn markers, and does better with plain headings.
     const wrapper = model.fileInfo.metadata.tokenizer?.chat_template
@@ -101,11 +101,12 @@ export class ModelPool {
   }
 
   /** Unloads idle models, the oldest first, until one more of this size keeps within the bounds. */
-  private makeRoom(bytes: number): Promise<void>[] {
+  private evictIdleModels(bytes: number): Promise<void>[] {
     const unloading: Promise<void>[] = [];
     for (const [key, { users }] of this.entries) {
       const total = [...this.entries.values()].reduce((sum, entry) => sum + entry.bytes, bytes);
-      if (users === 0 && (this.entries.size >= MODELS_KEPT || total > totalmem() / 2)) unloading.push(this.unload(key));
+      if (users === 0 && (this.entries.size >= MAX_LOADED_MODELS || total > totalmem() / 2))
+        unloading.push(this.unload(key));
     }
     return unloading;
   }

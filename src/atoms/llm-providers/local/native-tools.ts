@@ -1,11 +1,11 @@
 import { dropNulls } from '../../schema/drop-nulls.js';
 import { createValidator } from '../../schema/validator.js';
 import type { JsonSchema, ToolSpec } from '../../shared/data-types.js';
-import type { Form } from './form.js';
 import { alternativesOf, asSchema, flatten, propertiesOf, requiredOf, typesOf } from './grammar/schema.js';
+import type { OutputFormat } from './output-format.js';
 
 /** Where a recursive schema is cut, since the engine's dialect is written out in full. */
-const SAME_REFERENCE_DEPTH = 2;
+const MAX_RECURSION_DEPTH = 2;
 const ANY: JsonSchema = {
   oneOf: [
     { type: ['string', 'number', 'boolean', 'null'] },
@@ -15,7 +15,7 @@ const ANY: JsonSchema = {
 };
 
 /** Offers tools in the syntax that the model was trained on, so that it may write text, one call or several. */
-export function nativeTools(tools: ToolSpec[]): Form {
+export function nativeTools(tools: ToolSpec[]): OutputFormat {
   const functions = tools.map(({ name, description, parameters }) => {
     return [name, { description, params: toDialect({ type: 'object', ...parameters }, parameters, []) }] as const;
   });
@@ -35,7 +35,7 @@ export function nativeTools(tools: ToolSpec[]): Form {
 /** A schema in the engine's dialect. That has no optional properties, so null stands for one left out. */
 function toDialect(given: unknown, root: JsonSchema, references: unknown[]): JsonSchema {
   const { $ref } = asSchema(given);
-  if ($ref && references.filter((seen) => seen === $ref).length >= SAME_REFERENCE_DEPTH) return ANY;
+  if ($ref && references.filter((seen) => seen === $ref).length >= MAX_RECURSION_DEPTH) return ANY;
   /** Translates a part of this schema. */
   const inner = (part: unknown) => toDialect(part, root, [...references, $ref]);
   const schema = flatten(given, root, 'tools');

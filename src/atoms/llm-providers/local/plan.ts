@@ -3,12 +3,12 @@ import type { Effort, ToolSpec } from '../../shared/data-types.js';
 import { JustPromptError } from '../../shared/errors.js';
 import type { ModelRequest } from '../types.js';
 import type { HistoryItem } from './engine-types.js';
-import type { Form } from './form.js';
 import { schemaGrammar } from './grammar/grammar.js';
 import { toHistory } from './history.js';
 import { jsonTools } from './json-tools.js';
 import type { LoadedModel } from './model-pool.js';
 import { nativeTools } from './native-tools.js';
+import type { OutputFormat } from './output-format.js';
 
 const THOUGHT_TOKENS: Record<Effort, number> = {
   none: 0,
@@ -21,46 +21,46 @@ const THOUGHT_TOKENS: Record<Effort, number> = {
 };
 
 /** All that the engine is given for one turn. */
-export interface Plan extends Form {
+export interface TurnPlan extends OutputFormat {
   history: HistoryItem[];
   thoughtTokens?: number;
   notes: string[];
 }
 
 /** Translates a request for one model. */
-export function planTurn(loaded: LoadedModel, request: ModelRequest): Plan {
+export function planTurn(loaded: LoadedModel, request: ModelRequest): TurnPlan {
   const { settings } = loaded.wrapper;
   const hasCallSyntax =
     settings.functions.call.prefix !== loaded.module.ChatWrapper.defaultSettings.functions.call.prefix;
-  const form = chooseForm(request, hasCallSyntax);
-  const system = [request.system, form.instruction].filter(Boolean).join('\n\n');
-  const history = toHistory(system, request.messages, hasCallSyntax && !form.wrapped, form.nudge);
+  const format = chooseFormat(request, hasCallSyntax);
+  const system = [request.system, format.instruction].filter(Boolean).join('\n\n');
+  const history = toHistory(system, request.messages, hasCallSyntax && !format.wrapped, format.afterToolsPrompt);
 
   const { reasoning } = request;
   const thought = settings.segments?.thought;
   const thoughtTokens = reasoning && ('budget' in reasoning ? reasoning.budget : THOUGHT_TOKENS[reasoning.effort]);
   const notes: string[] = [];
   if (thoughtTokens && !thought) notes.push(`${request.model} doesn't reason, so the suffix was left out`);
-  else if (thoughtTokens && form.grammar)
+  else if (thoughtTokens && format.grammar)
     notes.push(`${request.model} can't reason while held to JSON, so the suffix was left out`);
 
   // A grammar binds from the first token, so in a thought that the template opens it would hide the answer.
   const turn = history.at(-1);
-  if (thought && (thoughtTokens === 0 || (form.grammar && thought.openOnResponseStart)) && turn?.type === 'model') {
+  if (thought && (thoughtTokens === 0 || (format.grammar && thought.openOnResponseStart)) && turn?.type === 'model') {
     turn.response.push({ type: 'segment', segmentType: 'thought', text: '', ended: true });
   }
-  return { ...form, history, thoughtTokens, notes };
+  return { ...format, history, thoughtTokens, notes };
 }
 
 /** Free text, JSON under a schema, calls in the model's own syntax, or calls as JSON under a grammar. */
-function chooseForm(request: ModelRequest, hasCallSyntax: boolean): Form {
+function chooseFormat(request: ModelRequest, hasCallSyntax: boolean): OutputFormat {
   const { schema, toolChoice = 'auto' } = request;
   const tools = offeredTools(request);
   if (tools.length === 0) {
-    const form = schema && { instruction: schemaInstruction(schema), grammar: schemaGrammar(schema) };
+    const format = schema && { instruction: schemaInstruction(schema), grammar: schemaGrammar(schema) };
     return {
-      ...form,
-      nudge: schema ? undefined : 'Now answer my question in your own words.',
+      ...format,
+      afterToolsPrompt: schema ? undefined : 'Now answer my question in your own words.',
       read: async () => ({ calls: [] }),
     };
   }

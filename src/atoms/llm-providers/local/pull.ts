@@ -2,7 +2,7 @@ import { mkdir } from 'node:fs/promises';
 import { createHttpClient } from '../../net/fetch.js';
 import type { Settings } from '../../settings/types.js';
 import { JustPromptError } from '../../shared/errors.js';
-import { LONGEST_DELAY_MS } from '../../shared/waiting.js';
+import { MAX_TIMER_MS } from '../../shared/waiting.js';
 import { type DownloadOptions, download } from './download.js';
 import { modelName } from './gguf.js';
 import { createGet, locate } from './hub.js';
@@ -17,16 +17,19 @@ export async function pullModel(
   options: Omit<DownloadOptions, 'get'>,
 ): Promise<string> {
   const http = createHttpClient(settings);
-  const silence = new AbortController();
-  const stall = new JustPromptError('timeout', `nothing arrived for ${settings.timeout} s: run the command again`);
+  const idleAbort = new AbortController();
+  const timeoutError = new JustPromptError(
+    'timeout',
+    `nothing arrived for ${settings.timeout} s: run the command again`,
+  );
   let timer: NodeJS.Timeout | undefined;
   try {
     const send = createGet(settings, http.fetch);
-    const signal = AbortSignal.any([options.signal, silence.signal]);
+    const signal = AbortSignal.any([options.signal, idleAbort.signal]);
     /** Asks for something, and begins to count the silence. */
     const get: typeof send = (...request) => {
       clearTimeout(timer);
-      timer = setTimeout(() => silence.abort(stall), Math.min(settings.timeout * 1000, LONGEST_DELAY_MS));
+      timer = setTimeout(() => idleAbort.abort(timeoutError), Math.min(settings.timeout * 1000, MAX_TIMER_MS));
       return send(...request);
     };
     /** Notes that bytes are still arriving. */

@@ -21,13 +21,13 @@ export function promptOf({ messages }: ModelRequest): { text: string; files: Fil
 }
 
 /** The error for an attachment that would have no effect. */
-export function unusableFile(provider: string): JustPromptError {
+export function attachmentUnsupportedError(provider: string): JustPromptError {
   const next = "Leave it out; only gemini's image models take one";
   return new JustPromptError('unsupported', `${provider} can't make an image or speech from an attachment. ${next}.`);
 }
 
 /** A note for each of these settings that was given, though it can't be sent. */
-export function leftOut(settings: object, names: string[]): string[] {
+export function omittedSettingNotes(settings: object, names: string[]): string[] {
   return Object.entries(settings)
     .filter(([name, value]) => names.includes(name) && value !== undefined && value !== 'auto')
     .filter(([name, value]) => !(name === 'speed' && value === 1))
@@ -35,19 +35,19 @@ export function leftOut(settings: object, names: string[]): string[] {
 }
 
 /** A note for each setting of a text answer that the request has. */
-export function textSettingsIn(request: ModelRequest): string[] {
-  return leftOut(request, TEXT_SETTINGS);
+export function textSettingNotes(request: ModelRequest): string[] {
+  return omittedSettingNotes(request, TEXT_SETTINGS);
 }
 
 /** The voice for a provider that lacks OpenAI's, which OpenAI's clients and a failover from it bring along. */
-export function ownVoice(asked: string | undefined, usual: string, notes: string[]): string {
+export function voiceOrDefault(asked: string | undefined, defaultVoice: string, notes: string[]): string {
   if (asked && !OPENAI_VOICES.test(asked)) return asked;
-  if (asked) notes.push(`The model has no voice "${asked}", so it spoke as "${usual}".`);
-  return usual;
+  if (asked) notes.push(`The model has no voice "${asked}", so it spoke as "${defaultVoice}".`);
+  return defaultVoice;
 }
 
 /** The note for a format that was asked for and not given; none where it was. */
-export function otherFormat(asked: string | undefined, given: string): string[] {
+export function formatMismatchNotes(asked: string | undefined, given: string): string[] {
   return asked && asked !== given ? [`The model doesn't give ${asked}, so this is ${given}.`] : [];
 }
 
@@ -61,7 +61,7 @@ export function pixelsOf(size = ''): { width: number; height: number } | undefin
 export function nearestRatio(size: string | undefined, ratios: string[], notes: string[]): string | undefined {
   const pixels = pixelsOf(size);
   if (!pixels) {
-    notes.push(...leftOut({ size }, ['size']));
+    notes.push(...omittedSettingNotes({ size }, ['size']));
     return undefined;
   }
   /** How far a ratio is from the size's. */
@@ -79,15 +79,15 @@ export function imageEvents(images: { data: string; mediaType?: string }[], aske
   const notes = new Set<string>();
   const events = images.map(({ data, mediaType: stated = 'application/octet-stream' }): ProviderEvent => {
     const mediaType = formatOf(Buffer.from(data.slice(0, 24), 'base64'))?.mediaType ?? stated;
-    for (const note of otherFormat(askedFormat, mediaType.replace('image/', ''))) notes.add(note);
+    for (const note of formatMismatchNotes(askedFormat, mediaType.replace('image/', ''))) notes.add(note);
     return { type: 'media', mediaType, data };
   });
   return [...noteEvents([...notes]), ...events];
 }
 
 /** A `fetch` whose reply fails as soon as it is longer than the answers that were asked for may be. */
-export function bounded(send: typeof fetch, { media }: MediaRequest): typeof fetch {
-  const most = LIMITS.answerBytes * ((media.type === 'image' && media.count) || 1);
+export function withSizeLimit(send: typeof fetch, { media }: MediaRequest): typeof fetch {
+  const maxBytes = LIMITS.answerBytes * ((media.type === 'image' && media.count) || 1);
   return async (input, init) => {
     const response = await send(input, init);
     let bytes = 0;
@@ -95,9 +95,9 @@ export function bounded(send: typeof fetch, { media }: MediaRequest): typeof fet
       /** Passes a piece on, within the limit. */
       transform(piece, controller) {
         bytes += piece.length;
-        if (bytes <= most) return controller.enqueue(piece);
+        if (bytes <= maxBytes) return controller.enqueue(piece);
         const next = 'Ask for a smaller image, a shorter text or a compressed format';
-        throw new JustPromptError('limit', `The answer is over the limit of ${most / 2 ** 20} MiB. ${next}.`);
+        throw new JustPromptError('limit', `The answer is over the limit of ${maxBytes / 2 ** 20} MiB. ${next}.`);
       },
     });
     return new Response(response.body?.pipeThrough(counter), response);

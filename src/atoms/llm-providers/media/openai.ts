@@ -1,8 +1,15 @@
 import { JustPromptError } from '../../shared/errors.js';
+import { ProviderApiError } from '../common/api-error.js';
 import { noteEvents, usageEvents } from '../common/conversation.js';
-import { Fault } from '../common/fault.js';
 import type { ProviderEvent } from '../types.js';
-import { bounded, imageEvents, type MediaRequest, promptOf, textSettingsIn, unusableFile } from './common.js';
+import {
+  attachmentUnsupportedError,
+  imageEvents,
+  type MediaRequest,
+  promptOf,
+  textSettingNotes,
+  withSizeLimit,
+} from './common.js';
 import { mediaDialectOf } from './vendors.js';
 
 /** Sends a body to a path of the provider by this `fetch`. */
@@ -26,7 +33,7 @@ const AUDIO_TYPES = new Map([
 
 /** A reply's images and token counts. */
 function* readImages(reply: Images, provider: string, count = 1, format?: string): Iterable<ProviderEvent> {
-  if (reply.error) throw new Fault(reply);
+  if (reply.error) throw new ProviderApiError(reply);
   const { data = [], usage } = reply;
   yield* usageEvents({
     inputTokens: usage?.input_tokens ?? usage?.prompt_tokens,
@@ -44,7 +51,7 @@ function* readImages(reply: Images, provider: string, count = 1, format?: string
 
 /** A reply's recording, which is whole only at its end. */
 async function* readSpeech(response: Response, provider: string, format: string): AsyncIterable<ProviderEvent> {
-  if (response.headers.get('content-type')?.includes('json')) throw new Fault(await response.text());
+  if (response.headers.get('content-type')?.includes('json')) throw new ProviderApiError(await response.text());
   const pieces: Uint8Array[] = [];
   for await (const piece of response.body ?? []) {
     pieces.push(piece);
@@ -64,17 +71,17 @@ export async function* openAiMedia(
 ): AsyncIterable<ProviderEvent> {
   const { media, model } = request;
   const { text, files } = promptOf(request);
-  if (files.length > 0) throw unusableFile(provider);
+  if (files.length > 0) throw attachmentUnsupportedError(provider);
   const dialect = mediaDialectOf(provider);
-  const notes = textSettingsIn(request);
+  const notes = textSettingNotes(request);
   if (media.type === 'image') {
     const body = { model, prompt: text, ...dialect.image(media, model, notes) };
-    const response = await post(bounded(send, request), dialect.imagePath, body);
+    const response = await post(withSizeLimit(send, request), dialect.imagePath, body);
     yield* noteEvents(notes);
     yield* readImages((await response.json()) as Images, provider, media.count, media.format);
   } else {
     const body = { model, input: text, ...dialect.speech(media, model, notes) };
-    const response = await post(bounded(send, request), dialect.speechPath, body);
+    const response = await post(withSizeLimit(send, request), dialect.speechPath, body);
     yield* noteEvents(notes);
     yield* readSpeech(response, provider, body.response_format);
   }

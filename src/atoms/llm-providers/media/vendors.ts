@@ -1,5 +1,5 @@
 import type { ImageSettings, SpeechSettings } from '../../shared/data-types.js';
-import { leftOut, nearestRatio, otherFormat, ownVoice, pixelsOf } from './common.js';
+import { formatMismatchNotes, nearestRatio, omittedSettingNotes, pixelsOf, voiceOrDefault } from './common.js';
 
 /** How a vendor takes OpenAI's two media routes. Each function gives the fields beside the model and the prompt. */
 interface MediaDialect {
@@ -16,9 +16,9 @@ interface MediaDialect {
 const XAI_RATIOS = ['1:1', '3:4', '4:3', '9:16', '16:9', '2:3', '3:2', '1:2', '2:1'];
 
 /** The format that was asked for where the vendor has it, else its first. */
-function fitFormat(asked: string | undefined, formats: [string, ...string[]], notes: string[]): string {
+function supportedFormat(asked: string | undefined, formats: [string, ...string[]], notes: string[]): string {
   const format = asked && formats.includes(asked) ? asked : formats[0];
-  notes.push(...otherFormat(asked, format));
+  notes.push(...formatMismatchNotes(asked, format));
   return format;
 }
 
@@ -40,13 +40,13 @@ const OPENAI: MediaDialect = {
   /** A voice is required. */
   speech(settings, model, notes) {
     const { voice = 'alloy', format = 'mp3', speed, instructions } = settings;
-    const deaf = /^tts-1\b/.test(model);
-    if (deaf) notes.push(...leftOut(settings, ['instructions']));
-    return { voice, response_format: format, speed, instructions: deaf ? undefined : instructions };
+    const ignoresInstructions = /^tts-1\b/.test(model);
+    if (ignoresInstructions) notes.push(...omittedSettingNotes(settings, ['instructions']));
+    return { voice, response_format: format, speed, instructions: ignoresInstructions ? undefined : instructions };
   },
 };
 
-const DIFFERENCES: Record<string, Partial<MediaDialect>> = {
+const VENDOR_OVERRIDES: Record<string, Partial<MediaDialect>> = {
   azure: {
     imagePath: '/images/generations?api-version=preview',
     speechPath: '/audio/speech?api-version=preview',
@@ -56,9 +56,9 @@ const DIFFERENCES: Record<string, Partial<MediaDialect>> = {
   groq: {
     /** Orpheus gives WAV, and has voices for each language. */
     speech(settings, model, notes) {
-      notes.push(...leftOut(settings, ['instructions']));
-      const voice = ownVoice(settings.voice, model.includes('arabic') ? 'fahad' : 'autumn', notes);
-      return { voice, response_format: fitFormat(settings.format, ['wav'], notes), speed: settings.speed };
+      notes.push(...omittedSettingNotes(settings, ['instructions']));
+      const voice = voiceOrDefault(settings.voice, model.includes('arabic') ? 'fahad' : 'autumn', notes);
+      return { voice, response_format: supportedFormat(settings.format, ['wav'], notes), speed: settings.speed };
     },
   },
   openrouter: {
@@ -66,9 +66,9 @@ const DIFFERENCES: Record<string, Partial<MediaDialect>> = {
     image: (settings) => openAiImage({ ...settings, size: settings.size === 'auto' ? undefined : settings.size }),
     /** Its default format is raw PCM. */
     speech(settings, _, notes) {
-      notes.push(...leftOut(settings, ['instructions']));
+      notes.push(...omittedSettingNotes(settings, ['instructions']));
       const { voice, format, speed } = settings;
-      return { voice, response_format: fitFormat(format, ['mp3', 'pcm'], notes), speed };
+      return { voice, response_format: supportedFormat(format, ['mp3', 'pcm'], notes), speed };
     },
   },
   xai: {
@@ -83,20 +83,20 @@ const DIFFERENCES: Record<string, Partial<MediaDialect>> = {
     image(settings, _, notes) {
       const { count, size, format } = settings;
       const pixels = pixelsOf(size);
-      notes.push(...leftOut(settings, pixels ? ['quality'] : ['quality', 'size']));
+      notes.push(...omittedSettingNotes(settings, pixels ? ['quality'] : ['quality', 'size']));
       return { n: count, ...pixels, output_format: format === 'webp' ? 'png' : format, response_format: 'base64' };
     },
     /** Each family of models has its own voices. */
     speech(settings, model, notes) {
-      notes.push(...leftOut(settings, ['instructions', 'speed']));
-      const usual = /kokoro/i.test(model) ? 'af_alloy' : /orpheus/i.test(model) ? 'tara' : 'friendly sidekick';
-      const voice = ownVoice(settings.voice, usual, notes);
-      return { voice, response_format: fitFormat(settings.format, ['mp3', 'wav'], notes) };
+      notes.push(...omittedSettingNotes(settings, ['instructions', 'speed']));
+      const defaultVoice = /kokoro/i.test(model) ? 'af_alloy' : /orpheus/i.test(model) ? 'tara' : 'friendly sidekick';
+      const voice = voiceOrDefault(settings.voice, defaultVoice, notes);
+      return { voice, response_format: supportedFormat(settings.format, ['mp3', 'wav'], notes) };
     },
   },
 };
 
 /** How a provider takes requests for images and speech. */
 export function mediaDialectOf(provider: string): MediaDialect {
-  return { ...OPENAI, ...DIFFERENCES[provider] };
+  return { ...OPENAI, ...VENDOR_OVERRIDES[provider] };
 }

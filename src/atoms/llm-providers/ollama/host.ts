@@ -6,10 +6,10 @@ export function readOllamaHost(value: string): string {
   // Without brackets, several colons make an IPv6 address with no port.
   const bracketed = /^[^[]*:.*:/.test(authority) ? `[${authority}]` : authority;
   const [, host = '', port = ''] = /^(\[.*\]|[^:]*):?(.*)$/s.exec(bracketed) ?? [];
-  const usualPort = scheme === 'http' ? 80 : scheme === 'https' ? 443 : 11434;
+  const defaultPort = scheme === 'http' ? 80 : scheme === 'https' ? 443 : 11434;
   // An address that a server binds to is none to connect to on Windows.
   const reachable = host === '' || host === '0.0.0.0' ? '127.0.0.1' : host === '[::]' ? '[::1]' : host;
-  const validPort = /^\d+$/.test(port) && Number(port) <= 65_535 ? Number(port) : usualPort;
+  const validPort = /^\d+$/.test(port) && Number(port) <= 65_535 ? Number(port) : defaultPort;
   // `/v1` is Ollama's OpenAI-compatible API, which other tools' instructions name; the native one is beside it.
   return `${scheme ?? 'http'}://${reachable}:${validPort}${path.replace(/(\/v1)?\/*$/, '')}`;
 }

@@ -1,11 +1,11 @@
 // The main entry would read an image's text as the path of a file.
 import { Ollama } from 'ollama/browser';
 import { noteEvents } from '../common/conversation.js';
-import { endpointOf, fetched, streamed } from '../common/exchange.js';
+import { endpointOf, runRequest, runStreamingRequest } from '../common/exchange.js';
 import { cachedLookUp } from '../common/look-up.js';
 import type { Connection, Provider } from '../types.js';
 import { toOllamaRequest } from './request.js';
-import { checkingLines, readOllama } from './stream.js';
+import { readOllama, withLineValidation } from './stream.js';
 
 /** Ollama's native API, which alone can size the window. */
 export function createOllama(connection: Connection): Provider {
@@ -13,7 +13,7 @@ export function createOllama(connection: Connection): Provider {
   /** A client for one call. */
   const clientFor = (send: typeof fetch) => new Ollama({ host: connection.baseUrl, fetch: send });
   const lookUp = cachedLookUp((model, signal) =>
-    fetched(endpoint, signal, async (send) => {
+    runRequest(endpoint, signal, async (send) => {
       const { capabilities, parameters, model_info } = await clientFor(send).show({ model });
       return { capabilities, parameters, model_info };
     }),
@@ -21,15 +21,15 @@ export function createOllama(connection: Connection): Provider {
 
   return {
     prompt: (request, signal) =>
-      streamed(endpoint, request, signal, async function* (send) {
+      runStreamingRequest(endpoint, request, signal, async function* (send) {
         const notes: string[] = [];
         const body = toOllamaRequest(request, connection.name, await lookUp(request.model, signal), notes);
-        const chunks = await clientFor(checkingLines(send)).chat(body);
+        const chunks = await clientFor(withLineValidation(send)).chat(body);
         yield* noteEvents(notes);
         yield* readOllama(chunks, Boolean(request.tools?.length));
       }),
     listModels: (signal) =>
-      fetched(endpoint, signal, async (send) => {
+      runRequest(endpoint, signal, async (send) => {
         const { models } = await clientFor(send).list();
         return models.map(({ name: id, modified_at, details }) => {
           const created = new Date(modified_at).getTime();

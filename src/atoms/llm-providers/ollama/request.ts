@@ -1,10 +1,16 @@
 import type { ChatRequest, Message as OllamaMessage, Tool } from 'ollama/browser';
 import type { Message } from '../../shared/data-types.js';
-import { argumentsOf, forcesTool, freeToCall, refuseFiles, resultText } from '../common/conversation.js';
-import { COMMON_EFFORTS, fitEffort, ignored, isOff } from '../common/reasoning.js';
+import {
+  argumentsOf,
+  forcesTool,
+  moveSchemaToPromptForTools,
+  rejectUnsupportedFiles,
+  resultText,
+} from '../common/conversation.js';
+import { COMMON_EFFORTS, ignoredNote, isReasoningOff, nearestEffort } from '../common/reasoning.js';
 import { isAnyObject } from '../common/strict-schema.js';
 import type { ModelRequest } from '../types.js';
-import { type Shown, windowFor } from './window.js';
+import { contextSizeFor, type ModelDetails } from './window.js';
 
 /** One turn as messages. */
 function toMessages(message: Message, provider: string): OllamaMessage[] {
@@ -31,15 +37,19 @@ function toMessages(message: Message, provider: string): OllamaMessage[] {
 }
 
 /** A suffix as `think`. Only gpt-oss has levels, and it can't stop thinking. */
-function thinkFor({ model, reasoning }: ModelRequest, shown: Shown | undefined, notes: string[]): ChatRequest['think'] {
+function thinkFor(
+  { model, reasoning }: ModelRequest,
+  details: ModelDetails | undefined,
+  notes: string[],
+): ChatRequest['think'] {
   if (!reasoning) return undefined;
-  if (model.includes('gpt-oss')) return fitEffort(reasoning, COMMON_EFFORTS, notes);
-  if (isOff(reasoning)) return false;
-  const thinks = shown?.capabilities?.includes('thinking') ?? true;
+  if (model.includes('gpt-oss')) return nearestEffort(reasoning, COMMON_EFFORTS, notes);
+  if (isReasoningOff(reasoning)) return false;
+  const thinks = details?.capabilities?.includes('thinking') ?? true;
   notes.push(
     thinks
       ? 'Thinking is on, but the model takes no effort or budget for it.'
-      : ignored(reasoning, "the model doesn't think"),
+      : ignoredNote(reasoning, "the model doesn't think"),
   );
   return thinks || undefined;
 }
@@ -55,15 +65,20 @@ function toolsFor(request: ModelRequest, notes: string[]): Tool[] | undefined {
 }
 
 /** The body of a streamed chat request; what had to change is added to the notes. */
-export function toOllamaRequest(asked: ModelRequest, provider: string, shown: Shown | undefined, notes: string[]) {
-  const request = freeToCall(asked);
+export function toOllamaRequest(
+  original: ModelRequest,
+  provider: string,
+  details: ModelDetails | undefined,
+  notes: string[],
+) {
+  const request = moveSchemaToPromptForTools(original);
   const { model, system, schema, temperature, stop, seed } = request;
-  refuseFiles(request, `${provider}:${model}`, {
-    images: shown?.capabilities?.includes('vision') ?? true,
+  rejectUnsupportedFiles(request, `${provider}:${model}`, {
+    images: details?.capabilities?.includes('vision') ?? true,
     pdfs: false,
   });
   const turns = request.messages.flatMap((message) => toMessages(message, provider));
-  const num_ctx = windowFor(request, shown, notes);
+  const num_ctx = contextSizeFor(request, details, notes);
   const options = { num_ctx, num_predict: request.maxTokens, temperature, top_p: request.topP, stop, seed };
   return {
     model,
@@ -71,7 +86,7 @@ export function toOllamaRequest(asked: ModelRequest, provider: string, shown: Sh
     stream: true as const,
     // An error, in place of a prompt that is cut without a word.
     truncate: false,
-    think: thinkFor(request, shown, notes),
+    think: thinkFor(request, details, notes),
     format: schema && isAnyObject(schema) ? 'json' : schema,
     tools: toolsFor(request, notes),
     options: Object.values(options).some((value) => value !== undefined) ? options : undefined,

@@ -1,17 +1,17 @@
 import type { ChatResponse } from 'ollama/browser';
 import { lightResponse } from '../../net/light-response.js';
 import { isObject } from '../../schema/subschemas.js';
+import { ProviderApiError } from '../common/api-error.js';
 import { newCallId, usageEvents } from '../common/conversation.js';
-import { Fault } from '../common/fault.js';
 import type { ProviderEvent } from '../types.js';
 
 /** A body's lines, each of them checked. */
-async function* checkedLines(body: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
+async function* validatedLines(body: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
   const decoder = new TextDecoder();
   /** A line as bytes again; it throws unless the line is a part of an answer. */
-  const checked = (line: string) => {
+  const validate = (line: string) => {
     const value: unknown = JSON.parse(line);
-    if (!isObject(value) || 'error' in value) throw new Fault(value);
+    if (!isObject(value) || 'error' in value) throw new ProviderApiError(value);
     return Buffer.from(`${line}\n`);
   };
   let rest = '';
@@ -19,30 +19,30 @@ async function* checkedLines(body: AsyncIterable<Uint8Array>): AsyncGenerator<Ui
     const lines = decoder.decode(bytes, { stream: true }).split('\n');
     lines[0] = rest + lines[0];
     rest = lines.pop() ?? '';
-    for (const line of lines) if (line.trim()) yield checked(line);
+    for (const line of lines) if (line.trim()) yield validate(line);
   }
-  if (rest.trim()) yield checked(rest);
+  if (rest.trim()) yield validate(rest);
 }
 
 /** A `fetch` whose stream fails at a line that is no JSON, which the SDK would print and skip. */
-export function checkingLines(send: typeof fetch): typeof fetch {
+export function withLineValidation(send: typeof fetch): typeof fetch {
   return async (input, init) => {
     const response = await send(input, init);
-    return response.body ? lightResponse(checkedLines(response.body)) : response;
+    return response.body ? lightResponse(validatedLines(response.body)) : response;
   };
 }
 
 /** An Ollama stream as events. With `keepsThinking`, the thinking is also handed on for the next request. */
 export async function* readOllama(
   chunks: AsyncIterable<ChatResponse>,
-  keepsThinking: boolean,
+  emitReplay: boolean,
 ): AsyncIterable<ProviderEvent> {
   let thinking = '';
   let called = false;
   for await (const { message, done, done_reason, prompt_eval_count, eval_count } of chunks) {
     if (message?.thinking) yield { type: 'reasoning', text: message.thinking };
     if (message?.content) yield { type: 'text', text: message.content };
-    if (keepsThinking) thinking += message?.thinking ?? '';
+    if (emitReplay) thinking += message?.thinking ?? '';
     for (const call of message?.tool_calls ?? []) {
       called = true;
       const id = 'id' in call && typeof call.id === 'string' ? call.id : newCallId();

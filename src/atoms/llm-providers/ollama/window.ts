@@ -8,7 +8,7 @@ const IMAGE_TOKENS = 1024;
 const TURN_TOKENS = 16;
 
 /** What Ollama says of a model, as far as it is used. */
-export interface Shown {
+export interface ModelDetails {
   capabilities?: string[];
   /** The Modelfile's parameters, a line each. */
   parameters?: string;
@@ -26,36 +26,40 @@ function textsOf({ system = '', messages, tools }: ModelRequest): string[] {
 }
 
 /** Bounds on a prompt's tokens, since Ollama has no call that counts them. A digit or a sign is often a whole token. */
-function estimate(request: ModelRequest): { least: number; most: number } {
-  let least = 0;
-  let most = filesOf(request).length * IMAGE_TOKENS;
+function estimateTokens(request: ModelRequest): { min: number; max: number } {
+  let min = 0;
+  let max = filesOf(request).length * IMAGE_TOKENS;
   for (const text of textsOf(request)) {
-    most += TURN_TOKENS;
+    max += TURN_TOKENS;
     for (let index = 0; index < text.length; index++) {
       const code = text.charCodeAt(index);
       const isLetter = (code | 32) >= 97 && (code | 32) <= 122;
-      if (code > 32) least += 1 / 6;
-      most += code === 32 ? 0.15 : isLetter ? 0.3 : 1;
+      if (code > 32) min += 1 / 6;
+      max += code === 32 ? 0.15 : isLetter ? 0.3 : 1;
     }
   }
-  return { least: Math.floor(least), most: Math.ceil(most) };
+  return { min: Math.floor(min), max: Math.ceil(max) };
 }
 
 /** The `num_ctx` that holds a request and its answer; undefined where the server's own does. */
-export function windowFor(request: ModelRequest, shown: Shown | undefined, notes: string[]): number | undefined {
-  const { least, most } = estimate(request);
-  const trained = Object.entries(shown?.model_info ?? {}).find(([key]) => /^[^.]+\.context_length$/.test(key))?.[1];
+export function contextSizeFor(
+  request: ModelRequest,
+  details: ModelDetails | undefined,
+  notes: string[],
+): number | undefined {
+  const { min, max } = estimateTokens(request);
+  const trained = Object.entries(details?.model_info ?? {}).find(([key]) => /^[^.]+\.context_length$/.test(key))?.[1];
   const limit = typeof trained === 'number' ? trained : Infinity;
-  if (least > limit) {
+  if (min > limit) {
     throw new JustPromptError(
       'context_overflow',
-      `The prompt has at least ${least} tokens, and ${request.model} holds ${limit}. Shorten it, or use a model with a larger window.`,
+      `The prompt has at least ${min} tokens, and ${request.model} holds ${limit}. Shorten it, or use a model with a larger window.`,
     );
   }
-  if (most > limit)
+  if (max > limit)
     notes.push(`The prompt may not fit the model's window of ${limit} tokens; an older Ollama then cuts it.`);
-  const needed = most + (request.maxTokens ?? ANSWER_TOKENS);
-  if (needed <= Number(/^num_ctx\s+(\d+)/m.exec(shown?.parameters ?? '')?.[1] ?? DEFAULT_WINDOW)) return undefined;
+  const needed = max + (request.maxTokens ?? ANSWER_TOKENS);
+  if (needed <= Number(/^num_ctx\s+(\d+)/m.exec(details?.parameters ?? '')?.[1] ?? DEFAULT_WINDOW)) return undefined;
   // Each new size reloads the model, so there are few of them.
   return Math.min(limit, 2 ** Math.ceil(Math.log2(needed)));
 }

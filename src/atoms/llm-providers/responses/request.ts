@@ -5,13 +5,20 @@ import type {
 } from 'openai/resources/responses/responses';
 import { schemaInstruction } from '../../schema/instruction.js';
 import { EFFORTS, type FilePart, type Message, type TextPart } from '../../shared/data-types.js';
-import { dataUrl, fitId, isPdf, lacking, replayOf, resultText } from '../common/conversation.js';
-import { fitEffort } from '../common/reasoning.js';
+import {
+  dataUrl,
+  isPdf,
+  replayOf,
+  resultText,
+  toValidCallId,
+  unsupportedSettingNotes,
+} from '../common/conversation.js';
+import { nearestEffort } from '../common/reasoning.js';
 import { isAnyObject, namedSchema, OPENAI_RULES } from '../common/strict-schema.js';
 import type { ModelRequest } from '../types.js';
 
-const CALL_IDS = /^.{1,64}$/;
-const LEAST_CAP = 16;
+const VALID_CALL_ID = /^.{1,64}$/;
+const MIN_OUTPUT_TOKENS = 16;
 
 /** One part of a user's message. */
 function toPart(part: TextPart | FilePart): ResponseInputContent {
@@ -26,7 +33,7 @@ function toItems(message: Message, provider: string): ResponseInputItem[] {
   if (message.role === 'tool') {
     return message.results.map((result) => ({
       type: 'function_call_output',
-      call_id: fitId(result.id, CALL_IDS),
+      call_id: toValidCallId(result.id, VALID_CALL_ID),
       output: resultText(result),
     }));
   }
@@ -35,7 +42,7 @@ function toItems(message: Message, provider: string): ResponseInputItem[] {
   const calls = (message.toolCalls ?? []).map(
     ({ id, name, arguments: json }): ResponseInputItem => ({
       type: 'function_call',
-      call_id: fitId(id, CALL_IDS),
+      call_id: toValidCallId(id, VALID_CALL_ID),
       name,
       arguments: json,
     }),
@@ -46,20 +53,20 @@ function toItems(message: Message, provider: string): ResponseInputItem[] {
 /** The body of a streamed Responses request; what had to change is added to the notes. */
 export function toResponsesRequest(request: ModelRequest, provider: string, notes: string[]) {
   const { schema, reasoning, tools, toolChoice, maxTokens } = request;
-  notes.push(...lacking(request, provider, ['stop', 'seed']));
+  notes.push(...unsupportedSettingNotes(request, provider, ['stop', 'seed']));
   const body: ResponseCreateParamsStreaming & { input: ResponseInputItem[] } = {
     model: request.model,
     instructions: request.system || undefined,
     input: request.messages.flatMap((message) => toItems(message, provider)),
     stream: true,
     store: false,
-    max_output_tokens: maxTokens && Math.max(maxTokens, LEAST_CAP),
+    max_output_tokens: maxTokens && Math.max(maxTokens, MIN_OUTPUT_TOKENS),
     temperature: request.temperature,
     top_p: request.topP,
-    reasoning: reasoning && { effort: fitEffort(reasoning, EFFORTS, notes) },
+    reasoning: reasoning && { effort: nearestEffort(reasoning, EFFORTS, notes) },
   };
-  if (maxTokens && maxTokens < LEAST_CAP)
-    notes.push(`The token cap was raised to ${LEAST_CAP}, the least that ${provider} takes.`);
+  if (maxTokens && maxTokens < MIN_OUTPUT_TOKENS)
+    notes.push(`The token cap was raised to ${MIN_OUTPUT_TOKENS}, the least that ${provider} takes.`);
   if (schema && isAnyObject(schema)) {
     // JSON mode wants the word "JSON" in the input; in the instructions it doesn't count.
     body.input.unshift({ type: 'message', role: 'system', content: schemaInstruction(schema) });

@@ -1,6 +1,6 @@
 import type { Response, ResponseOutputItem, ResponseStreamEvent } from 'openai/resources/responses/responses';
+import { ProviderApiError } from '../common/api-error.js';
 import { usageEvents } from '../common/conversation.js';
-import { Fault } from '../common/fault.js';
 import type { ProviderEvent } from '../types.js';
 
 /** The items that can go back. Nothing is stored, so reasoning needs its encrypted form, and no id may point at a missing item. */
@@ -34,7 +34,7 @@ function usageOf({ usage }: Response): ProviderEvent[] {
 /** A Responses stream as events. With `keepsItems`, the output is also handed on for the next request. */
 export async function* readResponses(
   events: AsyncIterable<ResponseStreamEvent>,
-  keepsItems: boolean,
+  emitReplay: boolean,
   cap = Number.POSITIVE_INFINITY,
 ): AsyncIterable<ProviderEvent> {
   const items: ResponseOutputItem[] = [];
@@ -67,9 +67,9 @@ export async function* readResponses(
           break;
         case 'response.failed':
           yield* usageOf(event.response);
-          throw new Fault(event.response.error ?? 'the response failed');
+          throw new ProviderApiError(event.response.error ?? 'the response failed');
         case 'error':
-          throw new Fault(event);
+          throw new ProviderApiError(event);
         default:
           yield { type: 'activity' };
       }
@@ -79,6 +79,6 @@ export async function* readResponses(
     if (!finish) throw error;
   }
   if (!finish) return;
-  if (keepsItems) yield { type: 'replay', data: replayable(items) };
+  if (emitReplay) yield { type: 'replay', data: replayable(items) };
   yield finish;
 }

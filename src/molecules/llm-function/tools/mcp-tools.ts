@@ -14,7 +14,7 @@ import { createHttpClient } from '../../../atoms/net/fetch.js';
 import { isObject } from '../../../atoms/schema/subschemas.js';
 import type { Settings } from '../../../atoms/settings/types.js';
 import { JustPromptError, messageOf } from '../../../atoms/shared/errors.js';
-import { LONGEST_DELAY_MS, within } from '../../../atoms/shared/waiting.js';
+import { MAX_TIMER_MS, waitAtMost } from '../../../atoms/shared/waiting.js';
 import type { Tool } from './tool.js';
 
 const DISCONNECT_TIMEOUT_MS = 1000;
@@ -86,7 +86,7 @@ function toTool(client: Client, listed: ListedTool): Tool {
     async execute(input, { signal }) {
       const result = await client.callTool(
         { name, arguments: input as Record<string, unknown> },
-        { signal, timeout: LONGEST_DELAY_MS },
+        { signal, timeout: MAX_TIMER_MS },
       );
       if (result.isError) throw new Error(textOf(result));
       return outputSchema ? result.structuredContent : textOf(result) || result.structuredContent;
@@ -118,7 +118,7 @@ export async function connectTools(
   const close = async () => {
     closers.delete(close);
     connection.setKeepAlive?.(true);
-    await within(Promise.resolve(connection.beforeClose?.()), DISCONNECT_TIMEOUT_MS).catch(() => {});
+    await waitAtMost(Promise.resolve(connection.beforeClose?.()), DISCONNECT_TIMEOUT_MS).catch(() => {});
     await client.close().finally(connection.afterClose);
   };
   closers.add(close);

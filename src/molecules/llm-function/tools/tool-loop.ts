@@ -4,8 +4,8 @@ import { JustPromptError, messageOf } from '../../../atoms/shared/errors.js';
 import { LIMITS } from '../../../atoms/shared/limits.js';
 import type { Step, ToolUse } from '../../../atoms/shared/report.js';
 import { abortable, abortError } from '../../../atoms/shared/waiting.js';
-import type { Call } from '../../../engine/fill-slot.js';
 import type { Reply } from '../../../engine/router/reply.js';
+import type { Call } from '../../../engine/run-slot.js';
 import { execute, formatToolResult, type Toolbox } from './toolbox.js';
 
 /** How one slot's loop goes. */

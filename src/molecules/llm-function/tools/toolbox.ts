@@ -2,7 +2,7 @@ import { SchemaAdapter } from '../../../atoms/schema/schema-adapter.js';
 import { isObject } from '../../../atoms/schema/subschemas.js';
 import type { ToolCall, ToolSpec } from '../../../atoms/shared/data-types.js';
 import { JustPromptError, messageOf } from '../../../atoms/shared/errors.js';
-import { abortable, abortError, LONGEST_DELAY_MS, onAbort } from '../../../atoms/shared/waiting.js';
+import { abortable, abortError, MAX_TIMER_MS, onAbort } from '../../../atoms/shared/waiting.js';
 import { asText } from '../../../atoms/templates/as-text.js';
 import { checkTool, type Tool, type ToolContext, type ToolSource } from './tool.js';
 
@@ -37,7 +37,7 @@ export async function execute({ tool, output }: ReadyTool, input: unknown, conte
   const stop = onAbort(context.signal, () => controller.abort(abortError(context.signal)));
   /** Gives up on the tool. */
   const expire = () => controller.abort(new JustPromptError('timeout', `${name} took longer than ${timeout} s.`));
-  const timer = setTimeout(expire, Math.min(timeout * 1000, LONGEST_DELAY_MS));
+  const timer = setTimeout(expire, Math.min(timeout * 1000, MAX_TIMER_MS));
   try {
     const result = await abortable(Promise.resolve(tool.execute?.(input, { ...context, signal })), signal);
     return output ? await output.require(result, `The result of ${name}`) : result;

@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import { parseJson } from '../../../atoms/llm-providers/common/fault.js';
+import { parseJson } from '../../../atoms/llm-providers/common/api-error.js';
 import type { Usage } from '../../../atoms/shared/data-types.js';
 import type { RunResult, SlotResult } from '../../../atoms/shared/result.js';
 import type { Run } from '../../../engine/runs/run.js';

@@ -1,4 +1,4 @@
-import { readyAmong } from '../../../atoms/llm-providers/provider-handle.js';
+import { readyProviders } from '../../../atoms/llm-providers/provider-handle.js';
 import { JustPromptError, messageOf } from '../../../atoms/shared/errors.js';
 import { shorten } from '../../../atoms/shared/utils.js';
 import { findProvider } from '../../../atoms/shared/validator.js';
@@ -19,7 +19,7 @@ function ownEntries({ settings: { aliases } }: Context) {
 /** `GET /v1/models`: the ready providers' models. A list that can't be had is a note, unless none can. */
 export async function allModels(exchange: Exchange): Promise<Response> {
   const { context } = exchange.var;
-  const ready = await readyAmong(context.providers);
+  const ready = await readyProviders(context.providers);
   const lists = await Promise.allSettled(
     ready.map(async (each) =>
       (await each.models()).map(({ id, created }) => entry(`${each.name}:${id}`, each.name, created)),

@@ -3,7 +3,7 @@ import { type AssistantMessage, argumentsOf } from '../../../atoms/llm-providers
 import type { Message, ToolCall, ToolResult } from '../../../atoms/shared/data-types.js';
 import { messageOf } from '../../../atoms/shared/errors.js';
 import type { StoredEvent } from '../../../atoms/shared/events.js';
-import { within } from '../../../atoms/shared/waiting.js';
+import { waitAtMost } from '../../../atoms/shared/waiting.js';
 import type { Context } from '../../../engine/context.js';
 import { readRun } from '../../../engine/runs/read-run.js';
 import type { Run } from '../../../engine/runs/run.js';
@@ -29,7 +29,7 @@ function turnOf(events: StoredEvent[]): AssistantMessage | undefined {
 
 /** Waits for the store. One that fails must not end a loop, which most providers can go on with. */
 function tolerating<T>({ log }: Context, work: Promise<T> | undefined): Promise<T | undefined> {
-  return within(Promise.resolve(work), STORE_PATIENCE_MS).catch((error) => void log.info(messageOf(error)));
+  return waitAtMost(Promise.resolve(work), STORE_PATIENCE_MS).catch((error) => void log.info(messageOf(error)));
 }
 
 /** A run's tool calls as the client gets them, so that the run is found again when they come back. */

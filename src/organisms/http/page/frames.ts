@@ -1,4 +1,4 @@
-import { pause, within } from '../../../atoms/shared/waiting.js';
+import { sleep, waitAtMost } from '../../../atoms/shared/waiting.js';
 import type { Context } from '../../../engine/context.js';
 import { type RunRecord, readRun } from '../../../engine/runs/read-run.js';
 import { runToWire } from '../../../engine/runs/wire.js';
@@ -68,8 +68,8 @@ export async function* framesOf(context: Context, first: RunRecord, signal: Abor
       const frame = cursor.frameTo(record);
       yield frame;
       if (frame.state.over) return;
-      await pause(live ? FRAME_MS : POLL_MS, signal);
-      if (live) await within(changed, KEEP_ALIVE_MS);
+      await sleep(live ? FRAME_MS : POLL_MS, signal);
+      if (live) await waitAtMost(changed, KEEP_ALIVE_MS);
     }
   } finally {
     unsubscribe?.();

@@ -3,7 +3,7 @@ import { stream } from 'hono/streaming';
 import * as z from 'zod';
 import { messageOf } from '../../../atoms/shared/errors.js';
 import { requireProvider } from '../../../atoms/shared/validator.js';
-import { suits } from '../../../engine/router/pick-model.js';
+import { supportsMedium } from '../../../engine/router/pick-model.js';
 import { readRun } from '../../../engine/runs/read-run.js';
 import { getUsage, listRuns, summaryToWire, usageReportToWire } from '../../../molecules/history.js';
 import { listProviders } from '../../../molecules/list-providers.js';
@@ -75,7 +75,7 @@ export function createPageApi(ending: AbortSignal): App {
   });
   api.get('/models', async ({ var: { context }, req, json }) => {
     const listed = await requireProvider(context.providers, req.query('provider') ?? '').models(true);
-    return json({ models: listed.filter((model) => suits(model)).map(({ id }) => id) });
+    return json({ models: listed.filter((model) => supportsMedium(model)).map(({ id }) => id) });
   });
   api.get('/runs', async ({ var: { context }, req, json }) => {
     const { search, before } = req.query();

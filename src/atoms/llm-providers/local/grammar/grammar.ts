@@ -4,7 +4,7 @@ import { numberGrammar } from './numbers.js';
 import { alternativesOf, asSchema, flatten, propertiesOf, requiredOf, typesOf } from './schema.js';
 
 /** llama.cpp writes a counted repetition out rule by rule, and refuses long ones. */
-const LONGEST_REPETITION = 1000;
+const MAX_REPETITIONS = 1000;
 
 /** Any JSON, on one line: spaces are rationed, since a model may otherwise write them for ever. */
 const SHARED_RULES = String.raw`
@@ -74,7 +74,7 @@ export class Grammar {
         if (type !== 'string') return type === 'null' ? '"null"' : 'value';
         const text = FORMATS.includes(schema.format)
           ? schema.format
-          : `char${times(schema.minLength, schema.maxLength)}`;
+          : `char${repetition(schema.minLength, schema.maxLength)}`;
         return `"\\"" ${text} "\\""`;
       })
     );
@@ -104,7 +104,7 @@ export class Grammar {
     if (!Array.isArray(prefixItems)) return `"[" ${list(this.rule(items, scope), minItems, maxItems)} "]"`;
     const tuple = prefixItems.map((item) => this.rule(item, scope)).join(' comma ');
     if (!items || Array.isArray(items)) return `"[" ${tuple} "]"`;
-    return `"[" ${tuple} (comma ${this.rule(items, scope)})${times(minItems, maxItems, prefixItems.length)} "]"`;
+    return `"[" ${tuple} (comma ${this.rule(items, scope)})${repetition(minItems, maxItems, prefixItems.length)} "]"`;
   }
 
   /** Makes a rule of a body, and gives its name. */
@@ -125,12 +125,12 @@ export function literal(json: string): string {
 }
 
 /** Items with commas between them. */
-function list(item: string, least: unknown, most: unknown): string {
-  return most === 0 ? '' : `(${item} (comma ${item})${times(least, most, 1)})${least ? '' : '?'}`;
+function list(item: string, min: unknown, max: unknown): string {
+  return max === 0 ? '' : `(${item} (comma ${item})${repetition(min, max, 1)})${min ? '' : '?'}`;
 }
 
 /** A repetition's bounds, less those already written. */
-function times(least: unknown, most: unknown, written = 0): string {
-  const from = typeof least === 'number' ? Math.min(Math.max(least - written, 0), LONGEST_REPETITION) : 0;
-  return `{${from},${typeof most === 'number' && most <= LONGEST_REPETITION ? Math.max(most - written, from) : ''}}`;
+function repetition(min: unknown, max: unknown, written = 0): string {
+  const from = typeof min === 'number' ? Math.min(Math.max(min - written, 0), MAX_REPETITIONS) : 0;
+  return `{${from},${typeof max === 'number' && max <= MAX_REPETITIONS ? Math.max(max - written, from) : ''}}`;
 }

@@ -1,34 +1,34 @@
 import type { JsonSchema } from '../../../shared/data-types.js';
 
 /** Fifteen digits, which a double holds exactly; it also ends a model that would write digits for ever. */
-const LARGEST = 10 ** 15 - 1;
+const MAX_MAGNITUDE = 10 ** 15 - 1;
 const FRACTION = '("." [0-9]{1,15})?';
 
 /** The grammar of a number within a schema's bounds. A bound with a fraction is widened to the next whole number. */
-export function numberGrammar(schema: JsonSchema, whole: boolean): string {
+export function numberGrammar(schema: JsonSchema, isInteger: boolean): string {
   /** A bound, where the schema gives it. */
   const bound = (key: string, otherwise: number) => (typeof schema[key] === 'number' ? schema[key] : otherwise);
-  const [least, above] = [bound('minimum', -LARGEST), bound('exclusiveMinimum', -LARGEST - 1)];
-  const [most, below] = [bound('maximum', LARGEST), bound('exclusiveMaximum', LARGEST + 1)];
-  const low = whole ? Math.max(Math.ceil(least), Math.floor(above) + 1) : Math.floor(Math.max(least, above));
-  const high = whole ? Math.min(Math.floor(most), Math.ceil(below) - 1) : Math.ceil(Math.min(most, below));
-  if (low > high || low > LARGEST || high < -LARGEST) return 'number';
+  const [min, above] = [bound('minimum', -MAX_MAGNITUDE), bound('exclusiveMinimum', -MAX_MAGNITUDE - 1)];
+  const [max, below] = [bound('maximum', MAX_MAGNITUDE), bound('exclusiveMaximum', MAX_MAGNITUDE + 1)];
+  const low = isInteger ? Math.max(Math.ceil(min), Math.floor(above) + 1) : Math.floor(Math.max(min, above));
+  const high = isInteger ? Math.min(Math.floor(max), Math.ceil(below) - 1) : Math.ceil(Math.min(max, below));
+  if (low > high || low > MAX_MAGNITUDE || high < -MAX_MAGNITUDE) return 'number';
 
   /** Magnitudes between two bounds; the largest takes no fraction but zeros. */
   const magnitudes = (from: number, given: number) => {
-    const to = Math.min(given, LARGEST);
-    if (whole) return wholeRange(from, to);
+    const to = Math.min(given, MAX_MAGNITUDE);
+    if (isInteger) return integerRange(from, to);
     const top = `"${to}" ("." "0"{1,15})?`;
-    return from < to ? `(${wholeRange(from, to - 1)} ${FRACTION} | ${top})` : `(${top})`;
+    return from < to ? `(${integerRange(from, to - 1)} ${FRACTION} | ${top})` : `(${top})`;
   };
   const signs = [];
   if (high >= 0) signs.push(magnitudes(Math.max(low, 0), high));
-  if (low < 0) signs.push(`"-" ${magnitudes(Math.max(-high, whole ? 1 : 0), -low)}`);
+  if (low < 0) signs.push(`"-" ${magnitudes(Math.max(-high, isInteger ? 1 : 0), -low)}`);
   return `(${signs.join(' | ')})`;
 }
 
 /** The whole numbers from one to another, neither negative, with no leading zeros. */
-function wholeRange(from: number, to: number): string {
+function integerRange(from: number, to: number): string {
   const lengths = [];
   for (let digits = String(from).length; digits <= String(to).length; digits += 1) {
     const first = Math.max(from, digits === 1 ? 0 : 10 ** (digits - 1));

@@ -13,7 +13,7 @@ export function flatten(given: unknown, root: JsonSchema, part: Refusable, depth
   const { $ref, allOf, ...own } = asSchema(given);
   const others: unknown[] = Array.isArray(allOf) ? [...allOf] : [];
   if (typeof $ref === 'string') {
-    const target = depth < LIMITS.schemaDepth ? follow($ref, root) : undefined;
+    const target = depth < LIMITS.schemaDepth ? resolvePointer($ref, root) : undefined;
     if (target === undefined) {
       throw new JustPromptError('bad_request', `the reference ${$ref} leads to no schema: point it at #/$defs/<name>`, {
         refused: part,
@@ -25,7 +25,7 @@ export function flatten(given: unknown, root: JsonSchema, part: Refusable, depth
 }
 
 /** What a JSON pointer within the schema leads to. */
-function follow(reference: string, root: JsonSchema): unknown {
+function resolvePointer(reference: string, root: JsonSchema): unknown {
   const [start, ...steps] = reference.split('/');
   if (start !== '#') return undefined;
   return steps.reduce<unknown>((node, step) => {

@@ -2,11 +2,11 @@ import type { ToolCall } from '../../shared/data-types.js';
 import type { Functions, Generated } from './engine-types.js';
 
 /** The form that a model's turn must take, and how it is read. */
-export interface Form {
+export interface OutputFormat {
   /** Added to the system prompt. */
   instruction?: string;
   /** Follows the results of tools. Without it, a small model tends to repeat its last call. */
-  nudge?: string;
+  afterToolsPrompt?: string;
   grammar?: string;
   functions?: Functions;
   /** True when the model writes an envelope, which is not streamed. */

@@ -2,27 +2,27 @@ import { toFailure } from '../atoms/shared/errors.js';
 import type { Context } from './context.js';
 import { ModelRouter } from './router/model-router.js';
 import type { SlotPlan } from './router/plan-slots.js';
-import type { Channel } from './router/send-once.js';
+import type { SlotChannel } from './router/send-once.js';
 import type { Answer } from './router/structured.js';
 import type { Run } from './runs/run.js';
 
 /** One model's part in a run. */
-export interface Call extends Channel {
+export interface Call extends SlotChannel {
   id: string;
   slot: number;
   router: ModelRouter;
 }
 
 /** Runs one slot and records its end. A failure is a value in the run, so this never rejects. */
-export async function fillSlot(
+export async function runSlot(
   context: Context,
   run: Run,
   slot: number,
   plan: SlotPlan,
   work: (call: Call) => Promise<Answer>,
 ): Promise<Answer | undefined> {
-  const began = Date.now();
-  const channel: Channel = {
+  const startedAt = Date.now();
+  const channel: SlotChannel = {
     context,
     signal: run.signalOf(slot),
     emit: (body) => void run.emit(body, slot),
@@ -36,7 +36,7 @@ export async function fillSlot(
     const toolCalls = answer.toolCalls.length > 0 ? answer.toolCalls : undefined;
     const media = answer.media.length > 0 ? answer.media : undefined;
     const replay = toolCalls && answer.replay;
-    const ms = Date.now() - began;
+    const ms = Date.now() - startedAt;
     channel.emit({ type: 'model-answered', model, text, finish, ms, reasoning, data, media, toolCalls, replay, turns });
     return answer;
   } catch (error) {
@@ -45,7 +45,7 @@ export async function fillSlot(
     // A provider's message may quote the prompt, which only the debug level may hold.
     context.log.info(`${router.model ?? plan.typed} failed (${cause.kind})`);
     context.log.debug((cause.kind === 'internal' && (error as Error | undefined)?.stack) || cause.message);
-    channel.emit({ type: 'model-failed', model: router.model, cause, ms: Date.now() - began, partialText });
+    channel.emit({ type: 'model-failed', model: router.model, cause, ms: Date.now() - startedAt, partialText });
     return undefined;
   }
 }

@@ -1,14 +1,14 @@
 import { lightResponse } from '../../net/light-response.js';
 import { isObject } from '../../schema/subschemas.js';
-import { parseJson } from '../common/fault.js';
+import { parseJson } from '../common/api-error.js';
 
-const LONGEST_ERROR = 16_384;
+const MAX_ERROR_BYTES = 16_384;
 
 /** A body, and after it the error that it ended in, as an event. */
-async function* withLastError(body: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
+async function* appendTrailingError(body: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
   let end: Buffer = Buffer.alloc(0);
   for await (const piece of body) {
-    end = Buffer.concat([end, piece]).subarray(-LONGEST_ERROR);
+    end = Buffer.concat([end, piece]).subarray(-MAX_ERROR_BYTES);
     yield piece;
   }
   const tail = end.subarray(Math.max(0, end.lastIndexOf('\n{'))).toString();
@@ -17,9 +17,9 @@ async function* withLastError(body: AsyncIterable<Uint8Array>): AsyncGenerator<U
 }
 
 /** A `fetch` that repeats a stream's closing error as an event. It comes as bare JSON, which the SDK reads only if it arrives alone. */
-export function framingLastError(send: typeof fetch): typeof fetch {
+export function withTrailingErrorEvent(send: typeof fetch): typeof fetch {
   return async (input, init) => {
     const response = await send(input, init);
-    return response.body ? lightResponse(withLastError(response.body)) : response;
+    return response.body ? lightResponse(appendTrailingError(response.body)) : response;
   };
 }

@@ -1,9 +1,9 @@
 import { isObject } from '../../schema/subschemas.js';
 
-const LONGEST_WORDS = 600;
+const MAX_MESSAGE_LENGTH = 600;
 
 /** A provider's refusal or failure, from an HTTP status or from the middle of a stream, in any vendor's shape. */
-export class Fault extends Error {
+export class ProviderApiError extends Error {
   /** The HTTP status, or the one that the body names. */
   readonly status?: number;
   /** The provider's names for the error, such as `invalid_request_error model_not_found`. */
@@ -17,7 +17,7 @@ export class Fault extends Error {
   /** Reads an error's body, which is text or parsed JSON. */
   constructor(body: unknown, response?: Pick<Response, 'status' | 'headers'>) {
     const fields = fieldsOf(body);
-    super(wordsOf(fields));
+    super(messageFrom(fields));
     this.status = response?.status ?? (typeof fields.code === 'number' ? fields.code : undefined);
     this.codes = [fields.type, fields.code, fields.status].filter((code) => typeof code === 'string').join(' ');
     this.param = typeof fields.param === 'string' ? fields.param : '';
@@ -44,27 +44,29 @@ function fieldsOf(body: unknown): Record<string, unknown> {
 }
 
 /** What the provider said, on one line; of a web page, the title. */
-function wordsOf(fields: Record<string, unknown>): string {
-  const said = fields.message ?? fields.error ?? fields.detail ?? fields;
+function messageFrom(fields: Record<string, unknown>): string {
+  const message = fields.message ?? fields.error ?? fields.detail ?? fields;
   // OpenRouter's own message is generic, and the upstream provider's is in `metadata.raw`.
   const upstream = isObject(fields.metadata) && typeof fields.metadata.raw === 'string' ? fields.metadata.raw : '';
-  const text = `${typeof said === 'string' ? said : JSON.stringify(said)} ${upstream}`.trim().slice(0, 8192);
+  const text = `${typeof message === 'string' ? message : JSON.stringify(message)} ${upstream}`.trim().slice(0, 8192);
   const page = /^<(!doctype|html)/i.test(text) && `a web page (${/<title>([^<]*)/i.exec(text)?.[1] ?? 'untitled'})`;
   const line = (page || text).replace(/\s+/g, ' ');
   // Cut between words: half of an echoed key would escape redaction.
-  return line.length > LONGEST_WORDS ? `${line.slice(0, Math.max(0, line.lastIndexOf(' ', LONGEST_WORDS)))}…` : line;
+  return line.length > MAX_MESSAGE_LENGTH
+    ? `${line.slice(0, Math.max(0, line.lastIndexOf(' ', MAX_MESSAGE_LENGTH)))}…`
+    : line;
 }
 
 /** The pause that the provider asked for, in milliseconds. */
-export function retryAfterMs({ headers, details, message }: Fault): number | undefined {
+export function retryAfterMs({ headers, details, message }: ProviderApiError): number | undefined {
   const header = headers?.get('retry-after') ?? '';
   const [, amount, unit] = /(?:try again|retry) in ([\d.]+)(ms|s)\b/i.exec(message) ?? [];
-  const pause = [
+  const delays = [
     Number.parseFloat(headers?.get('retry-after-ms') ?? ''),
     /^[\d.]+$/.test(header) ? Number(header) * 1000 : Date.parse(header) - Date.now(),
     Number.parseFloat(String(details.find((detail) => 'retryDelay' in detail)?.retryDelay)) * 1000,
     Number(amount) * (unit === 's' ? 1000 : 1),
   ].filter(Number.isFinite);
   // Gemini rounds `retryDelay` down and has the exact figure in its words, so the longest one counts.
-  return pause.length > 0 ? Math.ceil(Math.max(0, ...pause)) : undefined;
+  return delays.length > 0 ? Math.ceil(Math.max(0, ...delays)) : undefined;
 }

@@ -1,5 +1,5 @@
 /** A queue from a writer that never waits to one reader. */
-export class Inbox<Item> {
+export class AsyncQueue<Item> {
   private readonly items: Item[] = [];
   private ended = false;
   private wake?: () => void;
