@@ -1,20 +1,17 @@
 import { chmodSync, mkdirSync, readdirSync, statSync, writeFileSync } from 'node:fs';
 import { basename, dirname } from 'node:path';
-import { pathToFileURL } from 'node:url';
-import type Libsql from 'libsql';
 import { codeOf, JustPromptError } from '../shared/errors.js';
+import { loadSqliteDriver } from './load-sqlite-driver.js';
+import type { SqliteConnection, SqliteDriver, SqliteStatement, SqliteValue } from './sqlite-driver.js';
 import { isBusy } from './sqlite-errors.js';
 import { MIGRATIONS } from './sqlite-migrations.js';
-
-/** What can be bound to a statement. */
-type Parameter = string | number | null;
 
 /** A connection that prepares each statement once. */
 export interface Database {
   /** Runs SQL that has no parameters and whose rows nobody reads. */
   exec(sql: string): void;
-  run(sql: string, parameters: Parameter[]): void;
-  all<Row>(sql: string, parameters?: Parameter[]): Row[];
+  run(sql: string, parameters: SqliteValue[]): void;
+  all<Row>(sql: string, parameters?: SqliteValue[]): Row[];
   /** Does some work in one transaction. Every write belongs in one: see `connect`. */
   write<T>(work: (version: number) => T): T;
   /** The format's version; throws for one that is newer than this program. */
@@ -47,22 +44,21 @@ function createPrivately(path: string): boolean {
 }
 
 /** Wraps a connection. */
-function connect(native: Libsql.Database, path: string): Database {
-  const statements = new Map<string, Libsql.Statement>();
+function connect(connection: SqliteConnection, path: string): Database {
+  const statements = new Map<string, SqliteStatement>();
   /** The prepared form of some SQL. */
   const prepared = (sql: string) => {
-    const statement = statements.get(sql) ?? native.prepare(sql);
+    const statement = statements.get(sql) ?? connection.prepare(sql);
     statements.set(sql, statement);
     return statement;
   };
   const database: Database = {
-    exec: (sql) => void native.exec(sql),
-    run: (sql, parameters) => void prepared(sql).run(parameters),
-    all: <Row>(sql: string, parameters: Parameter[] = []) => prepared(sql).all(parameters) as Row[],
+    exec: (sql) => connection.exec(sql),
+    run: (sql, parameters) => prepared(sql).run(parameters),
+    all: <Row>(sql: string, parameters: SqliteValue[] = []) => prepared(sql).all(parameters) as Row[],
     /** Reads the format anew each time. */
     version() {
-      const row = prepared('PRAGMA user_version').get([]) as { user_version: number };
-      const version = row.user_version;
+      const version = Number(prepared('PRAGMA user_version').all([])[0]?.user_version);
       if (version <= MIGRATIONS.length) return version;
       throw new JustPromptError(
         'unsupported',
@@ -74,31 +70,35 @@ function connect(native: Libsql.Database, path: string): Database {
     write(work) {
       // libsql leaves a prepared statement that met a lock running, which fails every later commit.
       // So the lock is taken here, by one that is not prepared.
-      native.exec('BEGIN IMMEDIATE');
+      connection.exec('BEGIN IMMEDIATE');
       try {
         // A newer server may have migrated the log since this one opened it.
         const result = work(database.version());
-        native.exec('COMMIT');
+        connection.exec('COMMIT');
         return result;
       } catch (error) {
-        if (native.inTransaction) native.exec('ROLLBACK');
+        try {
+          connection.exec('ROLLBACK');
+        } catch {
+          // After some errors, such as a full disk, SQLite has already rolled back.
+        }
         throw error;
       }
     },
     /** Drops the statements with the connection. */
     close() {
       statements.clear();
-      native.close();
+      connection.close();
     },
   };
   return database;
 }
 
 /** Refuses a newer format through a read-only connection, since closing another kind may rewrite the file. */
-function refuseNewer(Driver: typeof Libsql, path: string): void {
+function refuseNewer(driver: SqliteDriver, path: string): void {
   let reader: Database | undefined;
   try {
-    reader = connect(new Driver(`${pathToFileURL(path).href}?mode=ro`), path);
+    reader = connect(driver.open(path, { readOnly: true }), path);
     reader.version();
   } catch (error) {
     // Any other fault is met again, or mended, by the connection that may write.
@@ -108,27 +108,11 @@ function refuseNewer(Driver: typeof Libsql, path: string): void {
   }
 }
 
-/**
- * Loads libsql. On Linux it asks Node for a diagnostic report, to learn the C library; a whole report would block on
- * a reverse DNS look-up for each open connection.
- */
-async function loadDriver(): Promise<typeof Libsql> {
-  const report = process.report as { excludeNetwork?: boolean };
-  const excluded = report.excludeNetwork;
-  report.excludeNetwork = true;
-  try {
-    return (await import('libsql')).default;
-  } finally {
-    // Of two loads at once, the one that changed it puts it back.
-    if (!excluded) report.excludeNetwork = false;
-  }
-}
-
 /** Opens the log and brings it up to date. It may be tried again after any failure, a lock included. */
 export async function openDatabase(path: string): Promise<Database> {
-  const Driver = await loadDriver();
-  if (!createPrivately(path)) refuseNewer(Driver, path);
-  const database = connect(new Driver(path), path);
+  const driver = await loadSqliteDriver();
+  if (!createPrivately(path)) refuseNewer(driver, path);
+  const database = connect(driver.open(path), path);
   try {
     // The wait blocks the event loop, so it only covers another server's commit; longer ones are the caller's.
     database.exec('PRAGMA busy_timeout = 5');

@@ -21,11 +21,5 @@ export function storageError(error: unknown, path: string): JustPromptError {
   if (/SQLITE_(READONLY|CANTOPEN|PERM)|EACCES|EPERM|EROFS|ENOTDIR|EEXIST|Unable to open/.test(signs)) {
     return fault('denied', "can't be written: check its permissions, or set JUST_PROMPT_HOME to a writable folder.");
   }
-  if (/MODULE_NOT_FOUND|ERR_DLOPEN/.test(signs)) {
-    return fault(
-      'unsupported',
-      'needs libsql, which failed to load: install just-prompt again, with optional dependencies.',
-    );
-  }
   return fault('internal', `failed (${messageOf(error)}): check the disk's space, or set JUST_PROMPT_HOME elsewhere.`);
 }

@@ -16,13 +16,13 @@ const ADD_SPEND = `INSERT INTO spend VALUES (?, ?, ?, 1, ?, ?, ?, ?) ON CONFLICT
 
 const SUM_SPEND = `SELECT day, model, sum(calls) AS calls, sum(unpriced_calls) AS unpricedCalls,
   sum(input_tokens) AS inputTokens, sum(output_tokens) AS outputTokens, sum(cost_usd) AS costUsd
-  FROM spend WHERE day >= ?1 AND (?2 IS NULL OR owner = ?2) GROUP BY day, model ORDER BY day, model`;
+  FROM spend WHERE day >= ? AND owner = coalesce(?, owner) GROUP BY day, model ORDER BY day, model`;
 
 const READ_MARKS = 'SELECT key, run_id FROM marks WHERE key IN (SELECT value FROM json_each(?))';
 
 // The second half finds runs whose first event was never stored.
-const OLD_RUNS = `SELECT run_id FROM runs WHERE time < ?1
-  UNION SELECT run_id FROM events WHERE run_id NOT IN (SELECT run_id FROM runs) AND time < ?1 ORDER BY 1`;
+const OLD_RUNS = `SELECT run_id FROM runs WHERE time < ?
+  UNION SELECT run_id FROM events WHERE run_id NOT IN (SELECT run_id FROM runs) AND time < ? ORDER BY 1`;
 
 /** Writes an event, and with a run's first one the row by which it is listed. */
 function insertEvent(database: Database, event: StoredEvent): void {
@@ -103,7 +103,7 @@ export function createSqliteStore(path: string, patienceMs = 10_000): RunStore {
       ),
     /** Deletes the older runs, and leaves none of their text in the files. */
     async prune(before) {
-      const rows = await use((database) => database.all<{ run_id: string }>(OLD_RUNS, [before]));
+      const rows = await use((database) => database.all<{ run_id: string }>(OLD_RUNS, [before, before]));
       // In small transactions, so that other servers can write between them.
       for (let start = 0; start < rows.length; start += PAGE_SIZE) {
         await write((database) => {

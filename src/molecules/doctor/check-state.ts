@@ -2,6 +2,7 @@ import { access, constants, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { HOME_VARIABLE } from '../../atoms/settings/declarations.js';
 import { codeOf, messageOf } from '../../atoms/shared/errors.js';
+import { loadSqliteDriver } from '../../atoms/store/load-sqlite-driver.js';
 import { dayOf } from '../../atoms/store/spend.js';
 import type { Context } from '../../engine/context.js';
 import type { Check } from './types.js';
@@ -16,8 +17,15 @@ export async function checkRunLog({ settings, runs: { store } }: Context): Promi
   } catch (error) {
     return { name, status: 'failed', detail: messageOf(error) };
   }
-  const place = settings.databaseUrl ? 'PostgreSQL' : join(settings.home, 'runs.db');
+  const place = settings.databaseUrl ? 'PostgreSQL' : await describeSqliteLog(settings.home);
   return { name, status: 'ok', detail: settings.history ? place : `${place}, for spend alone (--no-history)` };
+}
+
+/** The log's path, with the driver's name where that isn't the usual one. */
+async function describeSqliteLog(home: string): Promise<string> {
+  const path = join(home, 'runs.db');
+  const { name } = await loadSqliteDriver();
+  return name === 'libsql' ? path : `${path}, through ${name}`;
 }
 
 /** Checks that the state folder can be written, and that no other user can read it. */
