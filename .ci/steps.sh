@@ -2,7 +2,7 @@
 
 # set_up NAME COMMAND...: counts only when it fails.
 set_up() {
-  echo "== $1"
+  echo "== $1 (at $SECONDS s)"
   "${@:2}" || { failures+=("$1"); return 1; }
 }
 
@@ -13,7 +13,7 @@ check() {
 
 # tests NAME COMMAND...: the command starts Vitest, and each test counts.
 tests() {
-  echo "== $1"
+  echo "== $1 (at $SECONDS s)"
   local report=$scratch/report.json before=${#failures[@]} ran=0 status outcome title
   rm -f "$report"
   "${@:2}" --reporter=default --reporter=json --outputFile.json="$report"

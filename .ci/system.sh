@@ -1,4 +1,4 @@
-# What the tests need of a Debian machine that has Node.
+# What the heavy tests need of a Debian machine that has Node and micromamba.
 
 # The folder of the newest PostgreSQL server's programs, which Debian keeps off the PATH.
 postgres_programs() {
@@ -8,16 +8,43 @@ postgres_programs() {
   dirname "$initdb"
 }
 
-install_system_packages() {
-  local missing=() program apt=(env DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::Timeout=300)
-  for program in git openssl unzip chromium; do command -v $program >/dev/null || missing+=($program); done
-  postgres_programs >/dev/null || missing+=(postgresql)
-  python3 -c 'import ensurepip, pip' 2>/dev/null || missing+=(python3-pip python3-venv)
-  [ ${#missing[@]} = 0 ] && return
+# apt_install PACKAGE...: installs Debian's packages.
+apt_install() {
+  local apt=(env DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::Timeout=300)
   [ "$(id -u)" = 0 ] || apt=(sudo -n "${apt[@]}")
   # One source that can't be reached fails the update, though the others may do.
-  "${apt[@]}" update
-  "${apt[@]}" install -y --no-install-recommends "${missing[@]}" >/dev/null
+  [ -f "$scratch/apt-updated" ] || "${apt[@]}" update
+  touch "$scratch/apt-updated"
+  "${apt[@]}" install -y --no-install-recommends "$@" >/dev/null
+}
+
+# conda_install FOLDER PACKAGE...: installs conda-forge's packages in a folder of their own, unless it is there.
+conda_install() {
+  [ -s "$1/conda-meta/history" ] && return
+  micromamba create --quiet --yes --prefix "$1" --override-channels --channel conda-forge "${@:2}"
+}
+
+install_system_packages() {
+  local missing=() program
+  for program in git chromium; do command -v $program >/dev/null || missing+=($program); done
+  postgres_programs >/dev/null || missing+=(postgresql)
+  python3 -c 'import ensurepip, pip' 2>/dev/null || missing+=(python3-pip python3-venv)
+  [ ${#missing[@]} = 0 ] || apt_install "${missing[@]}"
+}
+
+# Installs the other versions of Node, unless the caller names them.
+install_nodes() {
+  local version variable
+  for version in 22 24; do
+    variable=JUST_PROMPT_TEST_NODE$version
+    [ -n "${!variable:-}" ] && continue
+    conda_install "$PWD/.cache/node$version" "nodejs=$version" || return
+    export "$variable=$PWD/.cache/node$version/bin/node"
+  done
+}
+
+install_test_tools() {
+  node scripts/fetch-test-tools.mjs
 }
 
 # Runs one of PostgreSQL's programs, which refuse to run as root.

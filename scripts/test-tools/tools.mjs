@@ -5,13 +5,6 @@ import { ROOT } from '../npm.mjs';
 
 const WINDOWS = process.platform === 'win32';
 
-/** Node's binary for this machine: the package that the npm package `node` would fetch in its install script. */
-function node(version) {
-  const prefix = process.platform === 'darwin' && process.arch === 'arm64' ? 'node-bin' : 'node';
-  const name = `${prefix}-${WINDOWS ? 'win' : process.platform}-${process.arch}`;
-  return { npm: [`${name}@${version}`], program: `node_modules/${name}/bin/node${WINDOWS ? '.exe' : ''}` };
-}
-
 /** A virtual environment; its program is its Python. */
 function python(...pip) {
   return { pip, program: WINDOWS ? 'Scripts/python.exe' : 'bin/python' };
@@ -31,8 +24,6 @@ function libsqlForDesktops() {
 
 /** What tests and scripts use and the project doesn't depend on: pinned packages, and the program among their files. */
 export const TOOLS = {
-  node22: node('22.23.3'),
-  node24: node('24.21.0'),
   inspector: { npm: ['@modelcontextprotocol/inspector@2.12.0'], program: 'node_modules/.bin/mcp-inspector' },
   mcpb: { npm: ['@anthropic-ai/mcpb@2.1.2'], program: 'node_modules/@anthropic-ai/mcpb/dist/cli/cli.js' },
   'libsql-desktops': libsqlForDesktops(),

@@ -6,7 +6,7 @@ import { variablesFor } from '../support/loopback/routes.js';
 import { PROVIDERS } from '../support/loopback.js';
 import { setup, setupSandbox } from '../support/setup.js';
 import { ALL_ANSWERS, ASK_ALL } from '../support/six-providers.js';
-import { certify, tlsTest } from '../support/tls.js';
+import { certify } from '../support/tls.js';
 
 /** No such host exists, so only a proxy that plays the providers itself can answer for it. */
 const HOST = 'providers.test';
@@ -26,9 +26,9 @@ test('all six providers go through HTTP_PROXY', async () => {
   expect(new Set(loopback.requests.map(({ path }) => new URL(path).hostname))).toEqual(new Set([HOST]));
 });
 
-tlsTest('all six providers tunnel through HTTPS_PROXY, with its password', async () => {
+test('all six providers tunnel through HTTPS_PROXY, with its password', async () => {
   const { loopback, start, root } = await setupSandbox();
-  const { key, cert, trust } = certify(HOST, root);
+  const { key, cert, trust } = await certify(HOST, root);
   const proxy = await serve();
   const tunnels = new Set();
   proxy.server.on('connect', ({ url, headers }, socket) => {

@@ -1,32 +1,9 @@
 import { readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { run } from '../support/cli.js';
-import { installCopy } from '../support/install-copy.js';
-import { createSandbox } from '../support/sandbox.js';
 import { setupSandbox } from '../support/setup.js';
 import { ASK_ALL } from '../support/six-providers.js';
-import { needsTools, toolPath } from '../support/tools.js';
-
-/** A new install, with a way to run it and to see its cache. */
-function install() {
-  const sandbox = createSandbox();
-  const dist = installCopy(sandbox.root);
-  const cache = join(dist, 'cache');
-  const files = () => readdirSync(cache).map((name) => join(cache, name));
-  return {
-    dist,
-    cache,
-    files,
-    /** A file that is written anew gets another time. */
-    stamps: () => files().map((file) => `${file} ${statSync(file).mtimeMs}`),
-    async help(node = process.execPath, ...flags) {
-      const exit = await run(node, [...flags, join(dist, 'main.js'), '--help'], sandbox);
-      expect(exit).toMatchObject({ code: 0, stderr: '', stdout: expect.stringContaining('--default-models') });
-      return exit.stdout;
-    },
-  };
-}
+import { install } from './install.js';
 
 test('first runs at once leave one whole cache, which later runs take as it is', async () => {
   const { help, stamps } = install();
@@ -72,16 +49,6 @@ test('where no cache can be written, the program runs without a word of it', asy
 test('a cache that was made under other flags of V8 does no harm', async () => {
   const { help } = install();
   expect(await help(process.execPath, '--no-opt')).toBe(await help());
-});
-
-needsTools('node22', 'node24')('each Node keeps a cache of its own in one install, and takes it', async () => {
-  const { help, stamps } = install();
-  const nodes = [process.execPath, toolPath('node22'), toolPath('node24')];
-  for (const node of nodes) await help(node);
-  const first = stamps();
-  for (const version of [process.version, 'v22.', 'v24.']) expect(first.join()).toContain(version);
-  for (const node of nodes) await help(node);
-  expect(stamps()).toEqual(first);
 });
 
 test('a server that stays adds the functions that its calls use to a cache that lacks them', async () => {

@@ -1,5 +1,7 @@
+import { execFile } from 'node:child_process';
 import { mkdirSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
+import { promisify } from 'node:util';
 import { transform } from 'esbuild';
 import { run } from './cli.js';
 import { NODE, ROOT } from './paths.js';
@@ -21,6 +23,8 @@ export function strictConfig(types: string[] = []): string {
 
 /** Type-checks the project in a folder, and gives the compiler's complaints. */
 export async function typeCheck({ cwd, env }): Promise<string> {
+  // The tests' own build leaves the library's types out, since few tests read them.
+  await promisify(execFile)(process.execPath, [join(ROOT, 'scripts/build.mjs')]);
   const { code, stdout, stderr } = await run(process.execPath, [join(ROOT, 'node_modules/typescript/bin/tsc')], {
     cwd,
     env,

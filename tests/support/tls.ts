@@ -1,16 +1,25 @@
-import { execFileSync, spawnSync } from 'node:child_process';
-import { readFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { needs } from './needs.js';
+import { generate } from 'selfsigned';
 
-/** `test`, where a certificate can be made. */
-export const tlsTest = needs(spawnSync('openssl', ['version']).status === 0, 'openssl is needed to make a certificate');
+/** The kinds of a certificate's alternative names. */
+const [DNS_NAME, IP_ADDRESS] = [2, 7] as const;
 
 /** Makes a certificate for a host and 127.0.0.1. A process that is started with `trust` accepts it. */
-export function certify(host: string, folder: string) {
-  const [key, cert] = ['key.pem', 'cert.pem'].map((name) => join(folder, name));
-  const subject = ['-subj', `/CN=${host}`, '-addext', `subjectAltName=DNS:${host},IP:127.0.0.1`];
-  const request = ['req', '-x509', '-newkey', 'rsa:2048', '-nodes', '-keyout', key, '-out', cert, ...subject];
-  execFileSync('openssl', request, { stdio: 'pipe' });
-  return { key: readFileSync(key), cert: readFileSync(cert), trust: { NODE_EXTRA_CA_CERTS: cert } };
+export async function certify(host: string, folder: string) {
+  const altNames = [
+    { type: DNS_NAME, value: host },
+    { type: IP_ADDRESS, ip: '127.0.0.1' },
+  ];
+  const { private: key, cert } = await generate([{ name: 'commonName', value: host }], {
+    keyType: 'ec',
+    algorithm: 'sha256',
+    extensions: [
+      { name: 'basicConstraints', cA: true },
+      { name: 'subjectAltName', altNames },
+    ],
+  });
+  const path = join(folder, 'cert.pem');
+  writeFileSync(path, cert);
+  return { key, cert, trust: { NODE_EXTRA_CA_CERTS: path } };
 }

@@ -1,11 +1,23 @@
 import { existsSync } from 'node:fs';
-import { toolPath } from '../../scripts/test-tools/tools.mjs';
+import { toolPath as cachedPath } from '../../scripts/test-tools/tools.mjs';
 import { needs } from './needs.js';
 
-export { toolPath };
+/** The programs that the system provides, and the variable that names each. */
+const VARIABLES = { node22: 'JUST_PROMPT_TEST_NODE22', node24: 'JUST_PROMPT_TEST_NODE24' };
 
-/** `test`, where these tools of `scripts/test-tools/tools.mjs` are cached. */
+/** The program of another Node, or of a tool of `scripts/test-tools/tools.mjs`. */
+export function toolPath(name: string): string {
+  return name in VARIABLES ? (process.env[VARIABLES[name]] ?? '') : cachedPath(name);
+}
+
+/** `test`, where these tools are there. */
 export function needsTools(...names: string[]) {
-  const missing = names.filter((name) => !existsSync(toolPath(name)));
-  return needs(missing.length === 0, `not cached: ${missing.join(', ')}; run \`node scripts/set-up-tests.mjs\``);
+  const reasons = names
+    .filter((name) => !existsSync(toolPath(name)))
+    .map((name) =>
+      name in VARIABLES
+        ? `${VARIABLES[name]} names no program`
+        : `${name} is not cached: run \`node scripts/fetch-test-tools.mjs\``,
+    );
+  return needs(reasons.length === 0, reasons.join('; '));
 }

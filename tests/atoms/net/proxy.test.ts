@@ -9,7 +9,7 @@ import { run } from '../../support/cli.js';
 import { serve } from '../../support/http.js';
 import { NODE, ROOT } from '../../support/paths.js';
 import { createSandbox } from '../../support/sandbox.js';
-import { certify, tlsTest } from '../../support/tls.js';
+import { certify } from '../../support/tls.js';
 import { clientWith, variablesOf } from './support.js';
 
 /** The host of the proxy that would be chosen; nothing is sent. */
@@ -78,25 +78,23 @@ test('an abort closes a tunnel that the proxy has not yet granted', async () => 
   await closed;
 });
 
-tlsTest(
-  'HTTPS works directly and through one kept-alive tunnel, checks certificates, and lets the process exit',
-  async () => {
-    const { cwd, env } = createSandbox();
-    const { key, cert, trust } = certify('api.test', cwd);
-    const api = await serve(
-      ({ headers }, response) => response.end(`${headers.host} ${headers['proxy-authorization']}`),
-      createServer({ key, cert, keepAliveTimeout: 0 }),
-    );
-    const proxy = await serve();
-    const tunnels = [];
-    proxy.server.on('connect', ({ url, headers }, socket) => {
-      tunnels.push(`${url} ${headers['proxy-authorization']}`);
-      socket.write('HTTP/1.1 200 OK\r\n\r\n');
-      const onward = connect(api.port, '127.0.0.1').on('error', () => socket.destroy());
-      socket.pipe(onward).pipe(socket);
-    });
-    const variables = variablesOf({ HTTPS_PROXY: `http://a:b@127.0.0.1:${proxy.port}` });
-    const contents = `
+test('HTTPS works directly and through one kept-alive tunnel, checks certificates, and lets the process exit', async () => {
+  const { cwd, env } = createSandbox();
+  const { key, cert, trust } = await certify('api.test', cwd);
+  const api = await serve(
+    ({ headers }, response) => response.end(`${headers.host} ${headers['proxy-authorization']}`),
+    createServer({ key, cert, keepAliveTimeout: 0 }),
+  );
+  const proxy = await serve();
+  const tunnels = [];
+  proxy.server.on('connect', ({ url, headers }, socket) => {
+    tunnels.push(`${url} ${headers['proxy-authorization']}`);
+    socket.write('HTTP/1.1 200 OK\r\n\r\n');
+    const onward = connect(api.port, '127.0.0.1').on('error', () => socket.destroy());
+    socket.pipe(onward).pipe(socket);
+  });
+  const variables = variablesOf({ HTTPS_PROXY: `http://a:b@127.0.0.1:${proxy.port}` });
+  const contents = `
       import { createHttpClient } from './src/atoms/net/fetch.ts';
       const { fetch } = createHttpClient(${JSON.stringify({ variables })});
       (async () => {
@@ -105,17 +103,16 @@ tlsTest(
         }
         console.log(process.getActiveResourcesInfo().filter((kind) => kind === 'TCPSocketWrap').length);
       })();`;
-    // Only a new process takes a further certificate authority.
-    await build({ stdin: { contents, resolveDir: ROOT }, bundle: true, platform: 'node', outfile: join(cwd, 'a.cjs') });
-    const urls = ['https://wrong.test', 'https://api.test', 'https://api.test', `https://127.0.0.1:${api.port}`];
-    const { stdout } = await run(NODE, ['a.cjs', ...urls], { cwd, env: { ...env, ...trust } });
-    expect(stdout.trim().split('\n')).toEqual([
-      expect.stringContaining("does not match certificate's altnames"),
-      'api.test undefined',
-      'api.test undefined',
-      `127.0.0.1:${api.port} undefined`,
-      '0',
-    ]);
-    expect(tunnels).toEqual(['wrong.test:443 Basic YTpi', 'api.test:443 Basic YTpi']);
-  },
-);
+  // Only a new process takes a further certificate authority.
+  await build({ stdin: { contents, resolveDir: ROOT }, bundle: true, platform: 'node', outfile: join(cwd, 'a.cjs') });
+  const urls = ['https://wrong.test', 'https://api.test', 'https://api.test', `https://127.0.0.1:${api.port}`];
+  const { stdout } = await run(NODE, ['a.cjs', ...urls], { cwd, env: { ...env, ...trust } });
+  expect(stdout.trim().split('\n')).toEqual([
+    expect.stringContaining("does not match certificate's altnames"),
+    'api.test undefined',
+    'api.test undefined',
+    `127.0.0.1:${api.port} undefined`,
+    '0',
+  ]);
+  expect(tunnels).toEqual(['wrong.test:443 Basic YTpi', 'api.test:443 Basic YTpi']);
+});

@@ -1,26 +1,13 @@
 import { chmodSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { createDatabase, postgresTest } from '../../atoms/store/stores.js';
 import { serve } from '../../support/http.js';
 import { PROVIDERS } from '../../support/loopback.js';
 import { ROOT } from '../../support/paths.js';
-import { setupSandbox } from '../../support/setup.js';
+import { machine } from './doctor-machine.js';
 
 const KEY = 'sk-test-Ab3dEf6hIj9kLm2nOp5qRs8t';
 const NO_KEYS = Object.fromEntries(PROVIDERS.map((name) => [`${name.toUpperCase()}_API_KEY`, undefined]));
-
-/** A sandbox, and `doctor --json` in it with its findings by name. */
-async function machine(env = {}, options = {}) {
-  const sandbox = await setupSandbox({ env, ...options });
-  async function doctor(...args) {
-    const exit = await sandbox.cli(['doctor', '--json', ...args]);
-    const report = JSON.parse(exit.stdout);
-    const checks = [report.providers, report.models, report.state].flat();
-    return { ...exit, report, found: Object.fromEntries(checks.map((check) => [check.name, check])) };
-  }
-  return { ...sandbox, doctor };
-}
 
 test('a sound set-up passes, and no model is asked', async () => {
   const { cli, loopback, stateDir } = await machine();
@@ -110,9 +97,4 @@ test.skipIf(process.platform === 'win32')('a state folder that others can open i
   write('shared/notes.txt', '');
   chmodSync(join(cwd, 'shared'), 0o755);
   expect((await doctor()).found.folder.status).toBe('warning');
-});
-
-postgresTest('a log in PostgreSQL is checked there', async () => {
-  const { doctor } = await machine({ JUST_PROMPT_DATABASE_URL: (await createDatabase()).url });
-  expect((await doctor()).found['run log']).toMatchObject({ status: 'ok', detail: 'PostgreSQL' });
 });

@@ -1,42 +1,11 @@
 import { get } from 'node:http';
 import { expect, test } from 'vitest';
-import { createDatabase, postgresTest } from '../../atoms/store/stores.js';
 import { gated } from '../../support/gate.js';
-import { setupHttp, startHttp } from '../../support/http-server.js';
+import { setupHttp } from '../../support/http-server.js';
+import { begin, follow } from './page-api.js';
 
 const [RED, BLUE] = ['red-secret-0123456789', 'blue-secret-0123456789'];
 const TOKENS = { JUST_PROMPT_TOKENS: `red:${RED},blue:${BLUE}` };
-
-/** Begins a run, and gives its path. */
-async function begin({ request }, json = {}, token?: string) {
-  const response = await request('/api/runs', { json: { text: 'Go', models: ['o:a'], ...json }, token });
-  return `/api/runs/${(await response.json()).run_id}`;
-}
-
-/** The frames of a stream, as they come. */
-async function* framesIn(body) {
-  let rest = '';
-  const decoder = new TextDecoder();
-  for await (const bytes of body) {
-    const lines = (rest + decoder.decode(bytes, { stream: true })).split('\n');
-    rest = lines.pop();
-    yield* lines.map((line) => JSON.parse(line));
-  }
-}
-
-/** Follows the first slot to its end, as the page does. `onText` gets each state of its text. */
-async function follow(body, onText = (_text: string, _result) => {}) {
-  let [text, result, frames] = ['', undefined, 0];
-  for await (const { slots } of framesIn(body)) {
-    frames++;
-    for (const change of slots) {
-      text = text.slice(0, change.offset) + change.text;
-      result = change.result ?? result;
-      onText(text, result);
-    }
-  }
-  return { text, result, frames };
-}
 
 test('the page’s files need no token, come under a strict policy, and are sent once', async () => {
   const { request } = await setupHttp({ env: TOKENS });
@@ -137,19 +106,6 @@ test('nothing queues for a reader that has stalled: it holds no run up, and then
   expect(late.text === whole.text).toBe(true);
   // The first, the few that the streams between hold, and the last.
   expect(late.frames).toBeLessThanOrEqual(6);
-});
-
-postgresTest('a run that began on one replica is followed and stopped through another', async () => {
-  const env = { JUST_PROMPT_DATABASE_URL: (await createDatabase()).url };
-  const one = await setupHttp({ env, reply: () => ({ text: 'Begun', end: 'hang' }) });
-  const other = await startHttp(one);
-  const run = await begin(one);
-  let stopped: Promise<Response>;
-  const { text, result } = await follow((await other.request(run)).body, (now) => {
-    if (now) stopped ??= other.request(`${run}/cancel`, { json: {} });
-  });
-  expect([(await stopped).status, text, result.error.kind]).toEqual([200, 'Begun', 'cancelled']);
-  await one.loopback.generations[0].closed;
 });
 
 test('the picker is offered the models that can chat, special ones too', async () => {

@@ -3,7 +3,6 @@ import * as z from 'zod';
 import { tool } from '../../../src/index.js';
 import { comparable, questionOf } from '../../atoms/llm-providers/recorded-requests.js';
 import { contentOf, PROTOCOLS, recordedTest, recording, recordingsOf } from '../../atoms/llm-providers/recordings.js';
-import { createDatabase, postgresTest } from '../../atoms/store/stores.js';
 import { addRealModels, realModelTest, SMOL } from '../../support/real-models.js';
 import { inTurn, setupClient } from './support.js';
 
@@ -72,20 +71,4 @@ realModelTest('a real local model calls a tool and gives a typed result', async 
     .run({ city: 'Paris' });
   expect(steps[0].toolCalls).toMatchObject([{ name: 'weather', input: { city: 'Paris' } }]);
   expect([value, costUsd]).toEqual([{ degrees: 23 }, 0]);
-});
-
-postgresTest("on PostgreSQL, a subscriber gets another client's runs and topics, and its own once", async () => {
-  const env = { JUST_PROMPT_DATABASE_URL: (await createDatabase()).url };
-  const { client, connect } = await setupClient({ env }, { store: 'shared' });
-  const other = connect();
-  const heard = [];
-  client.subscribe(['published', 'model-answered'], (event) => heard.push(event.text ?? event.data));
-  // Only what comes after the connection is made is heard.
-  await vi.waitFor(async () => expect([await other.publish('t', 'ping'), heard[0]][1]).toBe('ping'), 30_000);
-  await client.publish('t', 'own');
-  await other.prompt({ text: 'Hi', models: ['o:m'] });
-  await other.publish('t', { last: true });
-  await expect
-    .poll(() => heard.filter((each) => each !== 'ping'), { timeout: 30_000 })
-    .toEqual(['own', 'openai:m says: Hi', { last: true }]);
 });

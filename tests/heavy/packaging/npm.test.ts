@@ -4,14 +4,14 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { transform } from 'esbuild';
 import { expect, vi } from 'vitest';
-import { run, runCli } from '../support/cli.js';
-import { needs } from '../support/needs.js';
-import { obliging } from '../support/obliging.js';
-import { NODE, ROOT } from '../support/paths.js';
-import { strictConfig, typeCheck } from '../support/program.js';
-import { createSandbox } from '../support/sandbox.js';
-import { setupSandbox } from '../support/setup.js';
-import { ALL_ANSWERS, ASK_ALL } from '../support/six-providers.js';
+import { run, runCli } from '../../support/cli.js';
+import { needs } from '../../support/needs.js';
+import { obliging } from '../../support/obliging.js';
+import { NODE, ROOT } from '../../support/paths.js';
+import { strictConfig, typeCheck } from '../../support/program.js';
+import { createSandbox } from '../../support/sandbox.js';
+import { setupSandbox } from '../../support/setup.js';
+import { ALL_ANSWERS, ASK_ALL } from '../../support/six-providers.js';
 
 vi.setConfig({ testTimeout: 600_000 });
 
@@ -83,6 +83,7 @@ installTest(
     const project = await setupSandbox({ reply: obliging });
     const { root, cwd, env, write } = project;
     await runCli(['--version'], createSandbox());
+    await succeed(ROOT, 'npm', 'run', 'build');
     await succeed(ROOT, 'npm', 'pack', '--ignore-scripts', '--pack-destination', root);
     const packed = join(
       root,
@@ -91,7 +92,7 @@ installTest(
     await succeed(ROOT, 'npx', '--no', '--', 'publint', 'run', packed, '--strict');
     await succeed(ROOT, 'npx', '--no', '--', 'attw', packed, '--profile', 'esm-only', '--no-definitely-typed');
 
-    const source = readFileSync(join(ROOT, 'tests/e2e/packaging-consumer.ts'), 'utf8');
+    const source = readFileSync(join(ROOT, 'tests/heavy/packaging/consumer.ts'), 'utf8');
     write('package.json', '{ "type": "module" }');
     write('tsconfig.json', strictConfig());
     write('program.ts', source);

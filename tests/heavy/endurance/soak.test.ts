@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { echo, PROVIDERS } from '../support/loopback.js';
-import { seeded } from '../support/random.js';
-import { setupSandbox } from '../support/setup.js';
+import { echo, PROVIDERS } from '../../support/loopback.js';
+import { seeded } from '../../support/random.js';
+import { setupSandbox } from '../../support/setup.js';
 
 const models = PROVIDERS.map((provider) => `${provider}:m`);
 

@@ -1,4 +1,4 @@
-// A user's program, which packaging.test.ts type-checks and runs outside the checkout.
+// A user's program, which npm.test.ts type-checks and runs outside the checkout.
 import { createClient, type Outcome, serve, tool } from 'just-prompt';
 import * as z from 'zod';
 

@@ -1,8 +1,8 @@
 import { expect, onTestFinished } from 'vitest';
 import { MIGRATIONS } from '../../../src/atoms/store/postgres-migrations.js';
 import { createPostgresStore } from '../../../src/atoms/store/postgres-store.js';
-import { AWKWARD, countedCalls, event, listed, NOON, spent, wholeRun } from './samples.js';
-import { closing, createDatabase, startRelay, postgresTest as test } from './stores.js';
+import { AWKWARD, countedCalls, event, listed, NOON, spent, wholeRun } from '../../atoms/store/samples.js';
+import { closing, createDatabase, startRelay, postgresTest as test } from '../../atoms/store/stores.js';
 
 const open = (url, patienceMs) => closing(createPostgresStore(url, patienceMs));
 

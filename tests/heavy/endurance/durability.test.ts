@@ -2,10 +2,10 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
-import { createSqliteStore } from '../../src/atoms/store/sqlite-store.js';
-import { echo, PROVIDERS } from '../support/loopback.js';
-import { seeded } from '../support/random.js';
-import { setupSandbox } from '../support/setup.js';
+import { createSqliteStore } from '../../../src/atoms/store/sqlite-store.js';
+import { echo, PROVIDERS } from '../../support/loopback.js';
+import { seeded } from '../../support/random.js';
+import { setupSandbox } from '../../support/setup.js';
 
 const models = PROVIDERS.map((provider) => `${provider}:m`);
 const LONG = { timeout: 900_000 };

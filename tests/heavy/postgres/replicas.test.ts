@@ -1,10 +1,10 @@
 import { expect } from 'vitest';
 import { createDatabase, postgresTest } from '../../atoms/store/stores.js';
+import { ALICE, asking, BOB, connectMcp, openAi, TOKENS, until } from '../../organisms/http/support.js';
 import { gate } from '../../support/gate.js';
 import { startHttp } from '../../support/http-server.js';
 import { createSandbox } from '../../support/sandbox.js';
 import { setupSandbox } from '../../support/setup.js';
-import { ALICE, asking, BOB, connectMcp, openAi, TOKENS, until } from './support.js';
 
 /** Two servers that share a database and the providers, and no folder. */
 async function startReplicas(args: string[] = []) {

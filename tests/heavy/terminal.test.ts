@@ -1,13 +1,11 @@
 import { spawnSync } from 'node:child_process';
 import { stripVTControlCharacters } from 'node:util';
-import fc from 'fast-check';
 import stringWidth from 'string-width';
-import { expect, test } from 'vitest';
-import { Flow } from '../../../src/organisms/cli/view/flow.js';
-import { run } from '../../support/cli.js';
-import { needs } from '../../support/needs.js';
-import { MAIN, NODE } from '../../support/paths.js';
-import { setupSandbox } from '../../support/setup.js';
+import { expect } from 'vitest';
+import { run } from '../support/cli.js';
+import { needs } from '../support/needs.js';
+import { MAIN, NODE } from '../support/paths.js';
+import { setupSandbox } from '../support/setup.js';
 
 /** Runs its other arguments in a pseudo-terminal as wide as its first. */
 const PTY = `import os, pty, sys
@@ -17,6 +15,7 @@ sys.exit(os.waitstatus_to_exitcode(pty.spawn(command)))`;
 const terminalTest = needs(spawnSync('python3', ['-c', 'import pty']).status === 0, 'a pseudo-terminal needs python3');
 
 const LONG = 'o:a-model-whose-name-is-far-longer-than-a-narrow-terminal:high';
+
 const ANSWER = `Wiped? \x1b[2J\x1b]0;title\x07 ${'Some words, 青い空です。'.repeat(8)}`;
 
 /** What the executable writes to a terminal. */
@@ -38,21 +37,4 @@ terminalTest.for([{ NO_COLOR: '1' }, { TERM: 'dumb' }])('under %o a terminal get
   const output = await inTerminal(80, ['ask', 'Hi', '-m', 'a:b'], env);
   expect(output).toContain('Wiped? ␛[2J');
   expect(output).not.toContain('\x1b');
-});
-
-test('prose is broken between words, and code is left whole', () => {
-  const code = '```\nlet a = one + two + three;\n```\n{"a": "one two three four"}';
-  expect(new Flow().push(`One two three four five\n${code}`, 13, true)).toBe(`One two three\nfour five\n${code}`);
-});
-
-test('however a text is cut into pieces, it flows alike and loses no word', () => {
-  const piece = fc.string({ unit: fc.constantFrom('a', 'bc', ' ', '\n', '空', '`'), maxLength: 12 });
-  fc.assert(
-    fc.property(fc.array(piece), (pieces) => {
-      const flow = new Flow();
-      const shown = pieces.map((each) => flow.push(each, 10)).join('') + flow.push('', 10, true);
-      expect(shown).toBe(new Flow().push(pieces.join(''), 10, true));
-      expect(shown.replace(/\s/g, '')).toBe(pieces.join('').replace(/\s/g, ''));
-    }),
-  );
 });

@@ -1,4 +1,5 @@
 import { expect } from 'vitest';
+import { install } from '../launcher/install.js';
 import { MAIN } from '../support/paths.js';
 import { setup } from '../support/setup.js';
 import { ALL_ANSWERS, ASK_ALL } from '../support/six-providers.js';
@@ -15,3 +16,13 @@ for (const tool of ['node22', 'node24']) {
     expect((await other.call('get_run', { run_id })).structuredContent.responses).toEqual(ALL_ANSWERS);
   });
 }
+
+needsTools('node22', 'node24')('each Node keeps a cache of its own in one install, and takes it', async () => {
+  const { help, stamps } = install();
+  const nodes = [process.execPath, toolPath('node22'), toolPath('node24')];
+  for (const node of nodes) await help(node);
+  const first = stamps();
+  for (const version of [process.version, 'v22.', 'v24.']) expect(first.join()).toContain(version);
+  for (const node of nodes) await help(node);
+  expect(stamps()).toEqual(first);
+});

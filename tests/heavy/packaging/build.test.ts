@@ -1,9 +1,9 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { run } from '../support/cli.js';
-import { NODE, ROOT } from '../support/paths.js';
-import { createSandbox } from '../support/sandbox.js';
+import { run } from '../../support/cli.js';
+import { NODE, ROOT } from '../../support/paths.js';
+import { createSandbox } from '../../support/sandbox.js';
 
 test('two builds at once leave one whole bundle, without the chunks of an earlier one', async () => {
   const sandbox = createSandbox();
