@@ -12,7 +12,7 @@ import type { FileAccess } from './types.js';
 
 const MAX_NAMES_IN_NOTE = 3;
 
-/** Reads files, folders and globs into the parts of a message, in the order given and each file once. */
+/** Reads files, folders and globs into message parts. It keeps the given order, and reads each file once. */
 export async function readAttachments(
   access: FileAccess,
   patterns: string[],
@@ -46,9 +46,9 @@ export async function readAttachments(
   return { parts, notes };
 }
 
-/** A file between tags whose name its text doesn't hold, so that nothing in it can pose as its end. */
+/** Wraps a file's text in a tag whose name does not occur in it, so that the text can't fake the closing tag. */
 function wrapInTags(label: string, text: string): string {
-  // From the content and not by chance, so that the same files make the same request and providers can cache it.
+  // The name is a hash and not random, so that the same files make the same request and providers can cache it.
   const hash = createHash('sha256').update(text).digest('hex');
   const short = `file-${hash.slice(0, 8)}`;
   const tag = text.includes(short) ? `file-${hash}` : short;
@@ -56,12 +56,12 @@ function wrapInTags(label: string, text: string): string {
   return `<${tag} path=${name}>\n${text}${text.endsWith('\n') ? '' : '\n'}</${tag}>`;
 }
 
-/** A file's path from the working folder if it lies there, else in full. */
+/** Returns a relative path for a file inside the working folder, and the absolute path for any other. */
 function labelOf(access: FileAccess, file: string): string {
   return !isSystemFolder(access.cwd) && isInside(access.cwd, file) ? relativePosixPath(access.cwd, file) : file;
 }
 
-/** One line for all that was left out, by reason. */
+/** Builds one note that lists the skipped files, grouped by reason. */
 function skippedNote(access: FileAccess, skipped: SkippedFile[]): string {
   const groups = [...new Set(skipped.map((file) => file.reason))].map((reason) => {
     const names = skipped.filter((file) => file.reason === reason).map((file) => labelOf(access, file.path));
@@ -70,7 +70,6 @@ function skippedNote(access: FileAccess, skipped: SkippedFile[]): string {
   return `Not attached: ${groups.join('; ')}`;
 }
 
-/** The first few names, and how many more there are. */
 function summarizeNames(names: string[]): string {
   const more = names.length - MAX_NAMES_IN_NOTE;
   return names.slice(0, MAX_NAMES_IN_NOTE).join(', ') + (more > 0 ? ` and ${more} more` : '');

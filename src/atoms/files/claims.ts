@@ -7,10 +7,10 @@ import { hasProcessExited } from '../shared/processes.js';
 import { foldName } from './answer-names.js';
 import { readStart } from './read-bytes.js';
 
-/** After this, a claim counts as left behind even if its process can't be asked. */
+/** A claim older than this counts as abandoned, even if we can't tell whether its process is alive. */
 const MAX_CLAIM_AGE_MS = 24 * 60 * 60 * 1000;
 
-/** Tells other runs, in any process, that a file will be written; false if one of them said so first. */
+/** Reserves a file name against other runs, in any process. Returns false if another run has reserved it. */
 export async function claim(target: string): Promise<boolean> {
   const marker = markerPath(target);
   if (await createMarker(marker)) return true;
@@ -19,18 +19,18 @@ export async function claim(target: string): Promise<boolean> {
   return createMarker(marker);
 }
 
-/** Ends a claim. One that can't be removed costs a later run an ending at worst. */
+/** Releases a claim. Errors are ignored: at worst, a later run gives its files a numbered suffix. */
 export function releaseClaim(target: string): Promise<void> {
   return rm(markerPath(target), { force: true }).catch(() => {});
 }
 
-/** The hidden file that stands for a claim; a hash keeps it short, and unlike an answer. */
+/** The path of a claim's hidden marker file. Hashing keeps the name short, and distinct from an answer's. */
 function markerPath(target: string): string {
   const hash = createHash('sha256').update(foldName(path.basename(target)));
   return path.join(path.dirname(target), `.just-prompt-${hash.digest('hex').slice(0, 16)}.claim`);
 }
 
-/** Makes a marker that names this process, unless there is one. */
+/** Writes a marker that names this process. Returns false if the marker already exists. */
 async function createMarker(marker: string): Promise<boolean> {
   try {
     await writeFile(marker, `${process.pid} ${hostname()}`, { flag: 'wx' });

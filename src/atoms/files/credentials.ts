@@ -1,4 +1,4 @@
-/** Each is tried on a whole path in lower case, with forward slashes. */
+/** These patterns are matched against the whole path, in lower case and with forward slashes. */
 const CREDENTIAL_PATHS = [
   /\/(?:\.env(?:[._-][^/]*|~)?|[^/]+\.env|\.envrc|\.dev\.vars)$/,
   /\/\.ssh\/(?!(?:config|known_hosts|authorized_keys)$)/,
@@ -10,7 +10,7 @@ const CREDENTIAL_PATHS = [
   /\/(?:\.cargo|\.gem)\/credentials(?:\.toml)?$|\/huggingface\/(?:token|stored_tokens)$/,
   /\/(?:\.?credentials(?:\.tfrc)?|application_default_credentials|(?:client_secret|service[-_]?account)[^/]*)\.json$/,
   /^\/proc\/.+\/(?:environ|cmdline|mem)$|^\/etc\/g?shadow-?$|^(?:\/var)?\/run\/secrets\//,
-  // MCP clients keep their servers' keys in these, and in the backups beside them.
+  // MCP clients keep their servers' keys in these files, and in backups of them.
   /\/(?:claude_desktop_config|\.claude|\.?mcp|mcp_config|\w*mcp_settings)\.json(?:\.[^/]*)?$/,
   /\/(?:\.codex\/(?:config\.toml|auth\.json)|\.gemini\/(?:settings|oauth_creds)\.json)(?:\.[^/]*)?$/,
 ];

@@ -3,7 +3,7 @@ import { JustPromptError } from '../shared/errors.js';
 import { guessCodePage } from './code-page.js';
 import { formatOf } from './formats.js';
 
-/** A file's text, and a note where its encoding was a guess. */
+/** A file's text, with a note if its encoding had to be guessed. */
 interface Decoded {
   text: string;
   note?: string;
@@ -11,7 +11,7 @@ interface Decoded {
 
 type WideEncoding = 'utf-16le' | 'utf-16be' | 'utf-32le' | 'utf-32be';
 
-/** UTF-32LE comes first, since its mark begins with UTF-16LE's. */
+/** UTF-32LE comes first, because its byte-order mark begins with that of UTF-16LE. */
 const BYTE_ORDER_MARKS: [string, WideEncoding][] = [
   ['fffe0000', 'utf-32le'],
   ['0000feff', 'utf-32be'],
@@ -21,11 +21,13 @@ const BYTE_ORDER_MARKS: [string, WideEncoding][] = [
 
 const SAMPLE_BYTES = 8192;
 
-/** Control characters that text doesn't hold; those of terminal logs (bell, backspace, escape) are not among them. */
+/**
+ * Control characters that suggest binary data. Bell, backspace and escape are allowed, because terminal logs have them.
+ */
 // biome-ignore lint/suspicious/noControlCharactersInRegex: they are what it looks for
 const CONTROL_CHARACTERS = /[^\P{Cc}\t\n\v\f\r\x07\x08\x1b\x80-\x9f]/gu;
 
-/** Bytes as text with LF line ends, however they were saved. Throws `invalid_input` for what is no text. */
+/** Decodes bytes in any common encoding into text with LF line endings. Throws `invalid_input` for binary data. */
 export async function decodeText(bytes: Uint8Array): Promise<Decoded> {
   const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
   const format = formatOf(buffer);
@@ -37,7 +39,7 @@ export async function decodeText(bytes: Uint8Array): Promise<Decoded> {
   return { ...decoded, text: text.replace(/^\ufeff+/, '').replace(/\r\r?\n|\r/g, '\n') };
 }
 
-/** Whether a file's first bytes could be those of a text; the cut may fall inside a character. */
+/** Whether a file's first bytes look like text. The sample may end in the middle of a character. */
 export async function startsAsText(head: Buffer): Promise<boolean> {
   if (formatOf(head)?.binary) return false;
   if (!head.includes(0)) return looksLikeText(head.toString('latin1'));
@@ -47,7 +49,7 @@ export async function startsAsText(head: Buffer): Promise<boolean> {
   );
 }
 
-/** Picks the encoding: by its mark, by where the zero bytes stand, as UTF-8, and last by a guess. */
+/** Tries, in order: the byte-order mark, the positions of zero bytes, UTF-8, and a guessed code page. */
 async function decode(buffer: Buffer): Promise<Decoded> {
   const head = buffer.toString('hex', 0, 4);
   const marked = BYTE_ORDER_MARKS.find(([mark]) => head.startsWith(mark))?.[1];
@@ -63,7 +65,9 @@ async function decode(buffer: Buffer): Promise<Decoded> {
   return guessCodePage(buffer);
 }
 
-/** Which unmarked UTF-16 or UTF-32 a sample is likeliest to be: spaces and line ends put zeros on the high side. */
+/**
+ * Without a byte-order mark, zero bytes reveal the encoding: spaces and line endings have zeros as their high bytes.
+ */
 function guessWideEncoding(sample: Buffer): WideEncoding {
   const zeros = [0, 1, 2, 3].map((place) => sample.filter((byte, index) => byte === 0 && index % 4 === place).length);
   const [first = 0, second = 0, third = 0, fourth = 0] = zeros;
@@ -73,20 +77,19 @@ function guessWideEncoding(sample: Buffer): WideEncoding {
   return second + fourth >= first + third ? 'utf-16le' : 'utf-16be';
 }
 
-/** Decodes UTF-16 or UTF-32; only the rarer ones need the library. */
+/** Decodes UTF-16 or UTF-32. Node has UTF-16LE built in, so iconv-lite is loaded only for the others. */
 async function decodeWide(buffer: Buffer, encoding: WideEncoding): Promise<string> {
   if (encoding === 'utf-16le') return buffer.toString('utf16le');
   const { default: iconv } = await import('iconv-lite');
   return iconv.decode(buffer, encoding);
 }
 
-/** False for any NUL, and where control characters are more than a stray few. */
+/** Returns false if the text has a NUL, or more than a few control characters. */
 function looksLikeText(text: string): boolean {
   const sample = text.slice(0, SAMPLE_BYTES);
   return !text.includes('\0') && (sample.match(CONTROL_CHARACTERS)?.length ?? 0) <= Math.max(1, sample.length / 20);
 }
 
-/** The refusal of bytes in no format that we can name. */
 function binaryError(): JustPromptError {
   return new JustPromptError('invalid_input', 'it holds binary data, not text');
 }

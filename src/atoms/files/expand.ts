@@ -8,20 +8,20 @@ import { resolveInput } from './resolve.js';
 import type { FileAccess } from './types.js';
 import { type WalkFilter, walk } from './walk.js';
 
-/** The files that one pattern stands for. */
+/** The files that one pattern matches. */
 export interface Expansion {
   /** The pattern as an absolute path. */
   pattern: string;
   files: string[];
-  /** The user named this very file, so a fault in it is an error and no reason to skip it. */
+  /** True if the user named this exact file. A problem with it is then an error, and the file is not just skipped. */
   named: boolean;
-  /** Images and PDFs are wanted: they were named, or a glob spells out how their names end. */
+  /** Whether to include images and PDFs. They are included when named directly, or by a glob such as `*.png`. */
   media: boolean;
   unreadableFolders: string[];
   notes: string[];
 }
 
-/** Expands a file, a folder or a glob. A name that exists is never read as a glob. */
+/** Expands a file, a folder or a glob. A path that exists is never treated as a glob. */
 export async function expandPattern(access: FileAccess, typed: string): Promise<Expansion> {
   const { path: pattern, notes } = await resolveInput(access, typed);
   let base = pattern;
@@ -35,20 +35,20 @@ export async function expandPattern(access: FileAccess, typed: string): Promise<
     return { pattern, notes, files: [pattern], named: true, media: true, unreadableFolders: [] };
   }
   const walked = await walk(root, isGlob ? await globFilter(glob) : undefined);
-  // Spelled from the folder as it was named, so that the guard sees both that and the real path.
+  // The paths start from the folder as the user wrote it, so that the guard checks both that path and the real one.
   const files = walked.files.map((file) => path.join(base, path.relative(root, file)));
   return { ...walked, pattern, notes, files, named: false, media: isGlob && !glob.endsWith('*') };
 }
 
-/** Takes what a glob matches, and enters only the folders where it could. */
+/** Builds a filter that accepts the glob's matches, and enters only folders that could contain one. */
 async function globFilter(glob: string): Promise<WalkFilter> {
   const { default: picomatch } = await import('picomatch');
-  /** A test for one glob, blind to how accents are encoded. */
+  /** Ignores differences in Unicode normalisation. */
   const matcher = (pattern: string) => {
     const matches = picomatch(pattern.normalize(), { nonegate: true, nocase: process.platform === 'win32' });
     return (name: string) => matches(name.normalize());
   };
-  // Brackets that span a slash can't be judged a level at a time.
+  // A group that contains a slash can't be matched one folder level at a time, so every folder is entered.
   if (/\{[^}]*\/|\([^)]*\//.test(glob)) return { takes: matcher(glob), enters: () => true };
   const levels = glob.split('/');
   const folders = levels

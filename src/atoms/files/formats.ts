@@ -1,16 +1,16 @@
 // biome-ignore-all lint/suspicious/noControlCharactersInRegex: signatures are raw bytes
 
-/** A kind of file that is no plain text. */
+/** A file format other than plain text. */
 interface Format {
-  /** With its article, for a message. */
+  /** The name for error messages, with its article, such as "a PDF". */
   name: string;
-  /** False where the bytes are text, but markup that nobody typed. */
+  /** False for a format that is stored as text but full of generated markup, such as RTF. */
   binary: boolean;
-  /** Set where models take the file as it is. */
+  /** Set if the file can be sent to models unchanged. */
   mediaType?: string;
 }
 
-/** By the start of the file, read as Latin-1. Each is long enough that no prose begins so. */
+/** Patterns for a file's first bytes, read as Latin-1. Each is long enough not to match ordinary text. */
 const SIGNATURES: [RegExp, Format][] = [
   [/^\x89PNG\r\n/, { name: 'a PNG image', binary: true, mediaType: 'image/png' }],
   [/^\xff\xd8\xff/, { name: 'a JPEG image', binary: true, mediaType: 'image/jpeg' }],
@@ -24,7 +24,7 @@ const SIGNATURES: [RegExp, Format][] = [
   [/^\{\\rtf\d/, { name: 'rich text (RTF)', binary: false }],
 ];
 
-/** The format that a file's first bytes declare, whatever its name says. */
+/** Detects a file's format from its first bytes. The file's name is ignored. */
 export function formatOf(bytes: Buffer): Format | undefined {
   const head = bytes.toString('latin1', 0, 16);
   return SIGNATURES.find(([signature]) => signature.test(head))?.[1];

@@ -6,10 +6,15 @@ import { exists } from './real-path.js';
 
 const MAX_IGNORE_FILE_BYTES = 2 ** 20;
 
-/** The ignore files in force in a folder, nearest first, each with the folder that its patterns start from. */
+/**
+ * The ignore files that apply to a folder, nearest first. Each comes with the folder that its patterns are relative to.
+ */
 export type IgnoreRules = { folder: string; patterns: Ignore }[];
 
-/** The rules that a folder gets from above, up to its repository's root; outside a repository there are none. */
+/**
+ * Returns the rules that a folder inherits from its parents, up to the repository's root. Outside a repository there
+ * are none.
+ */
 export async function inheritedRules(folder: string): Promise<IgnoreRules> {
   const above: string[] = [];
   let root = folder;
@@ -23,12 +28,13 @@ export async function inheritedRules(folder: string): Promise<IgnoreRules> {
   return rules;
 }
 
-/** The rules in a folder that is being entered: its own, then those from above. */
+/** Returns the rules that apply inside a folder: its own, followed by the inherited ones. */
 export async function rulesInside(folder: string, inherited: IgnoreRules, hasOwn = true): Promise<IgnoreRules> {
   const rules = hasOwn ? await readRules(folder, '.gitignore') : [];
   for (const rule of inherited) {
     const relative = relativePosixPath(rule.folder, folder);
-    // An ignored folder is entered when the user names it or a nearer file takes it back; its files then count.
+    // We enter an ignored folder if the user named it or a nearer .gitignore includes it again. Its files must then not
+    // be ignored just for being in it.
     if (relative && rule.patterns.ignores(`${relative}/`)) {
       const patterns = (await createIgnore()).add(rule.patterns).add(`!/${relative.replace(/[\\*?[\]]/g, '\\$&')}/`);
       rules.push({ ...rule, patterns });
@@ -37,7 +43,7 @@ export async function rulesInside(folder: string, inherited: IgnoreRules, hasOwn
   return rules;
 }
 
-/** Whether git would ignore a path: the nearest file that speaks of it decides. */
+/** Whether git would ignore a path. The nearest ignore file with a matching pattern decides. */
 export function isIgnored(rules: IgnoreRules, target: string, isFolder: boolean): boolean {
   for (const { folder, patterns } of rules) {
     const { ignored, unignored } = patterns.test(relativePosixPath(folder, target) + (isFolder ? '/' : ''));
@@ -46,12 +52,12 @@ export function isIgnored(rules: IgnoreRules, target: string, isFolder: boolean)
   return false;
 }
 
-/** A path from a folder, with forward slashes. */
+/** Returns the path of `target` relative to `folder`, with forward slashes on every system. */
 export function relativePosixPath(folder: string, target: string): string {
   return path.relative(folder, target).split(path.sep).join('/');
 }
 
-/** One ignore file's rules; as in git, one that can't be read has none. */
+/** Reads one ignore file. As in git, an unreadable file counts as empty. */
 async function readRules(folder: string, name: string): Promise<IgnoreRules> {
   const file = await readBytes(path.join(folder, name), MAX_IGNORE_FILE_BYTES)
     .then(decodeText)
@@ -59,7 +65,7 @@ async function readRules(folder: string, name: string): Promise<IgnoreRules> {
   return file ? [{ folder, patterns: (await createIgnore()).add(file.text) }] : [];
 }
 
-/** An empty set of patterns, which minds case where git does by default. */
+/** Creates an empty matcher, which is case-sensitive on the systems where git is by default. */
 async function createIgnore(): Promise<Ignore> {
   const { default: ignore } = await import('ignore');
   return ignore({ ignorecase: process.platform !== 'linux', allowRelativePaths: true });

@@ -15,7 +15,7 @@ const CAUSES: Record<string, string> = {
   ENOTDIR: 'a part of that path is a file',
 };
 
-/** Makes the output folder and proves that it can be written, so that nobody pays for answers that can't be saved. */
+/** Creates the output folder and checks that it is writable, so that nobody pays for answers that can't be saved. */
 export async function prepareFolder(
   access: FileAccess,
   dir: string,
@@ -28,7 +28,7 @@ export async function prepareFolder(
     // Node's recursive mkdir never returns under /proc.
     if (folder.startsWith('/proc/')) throw new Error('it belongs to the system');
     await mkdir(folder, { recursive: true });
-    // A byte is written, since a full disk may still make an empty file.
+    // The probe writes a byte, because creating an empty file can succeed on a full disk.
     await writeFile(probe, '.', { flag: 'wx' });
   } catch (error) {
     throw writeError(folder, error);
@@ -38,7 +38,7 @@ export async function prepareFolder(
   return { path: folder, notes: named.notes };
 }
 
-/** A system error from writing into a folder, in words that say what to do. */
+/** Converts a system error from writing to a folder into an error that tells the user what to do. */
 export function writeError(folder: string, cause: unknown): JustPromptError {
   if (cause instanceof JustPromptError) return cause;
   const code = codeOf(cause) ?? '';

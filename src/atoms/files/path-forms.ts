@@ -7,7 +7,9 @@ const POSIX_SYSTEM =
 const WINDOWS_SYSTEM =
   /^[a-z]:\\(?:Windows|Program Files(?: \(x86\))?|ProgramData)(?:\\|$)|\\AppData\\Local\\(?:Programs|AnthropicClaude)(?:\\|$)/i;
 
-/** A path without what typing, pasting or dragging adds: spaces, quotes, `file://`, `~` and a shell's escapes. */
+/**
+ * Cleans up a typed, pasted or dragged path: handles surrounding spaces and quotes, `file://`, `~` and shell escapes.
+ */
 export function cleanPath(typed: string, userHome: string, system: PlatformPath = path): string {
   const windows = system.sep === '\\';
   // Windows' Properties dialog puts an invisible direction mark before a copied path.
@@ -26,7 +28,6 @@ export function cleanPath(typed: string, userHome: string, system: PlatformPath 
   return home ? system.join(userHome, plain.slice(home[0].length)) : plain;
 }
 
-/** The path that a `file:` URL names. */
 function pathOfUrl(url: string, windows: boolean): string {
   try {
     // URLs are often made by putting `file://` before a path, with nothing escaped.
@@ -37,12 +38,14 @@ function pathOfUrl(url: string, windows: boolean): string {
   }
 }
 
-/** Whether a folder is the root, the system's or an application's: where desktop clients start their servers. */
+/**
+ * Whether a folder is the root, a system folder or an application's folder. Desktop clients often start servers in one.
+ */
 export function isSystemFolder(folder: string, system: PlatformPath = path): boolean {
   return system.dirname(folder) === folder || (system.sep === '\\' ? WINDOWS_SYSTEM : POSIX_SYSTEM).test(folder);
 }
 
-/** Whether a path is a folder itself or lies below it, by their spelling alone. */
+/** Whether `target` is `folder` or is inside it. It compares the paths as text, and does not follow links. */
 export function isInside(folder: string, target: string, system: PlatformPath = path): boolean {
   const relative = system.relative(folder, target);
   return relative !== '..' && !relative.startsWith(`..${system.sep}`) && !system.isAbsolute(relative);

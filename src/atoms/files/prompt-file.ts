@@ -12,7 +12,7 @@ import type { FileAccess } from './types.js';
 export interface PromptFile {
   /** The real path. */
   path: string;
-  /** The name as the user knows it (a link's own), without its extension. */
+  /** The file's name without its extension. For a link, this is the link's name and not the target's. */
   stem: string;
   /** Whether that name ends in `.prompt`. */
   isTemplate: boolean;
@@ -20,7 +20,7 @@ export interface PromptFile {
   notes: string[];
 }
 
-/** Reads a text file as it is, however it was saved; anything else is refused with its cause. */
+/** Reads a text file in any common encoding. Any other kind of file is refused with an error that says why. */
 export async function readPromptFile(access: FileAccess, typed: string): Promise<PromptFile> {
   const named = await resolveInput(access, typed);
   const real = await checkSendable(access, named.path);

@@ -4,7 +4,10 @@ import { codeOf, JustPromptError, messageOf } from '../shared/errors.js';
 
 const CHUNK_BYTES = 65536;
 
-/** A regular file's size. Anything else is refused unopened, since opening a pipe or a device may never return. */
+/**
+ * Returns a regular file's size. Anything else is refused without opening it, because opening a pipe or a device can
+ * hang.
+ */
 export async function sizeOfFile(file: string): Promise<number> {
   const stats = await stat(file).catch((error) => Promise.reject(readError(file, error)));
   if (stats.isFile()) return stats.size;
@@ -12,17 +15,17 @@ export async function sizeOfFile(file: string): Promise<number> {
   throw new JustPromptError('invalid_input', `${file} is ${kind}, not a file: name a file`);
 }
 
-/** A whole file, refused from its size if that is over the limit. */
+/** Reads a whole file. One that is over the limit is refused before it is read. */
 export async function readBytes(file: string, limit: number): Promise<Buffer> {
   const size = await sizeOfFile(file);
   if (size > limit) throw fileTooLargeError(file, limit);
-  // A file may grow meanwhile, and those of /proc give their size as 0.
+  // The limit is checked again, because a file may grow, and files in /proc report a size of 0.
   const bytes = await readStart(file, limit + 1, size + 1);
   if (bytes.length > limit) throw fileTooLargeError(file, limit);
   return bytes;
 }
 
-/** At most `most` bytes from the start of a file; `expected` sizes the first read. */
+/** Reads up to `maxBytes` from the start of a file. `expected` is the size of the first read. */
 export async function readStart(file: string, maxBytes: number, expected = maxBytes): Promise<Buffer> {
   const chunks: Buffer[] = [];
   try {
@@ -43,12 +46,12 @@ export async function readStart(file: string, maxBytes: number, expected = maxBy
   return chunks.length === 1 && chunks[0] ? chunks[0] : Buffer.concat(chunks);
 }
 
-/** The refusal of a file for its size. */
+/** The error for a file that is over a size limit. */
 export function fileTooLargeError(file: string, limit: number): JustPromptError {
   return new JustPromptError('limit', `${file} is over the limit of ${limit / 2 ** 20} MiB: send a part of it`);
 }
 
-/** A system error from reading, in words that say what to do. */
+/** Converts a system error from reading a file into an error that tells the user what to do. */
 export function readError(file: string, cause: unknown): JustPromptError {
   const code = codeOf(cause);
   if (code === 'ENOENT' || code === 'ENOTDIR' || code === 'ENAMETOOLONG') {

@@ -4,7 +4,7 @@ import { JustPromptError } from '../shared/errors.js';
 
 const MAX_SYMLINKS = 40;
 
-/** Whether anything has this name, a dangling link included. */
+/** Whether a path exists. A dangling link counts as existing. */
 export function exists(target: string): Promise<boolean> {
   return lstat(target).then(
     () => true,
@@ -12,7 +12,7 @@ export function exists(target: string): Promise<boolean> {
   );
 }
 
-/** Where an absolute path leads once every link is followed, even if nothing is there yet. */
+/** Follows every link in an absolute path. Unlike `realpath`, it works for a path that does not exist yet. */
 export async function realPathOf(target: string, followed = { links: 0 }): Promise<string> {
   const real = await realpath(target).catch(() => undefined);
   if (real !== undefined || path.dirname(target) === target) return real ?? target;

@@ -5,21 +5,27 @@ import { cleanPath, isSystemFolder } from './path-forms.js';
 import { exists, realPathOf } from './real-path.js';
 import type { FileAccess } from './types.js';
 
-/** Longer than any system takes; such an argument is a text that was given in place of a path. */
+/** An argument longer than this is not a path: the caller has probably passed a file's content by mistake. */
 const MAX_PATH_LENGTH = 4096;
 
-/** An absolute path, not yet judged by the guard, with a note if it doesn't start from the working folder. */
+/**
+ * An absolute path that the guard has not checked yet. It has a note if it was resolved against another folder than the
+ * working one.
+ */
 interface Resolved {
   path: string;
   notes: string[];
 }
 
-/** The real path of a file that the user named and that may be sent to a model. It need not exist. */
+/**
+ * Resolves a path that the user typed to its real path, and checks that the file may be sent to a model. It need not
+ * exist.
+ */
 export async function checkReadable(access: FileAccess, typed: string): Promise<string> {
   return checkSendable(access, (await resolveInput(access, typed)).path);
 }
 
-/** The path that the user meant: the first reading of it that exists, else the likeliest. */
+/** Resolves a typed path to the first interpretation that exists on disk, or else to the most likely one. */
 export async function resolveInput(access: FileAccess, typed: string): Promise<Resolved> {
   const clean = checkAndCleanPath(access, typed);
   const starts = path.isAbsolute(clean) ? [access.cwd] : await baseFolders(access, clean);
@@ -33,7 +39,7 @@ export async function resolveInput(access: FileAccess, typed: string): Promise<R
   return resolveFromFolder(access, clean, starts[0]);
 }
 
-/** The folder that the user meant for output; `inputPath` is the last resort for a relative one. */
+/** Resolves a typed output folder. As a last resort, a relative one is resolved against the folder of `inputPath`. */
 export async function resolveOutput(access: FileAccess, typed: string, inputPath?: string): Promise<Resolved> {
   const clean = checkAndCleanPath(access, typed.trim() === '' ? '.' : typed);
   const [start] = path.isAbsolute(clean) ? [access.cwd] : await baseFolders(access, clean);
@@ -52,23 +58,22 @@ function checkAndCleanPath(access: FileAccess, typed: string): string {
   return cleanPath(typed, access.userHome);
 }
 
-/** The folders that a relative path may start from, best first. */
+/** The folders that a relative path may be resolved against, best first. */
 async function baseFolders(access: FileAccess, relative: string): Promise<string[]> {
-  /** Whether the guard admits a path. */
   const isPathAllowed = async (target: string) => isAllowed(access, await realPathOf(target));
   if (!isSystemFolder(access.cwd)) {
     if ((await isPathAllowed(access.cwd)) || (await isPathAllowed(path.resolve(access.cwd, relative))))
       return [access.cwd];
   }
   const folders = [...access.allowDirs];
-  // A client that can't name its project is no reason to fail.
+  // If the client fails to list its project folders, we carry on without them.
   for (const project of (await access.projectDirs?.().catch(() => [])) ?? []) {
     if (!isSystemFolder(project) && (await isPathAllowed(project))) folders.push(project);
   }
   return folders;
 }
 
-/** A path from its starting folder, if there is one. */
+/** Resolves a path against its base folder, and throws if there is no usable one. */
 async function resolveFromFolder(access: FileAccess, clean: string, start: string | undefined): Promise<Resolved> {
   if (!start) {
     const message = `"${clean}" is a relative path, and the working folder (${access.cwd}) is no place for your files: give an absolute path`;
@@ -77,13 +82,13 @@ async function resolveFromFolder(access: FileAccess, clean: string, start: strin
   return { path: await matchSpellingOnDisk(path.resolve(start, clean)), notes: baseFolderNotes(access, clean, start) };
 }
 
-/** Names the starting folder where it isn't the working one. */
+/** Tells the user which folder a relative path was resolved against, if it was not the working folder. */
 function baseFolderNotes(access: FileAccess, clean: string, start: string): string[] {
   if (start === access.cwd) return [];
   return [`"${clean}" was taken from ${start}, since the working folder (${access.cwd}) can't be used`];
 }
 
-/** A path with each name as the disk spells it, where that only looks the same as what was typed. */
+/** Finds the path on disk when its names look the same as the typed ones but use different characters. */
 async function matchSpellingOnDisk(target: string): Promise<string> {
   if (!/[^ -~]| [AP]M/.test(target) || path.dirname(target) === target || (await exists(target))) return target;
   const parent = await matchSpellingOnDisk(path.dirname(target));

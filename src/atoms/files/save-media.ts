@@ -2,7 +2,7 @@ import type { Media } from '../shared/data-types.js';
 import { answerFileNames } from './answer-names.js';
 import { planFiles } from './save.js';
 
-/** The extensions that are not their media type's second half. */
+/** The extensions that differ from the media type's subtype. */
 const EXTENSIONS = new Map([
   ['image/jpeg', 'jpg'],
   ['image/svg+xml', 'svg'],
@@ -10,13 +10,16 @@ const EXTENSIONS = new Map([
   ['audio/ogg', 'opus'],
 ]);
 
-/** A media type's extension. A provider names the type, so only those of pictures and sound count. */
+/**
+ * Returns the file extension for a media type. The type comes from a provider, so only known image and audio types are
+ * trusted.
+ */
 export function extensionOf(mediaType: string): string {
   const plain = /^(?:image|audio)\/(png|webp|gif|avif|aac|flac|wav|pcm|mp3)$/.exec(mediaType)?.[1];
   return EXTENSIONS.get(mediaType) ?? plain ?? 'bin';
 }
 
-/** Where a run's images or recordings go. */
+/** Where a run's images or audio files are saved. */
 export interface MediaDestination {
   folder: string;
   overwrite: boolean;
@@ -24,7 +27,7 @@ export interface MediaDestination {
   models: string[];
 }
 
-/** Saves one slot's files as `image_<model>.png` or `speech_<model>.mp3`. One that fails leaves the others alone. */
+/** Saves one slot's files as `image_<model>.png` or `speech_<model>.mp3`. If one fails, the others are still saved. */
 export async function saveMedia(
   { folder, overwrite, models }: MediaDestination,
   slot: number,
@@ -35,7 +38,7 @@ export async function saveMedia(
   const names = media.map(
     ({ mediaType }, index) => `${base}${media.length > 1 ? `.${index + 1}` : ''}.${extensionOf(mediaType)}`,
   );
-  // The names are claimed only now, since the provider has the last word on the format.
+  // The names are claimed this late because the extension depends on the format that the provider returned.
   const plan = planFiles(folder, names, overwrite);
   const saved = await Promise.allSettled(
     media.map(async ({ data }, index) => (await plan).save(index, Buffer.from(data, 'base64'))),

@@ -9,28 +9,29 @@ import { moveIfAbsent, temporaryPath } from './write-atomic.js';
 
 /** The files that one run will write. */
 export interface FilePlan {
-  /** Writes the file for `names[index]` whole or not at all, and gives its absolute path. */
+  /** Writes the file for `names[index]` atomically, and returns its absolute path. */
   save(index: number, text: string | Uint8Array): Promise<string>;
-  /** Frees the names that were never saved. */
+  /** Releases the claims on names that were never saved. */
   release(): Promise<void>;
 }
 
-/** Picks one ending (none, `-2`, `-3`) under which all of a run's files are new, and holds it against other runs. */
+/**
+ * Picks one suffix (none, `-2`, `-3`) with which none of a run's files exists yet, and claims those names against other
+ * runs.
+ */
 export async function planFiles(folder: string, names: string[], overwrite: boolean): Promise<FilePlan> {
   const real = await realPathOf(path.resolve(folder));
   const plain = names.map((name) => path.resolve(folder, name));
-  /** Rethrows a system error in our words. */
   const fail = (error: unknown) => Promise.reject(writeError(folder, error));
   const targets = overwrite ? plain : await claimFreeSuffix(real, plain).catch(fail);
   const held = new Set(overwrite ? [] : targets);
 
-  /** Ends our claim on a name, once. */
   const releaseName = async (target: string) => {
     if (held.delete(target)) await releaseClaim(target);
   };
 
   return {
-    /** Writes under a temporary name first, so that a final name never holds half an answer. */
+    /** Writes to a temporary file first, so that the final file never holds a partial answer. */
     async save(index, text) {
       const [target, unnumbered] = [targets[index], plain[index]];
       if (!target || !unnumbered) throw new JustPromptError('internal', `No file was planned for slot ${index}`);
@@ -56,7 +57,7 @@ export async function planFiles(folder: string, names: string[], overwrite: bool
   };
 }
 
-/** The paths under the first ending that is free for all of them, claimed. */
+/** Finds the first suffix that is free for all the paths, claims them, and returns them. */
 async function claimFreeSuffix(folder: string, plain: string[]): Promise<string[]> {
   await mkdir(folder, { recursive: true });
   const present = new Set((await readdir(folder).catch(() => [])).map(foldName));
@@ -72,12 +73,12 @@ async function claimAll(targets: string[]): Promise<boolean> {
   const claimed: string[] = [];
   let complete = false;
   try {
-    // In one order for all runs, so that two of them don't each win a half.
+    // Every run claims in the same order, so that two runs can't each get half of the names.
     for (const target of new Map(targets.toSorted().map((each) => [foldName(each), each])).values()) {
       if (!(await claim(target))) return false;
       claimed.push(target);
     }
-    // Looked at last, since a run drops its claim only after its file is there.
+    // Existence is checked after claiming, because another run releases its claim only once its file exists.
     complete = !(await Promise.all(targets.map(exists))).includes(true);
     return complete;
   } finally {
@@ -85,7 +86,7 @@ async function claimAll(targets: string[]): Promise<boolean> {
   }
 }
 
-/** Saves under the next free ending, where something took the planned name during the run. */
+/** Used when something else created the planned file during the run. */
 async function saveUnderNextSuffix(folder: string, temporary: string, unnumbered: string): Promise<string> {
   for (;;) {
     const [target = unnumbered] = await claimFreeSuffix(folder, [unnumbered]);
@@ -93,7 +94,7 @@ async function saveUnderNextSuffix(folder: string, temporary: string, unnumbered
   }
 }
 
-/** Replaces a file or a link; false for what can't be replaced, such as a folder or a file that Windows has open. */
+/** Replaces a file or a link. Returns false if it can't, as with a folder, or a file that is open on Windows. */
 function replace(temporary: string, target: string): Promise<boolean> {
   return rename(temporary, target).then(
     () => true,
@@ -107,7 +108,7 @@ async function modeOf(target: string): Promise<number | undefined> {
   return stats?.isFile() ? stats.mode & 0o777 : undefined;
 }
 
-/** A path with a run's ending before its extension; the first run has none. */
+/** Inserts `-<number>` before the extension. Number 1 gets no suffix. */
 function withSuffix(target: string, number: number): string {
   const { dir, name, ext } = path.parse(target);
   return number === 1 ? target : path.join(dir, `${name}-${number}${ext}`);

@@ -10,7 +10,7 @@ import type { FileAccess } from './types.js';
 const HEAD_BYTES = 4096;
 const FILE_CONCURRENCY = 16;
 
-/** A file that will be attached, of which only the start has been read. */
+/** A file that will be attached. Only its first bytes have been read so far. */
 export interface SelectedFile {
   path: string;
   real: string;
@@ -19,13 +19,13 @@ export interface SelectedFile {
   mediaType?: string;
 }
 
-/** A file in a folder or a glob that is left out. */
+/** A file that a folder or a glob matched, but that will not be attached. */
 export interface SkippedFile {
   path: string;
   reason: 'binary' | 'image or PDF' | 'credentials' | 'outside the allowed folders' | 'unreadable';
 }
 
-/** Decides which files the patterns stand for, and holds them to the limits by their sizes. */
+/** Selects the files to attach, and checks their number and sizes against the limits before they are read in full. */
 export async function selectAttachments(
   access: FileAccess,
   patterns: string[],
@@ -56,7 +56,7 @@ export async function selectAttachments(
   return { files: [...files.values()], skipped: [...skipped.values()], notes: [...notes] };
 }
 
-/** Refuses a run's attachments for their number or their size together. */
+/** Throws if a run's attachments are too many, or too large in total. */
 export function checkTotals(count: number, bytes: number): void {
   if (count <= LIMITS.attachmentFiles && bytes <= LIMITS.attachmentBytes) return;
   const limit =
@@ -64,7 +64,7 @@ export function checkTotals(count: number, bytes: number): void {
   throw new JustPromptError('limit', `The attachments are over the limit of ${limit} for one run: attach fewer`);
 }
 
-/** The refusal of a named file that no model takes. */
+/** The error for a file that the user named, but whose format can't be sent to a model. */
 export function notAttachableError(
   file: string,
   what = 'a binary file (it holds NUL or control bytes)',
@@ -73,7 +73,7 @@ export function notAttachableError(
   return new JustPromptError('invalid_input', message);
 }
 
-/** Judges one file by its path, its size and its first bytes. */
+/** Selects or skips one file, based on its path, its size and its first bytes. */
 async function inspect(
   access: FileAccess,
   path: string,
@@ -101,7 +101,6 @@ async function inspect(
   }
 }
 
-/** The refusal of a folder or a glob that brings no file. */
 function nothingMatchedError(pattern: string, skipped: SkippedFile[]): JustPromptError {
   const reasons = [...new Set(skipped.map((file) => file.reason))].join(', ');
   const cause = reasons ? `all its files are skipped (${reasons})` : 'it matches no file that .gitignore leaves in';

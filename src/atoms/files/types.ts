@@ -2,12 +2,12 @@
 export interface FileAccess {
   cwd: string;
   userHome: string;
-  /** The state folder, whose `.env` and log are no user's file. */
+  /** The state folder. Its `.env` and run log are treated as secrets. */
   home: string;
-  /** Absolute folders outside which nothing is touched. */
+  /** Absolute paths of the folders to which file access is limited. */
   allowDirs: string[];
-  /** True where callers are remote: with no `allowDirs`, no file at all may be touched. */
+  /** True if callers are remote. An empty `allowDirs` then forbids all file access. */
   confined: boolean;
-  /** The MCP client's project folders, asked for only when the working folder won't do. */
+  /** Asks the MCP client for its project folders. It is called only when the working folder can't be used. */
   projectDirs?: () => Promise<string[]>;
 }

@@ -6,31 +6,30 @@ import { LIMITS } from '../shared/limits.js';
 import { type IgnoreRules, inheritedRules, isIgnored, relativePosixPath, rulesInside } from './gitignore.js';
 import { readError } from './read-bytes.js';
 
-/** More entries than a search may look at, matching or not. */
+/** How many directory entries a walk may examine, whether or not they match. */
 const MAX_ENTRIES = 50_000;
 
-/** More matches than could come within the limit once the binaries among them are skipped. */
+/** This is above the attachment limit, because binary files among the matches are skipped later. */
 const MAX_MATCHES = 5 * LIMITS.attachmentFiles;
 
-/** Narrows a walk, by paths from its root with forward slashes. */
+/** Restricts a walk. It receives paths relative to the walk's root, with forward slashes. */
 export interface WalkFilter {
   enters(folder: string): boolean;
   takes(file: string): boolean;
 }
 
-/** What a walk met. */
 interface WalkResult {
-  /** Absolute, in the order of their names; links are listed and never entered. */
+  /** Absolute paths, sorted by name. Links are listed but not followed. */
   files: string[];
   unreadableFolders: string[];
 }
 
-/** The files below a folder that git would not ignore. */
+/** Lists the files under a folder, recursively, except those that git would ignore. */
 export async function walk(root: string, filter?: WalkFilter): Promise<WalkResult> {
   const walked: WalkResult = { files: [], unreadableFolders: [] };
   let seen = 0;
 
-  /** A folder's entries, read in batches so that a huge one is refused before it is held. */
+  /** Reads the entries in batches, so that a huge folder is refused before it fills memory. */
   const list = async (folder: string) => {
     const entries: Dirent[] = [];
     for await (const entry of await opendir(folder, { bufferSize: 512 })) {
@@ -40,7 +39,7 @@ export async function walk(root: string, filter?: WalkFilter): Promise<WalkResul
     return entries.sort((one, other) => (one.name < other.name ? -1 : 1));
   };
 
-  /** Adds one folder's files, and those below it. */
+  /** Adds the files of one folder and of its subfolders. */
   const visit = async (folder: string, inherited: IgnoreRules): Promise<void> => {
     const entries = await list(folder).catch((error) => {
       if (error instanceof JustPromptError) throw error;
@@ -67,7 +66,6 @@ export async function walk(root: string, filter?: WalkFilter): Promise<WalkResul
   return walked;
 }
 
-/** The refusal of a tree for its size. */
 function tooManyFilesError(root: string, what: string): JustPromptError {
   return new JustPromptError('limit', `${root} holds more than ${what}: name a smaller folder, or a narrower glob`);
 }

@@ -3,7 +3,10 @@ import path from 'node:path';
 import { codeOf } from '../shared/errors.js';
 import { exists } from './real-path.js';
 
-/** A fresh, hidden name in a folder, which no one takes for an answer if a kill leaves it behind. */
+/**
+ * Returns a unique temporary path in a folder. It is hidden, so that nobody mistakes it for an answer if a crash leaves
+ * it behind.
+ */
 export function temporaryPath(folder: string): string {
   return path.join(folder, `.just-prompt-${process.pid}-${Math.random().toString(36).slice(2)}.tmp`);
 }
@@ -24,7 +27,7 @@ export async function writeAtomic(
   const temporary = temporaryPath(folder);
   try {
     await writeFile(temporary, data, { flag: 'wx', mode, flush: true });
-    // The umask has had its say in the mode; a file system without modes refuses to change it.
+    // The umask may have changed the mode. Errors are ignored, because some file systems have no modes.
     if (mode !== undefined) await chmod(temporary, mode).catch(() => {});
     await rename(temporary, target);
   } catch (error) {
@@ -33,7 +36,10 @@ export async function writeAtomic(
   }
 }
 
-/** Gives a finished file its final name, unless that is taken. The temporary name may remain. */
+/**
+ * Moves a finished file to its final name, or returns false if that name exists. The caller must remove the temporary
+ * file.
+ */
 export async function moveIfAbsent(temporary: string, target: string, hardLink = link): Promise<boolean> {
   try {
     await hardLink(temporary, target);
