@@ -17,19 +17,19 @@ export interface Dotprompt extends Omit<Metadata, 'input' | 'defaults'> {
   path: string;
   stem: string;
   variables: Variables;
-  /** The turns for values that `variables.read` gave. No file is read yet. */
+  /** Renders the template into messages, with values from `variables.read`. Attached files are not read yet. */
   fill(values: Record<string, unknown>): PromptMessage[];
 }
 
-/** A partial's template, from `_name.prompt` beside the file. */
+/** Reads a partial's template from `_name.prompt` in the same folder. */
 async function readPartial(access: FileAccess, folder: string, name: string, notes: string[]): Promise<string> {
   const file = await readPromptFile(access, path.join(folder, path.dirname(name), `_${path.basename(name)}.prompt`));
   notes.push(...file.notes);
-  // Its last line end stays, since Handlebars takes away that of a line on which a partial stands alone.
+  // The final newline is kept, because Handlebars removes the newline after a partial that is alone on its line.
   return splitDocument(file.text).template + (file.text.endsWith('\n') ? '\n' : '');
 }
 
-/** Understands a `.prompt` file. Every fault that shows without values is found here. */
+/** Parses a `.prompt` file, and reports every error that can be found without the variables' values. */
 export async function parseDotprompt(access: FileAccess, file: PromptFile): Promise<Dotprompt> {
   const label = `${file.stem}.prompt`;
   const folder = path.dirname(file.path);
@@ -40,11 +40,11 @@ export async function parseDotprompt(access: FileAccess, file: PromptFile): Prom
     if (metadata.output) await compileSchema(metadata.output);
     const notes = [...file.notes, ...metadata.notes.map((note) => `${label}: ${note}`)];
     const analysis = new TemplateAnalysis((name) => readPartial(access, folder, name, notes));
-    // Lines are put before it, so that a fault's line is the file's.
+    // Blank lines replace the front matter, so that line numbers in errors match the file.
     await analysis.add(file.text.slice(0, file.text.lastIndexOf(template)).replace(/[^\n]/g, '') + template);
     const variables = await variablesOf(label, metadata, analysis);
     const render = compileTemplate(template, analysis.partials);
-    /** A path that the template spells out starts from the template's folder, wherever it is run. */
+    /** A literal media path in the template is relative to the template's folder, not to the working folder. */
     const resolveMediaPath = (part: PromptMessage['content'][number]) =>
       typeof part !== 'string' &&
       typeof part.file === 'string' &&
@@ -52,7 +52,6 @@ export async function parseDotprompt(access: FileAccess, file: PromptFile): Prom
       !/^(~|\w+:)/.test(part.file)
         ? { ...part, file: path.resolve(folder, part.file) }
         : part;
-    /** Fills the template in. */
     const fill = (values: Record<string, unknown>) =>
       render(values, variables.optional).map(({ role, content }) => ({
         role,
@@ -72,7 +71,7 @@ export async function loadDotprompt(access: FileAccess, typed: string): Promise<
   throw new JustPromptError('invalid_input', `${file.path} is no template: give it a name that ends in .prompt.`);
 }
 
-/** A file's name as a tool, in the characters that providers take. */
+/** The file's name as a tool name, limited to the characters that providers accept. */
 export function toolNameOf({ name, stem }: Dotprompt): string {
   return (name ?? stem)
     .normalize('NFD')

@@ -8,7 +8,10 @@ interface Document {
   template: string;
 }
 
-/** The YAML between the two `---` lines. Its first line is the opening one, so that errors count lines as editors do. */
+/**
+ * Parses the YAML between the `---` lines. The text includes a line for the opening one, so that errors have the file's
+ * line numbers.
+ */
 function readYaml(text: string): Record<string, unknown> {
   let fields: unknown;
   try {
@@ -21,8 +24,8 @@ function readYaml(text: string): Record<string, unknown> {
 }
 
 /**
- * Parts the front matter from the template. The dotprompt package's own parser is not used for this, since it takes a
- * file with faulty or slightly misplaced front matter for a template as a whole, which would then be paid for.
+ * Splits a file into front matter and template. We don't use the dotprompt package's parser, because it treats invalid
+ * or slightly misplaced front matter as part of the template, which would then be sent and paid for.
  */
 export function splitDocument(text: string): Document {
   const opening = /^\s*---[^\S\n]*\n/.exec(text)?.[0];
@@ -30,7 +33,7 @@ export function splitDocument(text: string): Document {
   const rest = text.slice(opening.length);
   const closing = /^---[^\S\n]*$/m.exec(rest);
   if (!closing) throw new Error('its front matter has no end: close it with a line of ---');
-  // Text copied from a web page is indented with no-break spaces, which YAML takes for part of a name.
+  // Text copied from a web page may be indented with no-break spaces, which YAML treats as part of a key.
   const yaml = rest
     .slice(0, closing.index)
     .replace(/^[ \u00a0]+|(?<=:)\u00a0/gm, (spaces) => ' '.repeat(spaces.length));

@@ -7,7 +7,7 @@ import { compact } from '../shared/utils.js';
 /** The settings that a file's `config` may hold. */
 type Sampling = Pick<Question, 'maxTokens' | 'temperature' | 'topP' | 'stop' | 'seed'>;
 
-/** What a file's front matter says. */
+/** The parsed front matter of a file. */
 export interface Metadata {
   name?: string;
   description?: string;
@@ -16,19 +16,19 @@ export interface Metadata {
   input?: JsonSchema;
   defaults: Record<string, unknown>;
   output?: JsonSchema;
-  /** The names of the tools that it wants. */
+  /** The names of the tools that the prompt uses. */
   tools: string[];
   notes: string[];
 }
 
 const FIELDS = ['name', 'description', 'model', 'models', 'config', 'input', 'output', 'tools'];
-/** Dotprompt's fields that change nothing in a request. */
+/** Dotprompt fields that have no effect on a request. */
 const INFORMATIONAL_FIELDS = ['version', 'variant', 'metadata'];
 
-/** Dotprompt writes `plugin/model`; these are the plugins that are providers here. */
+/** Dotprompt names a model as `plugin/model`. These are the plugins that correspond to our providers. */
 const PLUGIN = /^(googleai|openai|anthropic|groq|deepseek|ollama|xai|mistral)\//;
 
-/** Each setting with its names, Dotprompt's first, and the values that it takes. */
+/** Each row has a setting, its accepted names (Dotprompt's first), a description of valid values, and a check. */
 const CONFIG: [keyof Sampling, names: string[], expected: string, isValid: (value: unknown) => boolean][] = [
   ['temperature', ['temperature'], 'a number from 0 to 2', (value) => isBetween(value, 0, 2)],
   ['topP', ['topP', 'top_p'], 'a number from 0 to 1', (value) => isBetween(value, 0, 1)],
@@ -42,24 +42,22 @@ const CONFIG: [keyof Sampling, names: string[], expected: string, isValid: (valu
   ['seed', ['seed'], 'a whole number', Number.isSafeInteger],
 ];
 
-/** Whether a value is a number within bounds. */
 function isBetween(value: unknown, min: number, max: number): boolean {
   return typeof value === 'number' && value >= min && value <= max;
 }
 
-/** Whether a value is a list of texts. */
 function isStrings(value: unknown): value is string[] {
   return Array.isArray(value) && value.every((each) => typeof each === 'string');
 }
 
-/** A field that holds one text or a list of them. */
+/** Reads a field that is either one string or a list of strings. */
 function readList(value: unknown, path: string): string[] {
   const list = [value ?? []].flat();
   if (isStrings(list)) return list;
   throw new Error(`${path} must be a name or a list of names, with no space after a colon within one`);
 }
 
-/** A field that holds fields. The names of those that are not among the `known` go to `ignored`. */
+/** Reads a field that has nested fields. Those that are not in `known` are added to `ignored`. */
 function readSection(value: unknown, path: string, ignored: string[] = [], known?: string[]): Record<string, unknown> {
   const section = value ?? {};
   if (!isObject(section)) throw new Error(`${path} must hold indented "name: value" lines`);
@@ -67,10 +65,10 @@ function readSection(value: unknown, path: string, ignored: string[] = [], known
   return section;
 }
 
-/** A field that holds Picoschema or JSON Schema, as JSON Schema. */
+/** Reads a field in Picoschema or JSON Schema, and returns JSON Schema. */
 async function readSchema(value: unknown, path: string): Promise<JsonSchema | undefined> {
   try {
-    // Picoschema would take a JSON Schema without a plain `type` for a list of fields.
+    // Picoschema would mistake a JSON Schema that has no plain `type` for a list of fields.
     const plain = isObject(value) && ['$schema', '$ref', 'anyOf', 'oneOf', 'allOf'].some((name) => name in value);
     return JSON.parse(JSON.stringify(plain ? value : await picoschema(value))) ?? undefined;
   } catch (error) {
@@ -79,7 +77,6 @@ async function readSchema(value: unknown, path: string): Promise<JsonSchema | un
   }
 }
 
-/** The settings in `config`. */
 function readSampling(config: Record<string, unknown>): Sampling {
   const entries = CONFIG.map(([setting, names, expected, isValid]) => {
     const name = names.find((each) => (config[each] ?? undefined) !== undefined);
@@ -89,7 +86,7 @@ function readSampling(config: Record<string, unknown>): Sampling {
   return compact(Object.fromEntries(entries));
 }
 
-/** Reads the front matter's fields. What would change a request and is not understood gets a note. */
+/** Reads the front matter. Unknown fields are ignored, and listed in a note. */
 export async function readMetadata(fields: Record<string, unknown>): Promise<Metadata> {
   // A name with a dot is another tool's extension.
   const ignored = Object.keys(fields).filter(

@@ -2,7 +2,7 @@ import { isObject } from '../schema/subschemas.js';
 import { switchType } from '../settings/values.js';
 import type { JsonSchema } from '../shared/data-types.js';
 
-/** The types that a schema admits; none where it doesn't say. */
+/** Returns the types that a schema allows, or an empty list if it does not specify any. */
 export function typesOf(schema: unknown): string[] {
   if (!isObject(schema)) return [];
   if (schema.type) return [schema.type].flat() as string[];
@@ -11,7 +11,6 @@ export function typesOf(schema: unknown): string[] {
   return [schema.anyOf ?? schema.oneOf ?? []].flat().flatMap(typesOf);
 }
 
-/** What a text stands for as JSON, or nothing. */
 function tryParseJson(text: string): unknown {
   try {
     return JSON.parse(text);
@@ -21,8 +20,8 @@ function tryParseJson(text: string): unknown {
 }
 
 /**
- * A value as the type that its schema wants, since a command line, a CSV file and an MCP prompt have only text.
- * What is not plainly of that type stays as it is, for the validator to refuse: `1,5` is no number.
+ * Converts a value to the type in its schema, because command lines, CSV files and MCP prompts supply only strings. A
+ * value that is not clearly of that type, such as `1,5` for a number, is left unchanged for the validator to reject.
  */
 export function readValue(value: unknown, schema: JsonSchema | undefined): unknown {
   const types = typesOf(schema).filter((type) => type !== 'null');
@@ -33,7 +32,7 @@ export function readValue(value: unknown, schema: JsonSchema | undefined): unkno
   if (text === '') return types.includes('string') ? value : undefined;
   const state = types.includes('boolean') ? switchType.parse([text], { cwd: '', userHome: '' }) : undefined;
   if (state !== undefined) return state;
-  // As a whole number, 1.000 is one to some and a thousand to others.
+  // `1.000` is not accepted as an integer, because it means one in some countries and a thousand in others.
   const numeric = types.includes('number') || (types.includes('integer') && !/\.\d{3}$/.test(text));
   if (numeric && /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i.test(text)) {
     // A long id would lose its last digits.

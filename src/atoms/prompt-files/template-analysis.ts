@@ -1,32 +1,35 @@
 import Handlebars from 'handlebars';
 import type { JsonSchema } from '../shared/data-types.js';
 
-/** The type of value that each block takes. A condition takes anything, and the word `false` must switch it off. */
+/**
+ * The types that each block helper accepts. A condition accepts any, and the string `false` must be read as a boolean.
+ */
 const BLOCK_TYPES: Record<string, string[]> = { each: ['array', 'object'], with: ['object'] };
 const CONDITION_TYPES = ['boolean', 'string', 'number', 'array', 'object'];
 
-/** What a template's text shows of its needs. */
+/** Collects the variables, partials and media files that a template uses, without rendering it. */
 export class TemplateAnalysis {
-  /** The variables outside `each` and `with`, where a name can only be the input's, with their likely types. */
+  /**
+   * The input variables and their likely types. Names inside `each` and `with` are left out, because they may be an
+   * item's fields.
+   */
   readonly properties = new Map<string, JsonSchema>();
-  /** Those of them that no condition guards. */
+  /** The variables that are used outside any condition. */
   readonly required = new Set<string>();
-  /** Every name that stands anywhere. */
+  /** Every name that the template uses, in any scope. */
   readonly mentioned = new Set<string>();
-  /** The paths that are written out in `{{media url="…"}}`. */
+  /** The literal paths in `{{media url="…"}}`. */
   readonly media = new Set<string>();
   /** The partials' texts, by name. */
   readonly partials: Record<string, string> = Object.create(null);
 
-  /** Makes an outline that gets its partials from `readPartial`. */
   constructor(private readonly readPartial: (name: string) => Promise<string>) {}
 
-  /** Takes a template in. */
   add(template: string): Promise<void> {
     return this.visit(Handlebars.parse(template), 'always');
   }
 
-  /** Notes one value's use. */
+  /** Records one use of a variable. */
   private use(expression: hbs.AST.Expression, scope: Scope, type?: string[]): void {
     if (expression.type === 'SubExpression') {
       for (const param of (expression as hbs.AST.SubExpression).params) this.use(param, scope);
@@ -40,14 +43,14 @@ export class TemplateAnalysis {
     const known = this.properties.get(name);
     const likely =
       below.length > 0 ? (below[0] === 'length' || /^\d/.test(below[0] ?? '') ? ['array'] : ['object']) : type;
-    // A condition says least of a type, so any other use corrects it.
+    // A condition tells us the least about a type, so any other use overrides it.
     if (!known || (type !== CONDITION_TYPES && (likely || known.type === CONDITION_TYPES))) {
       this.properties.set(name, likely ? { type: likely } : {});
     }
     if (scope === 'always') this.required.add(name);
   }
 
-  /** Goes through a template or a block's body. */
+  /** Visits a template, or the body of a block. */
   private async visit(program: hbs.AST.Program | undefined, scope: Scope): Promise<void> {
     const guarded = scope === 'always' ? 'guarded' : scope;
     for (const statement of program?.body ?? []) {
@@ -67,7 +70,7 @@ export class TemplateAnalysis {
     }
   }
 
-  /** Notes `{{name}}`, or what a helper is given. */
+  /** Records the variable in `{{name}}`, or the arguments of a helper. */
   private visitValue({ path, params, hash }: hbs.AST.MustacheStatement, scope: Scope): void {
     if (params.length === 0 && !hash && !('original' in path && path.original === 'history')) this.use(path, scope);
     for (const param of params) this.use(param, scope);
@@ -77,7 +80,7 @@ export class TemplateAnalysis {
     }
   }
 
-  /** Reads a partial once, and goes through it. */
+  /** Reads and visits a partial, the first time that it is used. */
   private async visitPartial({ name: path, params, hash }: hbs.AST.PartialStatement, scope: Scope): Promise<void> {
     if (!('original' in path)) throw new Error('a partial must be named in the template, and not by a value');
     for (const value of [...params, ...(hash?.pairs ?? []).map((pair) => pair.value)]) this.use(value, scope);
@@ -89,5 +92,7 @@ export class TemplateAnalysis {
   }
 }
 
-/** Where a value is used: in every filling, under a condition, or where a name may be an item's field. */
+/**
+ * Where a variable is used: unconditionally, inside a condition, or in a block where the name may be an item's field.
+ */
 type Scope = 'always' | 'guarded' | 'nested';

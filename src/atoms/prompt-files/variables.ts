@@ -9,21 +9,21 @@ import type { Metadata } from './metadata.js';
 import { readValue } from './read-value.js';
 import type { TemplateAnalysis } from './template-analysis.js';
 
-/** A prompt file's input. */
+/** The input variables of a prompt file. */
 export interface Variables {
-  /** Of an object: the file's own schema, and the further names that its template uses. */
+  /** An object schema: the file's own input schema, plus any other variables that the template uses. */
   schema: JsonSchema & { properties: Record<string, JsonSchema>; required: string[] };
-  /** The names that the template may find absent. */
+  /** The names that may be missing when the template is rendered. */
   optional: Set<string>;
-  /** Every name that has any effect. */
+  /** Every name that the schema declares or the template uses. */
   known: Set<string>;
-  /** Names the given values that have no effect, since a misspelt one leaves its default in force. */
+  /** Returns a note about unused values. Without it, a misspelt name would silently leave the default in effect. */
   notesOn(given: unknown): string[];
-  /** The given values with their defaults and types. Refuses what is missing or doesn't fit, by name. */
+  /** Applies defaults and converts types. Throws an error that names each missing or invalid value. */
   read(given: unknown): Record<string, unknown>;
 }
 
-/** Names in quotes, as a list. */
+/** Formats names as a quoted, comma-separated list. */
 export function quoted(names: string[]): string {
   return names.map((name) => JSON.stringify(name)).join(', ');
 }
@@ -40,7 +40,7 @@ export async function variablesOf(
     );
   }
   const declared = (input?.properties ?? {}) as Record<string, JsonSchema>;
-  // Further names are let through: rows have columns of their own, such as an id.
+  // Extra properties are allowed, because batch rows have columns of their own, such as an id.
   const { additionalProperties: _, ...lenient } = input ?? {};
   checkKeywords(lenient);
   const validator = await createValidator(lenient);
@@ -59,7 +59,6 @@ export async function variablesOf(
     Object.fromEntries(Object.entries(properties).map(([name, schema]) => [name, schema.default])),
   );
 
-  /** Reads one call's values. */
   function read(given: unknown): Record<string, unknown> {
     if (!isObject(given ?? {})) throw new JustPromptError('invalid_input', `${label} takes an object of variables.`);
     const typed = Object.entries(given ?? {}).map(([name, value]) => [
@@ -78,7 +77,7 @@ export async function variablesOf(
       return fault.replace(/^\./, '').replace(', "null"', '') + shown;
     });
     for (const [name, { type }] of analysis.properties) {
-      // Handlebars would pass over a text in silence where it wants a list.
+      // Handlebars would silently skip a string where it expects a list.
       if (Object.hasOwn(declared, name) || !Array.isArray(type) || type.includes('string')) continue;
       if (values[name] !== undefined && typeof values[name] !== 'object')
         problems.push(`${name}: must be a JSON ${type[0]}`);
@@ -88,7 +87,6 @@ export async function variablesOf(
   }
 
   const known = new Set([...Object.keys(properties), ...analysis.mentioned]);
-  /** Tells of the names that have no effect. */
   function notesOn(given: unknown): string[] {
     const unused = Object.keys(given ?? {}).filter((name) => !known.has(name));
     return unused.length > 0 ? [`${label} has no use for ${shorten(quoted(unused), 200)}.`] : [];
