@@ -1,12 +1,15 @@
 import { isObject } from './subschemas.js';
 
-/** One value of a field, and who gave it. */
+/** One value of a field, and the models that gave it. */
 interface Vote {
   value: unknown;
   models: string[];
 }
 
-/** For each top-level field, the values given and who gave each, most common first. Other roots count as `value`. */
+/**
+ * For each top-level field, lists the values and the models that gave each, most common first. An answer that is not an
+ * object counts as one field named `value`.
+ */
 export function agreementOf(answers: { model: string; data: unknown }[]): Record<string, Vote[]> {
   const fields = new Map<string, Map<string, Vote>>();
   for (const { model, data } of answers) {
@@ -26,7 +29,7 @@ export function agreementOf(answers: { model: string; data: unknown }[]): Record
   );
 }
 
-/** JSON that is the same whatever the order of keys. */
+/** Serialises with sorted keys, so that equal values give equal strings. */
 function canonical(value: unknown): string {
   return JSON.stringify(value, (_, each) =>
     isObject(each) ? Object.fromEntries(Object.entries(each).sort(([one], [other]) => (one < other ? -1 : 1))) : each,

@@ -10,24 +10,24 @@ import { createTimeLimit } from './time-limit.js';
 import { createValidator, type Validator } from './validator.js';
 import { toWire } from './wire.js';
 
-/** The data in an answer, or what the model must mend. */
+/** The data in an answer, or the errors that the model must fix. */
 type CheckResult = { data: unknown } | { errors: string[] };
 
 type Candidate = [data: unknown, path: string];
 
 const TOO_SLOW = 'Checking the reply took too long, as it can with a pattern that nests repeats, such as (a+)+';
 
-/** A user's schema, ready to be sent and to judge answers. */
+/** A user's schema, prepared for sending to providers and for validating answers. */
 export interface CompiledSchema {
-  /** What providers get; its root is an object. */
+  /** The schema that is sent to providers. Its root is always an object. */
   wire: JsonSchema;
-  /** Whether the user's root was made the property `value` for that. */
+  /** True if the user's schema was wrapped in an object, as the property `value`. */
   wrapped: boolean;
   /** Finds the JSON in a model's text and validates it against the user's own schema. Never throws. */
   check(text: string): CheckResult;
 }
 
-/** Prepares a schema, refusing one that no answer could be checked against before anything is paid. */
+/** Compiles a schema. An unusable schema is refused here, before any request is paid for. */
 export async function compileSchema(schema: JsonSchema): Promise<CompiledSchema> {
   checkKeywords(schema);
   checkIsSchema(schema);
@@ -35,22 +35,22 @@ export async function compileSchema(schema: JsonSchema): Promise<CompiledSchema>
   const { wire, wrapped } = toWire(schema);
   const hasOwnValue = allSchemas(schema).some((part) => isObject(part.properties) && 'value' in part.properties);
 
-  /** What a value may stand for, likeliest first, each with its path: a model may leave the wrapper off. */
+  /** Lists the ways to read a value, most likely first, because a model may omit the `value` wrapper. */
   const candidatesOf = (value: unknown): Candidate[] => {
     const whole: Candidate = [value, '$'];
     if (!wrapped || !isObject(value) || !('value' in value)) return [whole];
     const inner: Candidate = [value.value, '$.value'];
     if (Object.keys(value).length > 1) return [whole, inner];
-    // A schema with no `type` would take the wrapper itself, whatever is in it.
+    // The wrapper is normally not a candidate, because a schema without `type` would accept it whatever it contains.
     return hasOwnValue ? [inner, whole] : [inner];
   };
 
-  /** Takes the likeliest value that fits, else tells what is wrong with the likeliest of all. */
+  /** Returns the first valid candidate, or else the errors of the most likely one. */
   const check = (text: string): CheckResult => {
     const { values, parseError } = findJson(text);
     let first: CheckResult | undefined;
     for (const value of values) {
-      // Small models repeat the schema before they answer, and a lenient schema fits itself.
+      // Small models repeat the schema before they answer, and a lenient schema would accept that copy as data.
       if (isObject(value) && value.properties && isDeepStrictEqual(value, wire)) {
         if (values.length === 1) return { errors: ['The reply repeats the schema: give data that fits it'] };
         continue;
@@ -68,7 +68,7 @@ export async function compileSchema(schema: JsonSchema): Promise<CompiledSchema>
   return { wire, wrapped, check: (text) => withTimeLimit(text.length, () => check(text)) ?? { errors: [TOO_SLOW] } };
 }
 
-/** Validates one value, as it is or else without its strict-mode nulls. */
+/** Validates a value. If that fails, it tries again without the nulls that a provider's strict mode adds. */
 function validateValue(validator: Validator, value: unknown, root: string): CheckResult {
   try {
     if (validator.errors(value, validator.root).length === 0) return { data: value };
@@ -81,7 +81,7 @@ function validateValue(validator: Validator, value: unknown, root: string): Chec
   }
 }
 
-/** Every fault, so that one repair can mend them all; none where there are too many for the library to list. */
+/** Lists every error, so that one repair can fix them all. Returns undefined if there are too many for the library. */
 function allErrors(validator: Validator, data: unknown): ReturnType<Validator['errors']> | undefined {
   try {
     return validator.errors(data, validator.root, true);

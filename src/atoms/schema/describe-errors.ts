@@ -3,11 +3,11 @@ import type { OutputUnit } from '@cfworker/json-schema';
 const MAX_ERRORS = 10;
 const MAX_ERROR_LENGTH = 300;
 
-/** Keywords whose fault only says that a part has one, which is listed too. */
+/** An error for one of these keywords only says that a nested part failed, and that part's error is listed too. */
 const WRAPPER_KEYWORDS =
   /^(?:\$ref|allOf|if|properties|items|prefixItems|(?:pattern|additional|unevaluated)(?:Properties|Items))$/;
 
-/** Faults as short lines that a model can act on, each with its path from `root`. */
+/** Formats validation errors as short lines that a model can act on. Each line's path starts with `root`. */
 export function describeErrors(errors: OutputUnit[], root: string): string[] {
   const lines = new Set<string>();
   for (const unit of errors) {
@@ -20,7 +20,7 @@ export function describeErrors(errors: OutputUnit[], root: string): string[] {
   return [...lines];
 }
 
-/** A JSON pointer as `.name[0]`. */
+/** Converts a JSON pointer to the form `.name[0]`. */
 function pathOf(pointer: string): string {
   const steps = pointer.split('/').slice(1);
   return steps
@@ -29,7 +29,7 @@ function pathOf(pointer: string): string {
     .join('');
 }
 
-/** What is wrong, in plainer words than the library's where those are vague or mistaken. */
+/** Rewords the library's messages that are vague or wrong. */
 function plainMessage({ keyword, error }: OutputUnit): string {
   if (keyword === 'false') return 'is not allowed here; leave it out';
   if (keyword === 'anyOf') return 'fits none of the alternatives';

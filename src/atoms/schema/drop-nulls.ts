@@ -2,12 +2,12 @@ import type { JsonSchema } from '../shared/data-types.js';
 import { isObject } from './subschemas.js';
 import type { Validator } from './validator.js';
 
-/** A copy of the data without the nulls that a strict mode writes for optional fields that can't be null. */
+/** Copies the data without the nulls that a provider's strict mode writes for optional fields that can't be null. */
 export function dropNulls(data: unknown, validator: Validator): unknown {
-  // Unions within unions would otherwise visit a value once per way to it.
+  // Without this cache, nested unions would visit a value once for every path that leads to it.
   const cache = new Map<object, Map<JsonSchema, unknown>>();
 
-  /** Cleans a value by one schema, once. */
+  /** Removes the nulls from a value according to one schema, and caches the result. */
   const clean = (value: unknown, schema: unknown): unknown => {
     if (typeof value !== 'object' || value === null || !isObject(schema)) return value;
     const results = cache.get(value) ?? new Map<JsonSchema, unknown>();
@@ -16,7 +16,6 @@ export function dropNulls(data: unknown, validator: Validator): unknown {
     return results.get(schema);
   };
 
-  /** Cleans a list's items or an object's fields. */
   const cleanMembers = (value: object, schema: JsonSchema): unknown => {
     if (Array.isArray(value)) {
       const items = value.map((item, index) => clean(item, itemSchema(schema, index)));
@@ -34,7 +33,7 @@ export function dropNulls(data: unknown, validator: Validator): unknown {
     return changed ? Object.fromEntries(fields) : value;
   };
 
-  /** Cleans by the other schemas that apply to the same value. */
+  /** Applies the other schemas for the same value: `$ref`, `allOf`, unions and conditions. */
   const cleanByParts = (value: unknown, schema: JsonSchema): unknown => {
     let result = [validator.target(schema), ...listOf(schema.allOf)].reduce(clean, value);
     for (const branches of [listOf(schema.anyOf), listOf(schema.oneOf)]) result = cleanByUnion(result, branches);
@@ -42,7 +41,7 @@ export function dropNulls(data: unknown, validator: Validator): unknown {
     return clean(result, errorCount(result, schema.if) === 0 ? schema.then : schema.else);
   };
 
-  /** Cleans by the branch that then fits best, unless one fits already. */
+  /** If no branch accepts the value as it is, cleans it with the branch that leaves the fewest errors. */
   const cleanByUnion = (value: unknown, branches: unknown[]): unknown => {
     if (branches.length === 0 || branches.some((branch) => errorCount(value, branch) === 0)) return value;
     const results = branches.map((branch) => clean(value, branch));
@@ -50,13 +49,12 @@ export function dropNulls(data: unknown, validator: Validator): unknown {
     return results[counts.indexOf(Math.min(...counts))];
   };
 
-  /** How badly a value fits a schema; 0 if it does. */
   const errorCount = (value: unknown, schema: unknown) => validator.errors(value, schema).length;
 
   return clean(data, validator.root);
 }
 
-/** The schema of a list's item, in draft 7's words or in 2020-12's. */
+/** The schema of an array item, in either draft 7 or 2020-12 syntax. */
 function itemSchema(schema: JsonSchema, index: number): unknown {
   if (Array.isArray(schema.items)) return schema.items[index] ?? schema.additionalItems;
   return listOf(schema.prefixItems)[index] ?? schema.items;
@@ -68,7 +66,6 @@ function unlistedSchema(schema: JsonSchema, name: string): unknown {
   return patterns.find(([pattern]) => new RegExp(pattern, 'u').test(name))?.[1] ?? schema.additionalProperties;
 }
 
-/** A keyword's list, which may be absent. */
 function listOf(value: unknown): unknown[] {
   return Array.isArray(value) ? value : [];
 }

@@ -1,13 +1,15 @@
-/** So many candidates are tried at most, which keeps the time linear. */
+/** Limiting the number of candidates keeps the search linear in the length of the text. */
 const MAX_CANDIDATES = 16;
 
-/** What was found in a text, likeliest first; `fault` tells why the likeliest candidate of all is no JSON. */
+/** The JSON values in a text, most likely first. `parseError` is the first error that a candidate gave. */
 interface FoundJson {
   values: unknown[];
   parseError?: string;
 }
 
-/** The JSON in a model's text: the whole of it, else its fenced blocks (last first), else what stands in the prose. */
+/**
+ * Finds the JSON in a model's text. It tries the whole text, then code blocks (last first), then JSON within the prose.
+ */
 export function findJson(text: string): FoundJson {
   const whole = parseAll([text.trim()]);
   if (whole.values.length > 0) return whole;
@@ -16,11 +18,10 @@ export function findJson(text: string): FoundJson {
   const spans = bracketedSpans(text)
     .reverse()
     .sort((one, other) => other.length - one.length);
-  // A `[1]` or a `{}` in the prose must not stand in for a faulty answer beside it.
+  // A `[1]` or a `{}` in the prose must not be taken as the answer when the real answer is invalid.
   return parseAll(spans.filter((span, index) => index === 0 || span.includes('"')));
 }
 
-/** Those of the first candidates that are JSON. */
 function parseAll(candidates: string[]): FoundJson {
   const found: FoundJson = { values: [] };
   for (const candidate of candidates.slice(0, MAX_CANDIDATES)) {
@@ -33,7 +34,7 @@ function parseAll(candidates: string[]): FoundJson {
   return found;
 }
 
-/** The contents of Markdown code fences that are marked as JSON, or not at all. */
+/** The contents of the Markdown code blocks that are marked as JSON or have no language. */
 function fencedBlocks(text: string): string[] {
   const blocks: string[] = [];
   let opening: RegExpExecArray | undefined;
@@ -46,7 +47,10 @@ function fencedBlocks(text: string): string[] {
   return blocks;
 }
 
-/** The outermost bracketed stretches that begin like JSON. A cut or faulty one never offers its parts. */
+/**
+ * Finds the outermost bracketed spans that start like JSON. Values nested in a truncated or invalid span are never
+ * returned.
+ */
 function bracketedSpans(text: string): string[] {
   const opener = /\{\s*(?:["'}]|\/\/|\w+\s*:)|\[\s*(?:["[\]{]|(?:-?\d[\d.eE+-]*|true|false|null)\s*[,\]])/g;
   const spans: string[] = [];

@@ -1,6 +1,6 @@
 import type { JsonSchema } from '../shared/data-types.js';
 
-/** Asks in words for JSON that fits a schema, for a model with no native way to be held to one. */
+/** An instruction to reply with JSON that fits a schema, for models without native structured output. */
 export function schemaInstruction(schema: JsonSchema): string {
   return [
     'Reply with one JSON value and nothing else: no code fence, and no words before or after it.',
@@ -9,7 +9,7 @@ export function schemaInstruction(schema: JsonSchema): string {
   ].join('\n');
 }
 
-/** The system prompt, with the schema asked for in words after it. */
+/** Appends the schema instruction to the system prompt. */
 export function systemWithSchema(system: string | undefined, schema: JsonSchema): string {
   return [system, schemaInstruction(schema)].filter(Boolean).join('\n\n');
 }

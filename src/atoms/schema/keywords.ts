@@ -5,7 +5,7 @@ import { isObject, LIST_KEYWORDS, MAP_KEYWORDS, SINGLE_KEYWORDS, subschemasOf } 
 
 const TYPES: unknown[] = ['object', 'array', 'string', 'number', 'integer', 'boolean', 'null'];
 
-/** Keywords, what their values must be, and the test for it. */
+/** Each row has some keywords, a description of their valid values, and a check. */
 const RULES: [string[], string, (value: unknown) => boolean][] = [
   [
     ['type'],
@@ -38,11 +38,14 @@ const RULES: [string[], string, (value: unknown) => boolean][] = [
   [['$dynamicRef', '$recursiveRef'], 'replaced by $ref, since it is not supported', () => false],
 ];
 
-/** The keywords that describe a value and ask nothing of it; so do all that start with `x-`, and most with `$`. */
+/** Matches the keywords that only annotate a value and don't constrain it, including `x-…` and most `$…` keywords. */
 const ANNOTATION = /^(?:\$(?!ref$)|x-|(?:title|description|default|examples|deprecated|readOnly|writeOnly)$)/;
 const KEYWORDS = [...RULES.flatMap(([keywords]) => keywords), ...SINGLE_KEYWORDS, 'items', 'const'];
 
-/** Refuses a list of fields, an example or a provider's wrapper in a schema's place: any answer would fit it. */
+/**
+ * Rejects a field list, an example or a provider's wrapper that was given instead of a schema, because any answer would
+ * pass it.
+ */
 export function checkIsSchema(schema: object): void {
   const keys = Object.keys(schema).filter((key) => !ANNOTATION.test(key));
   if (keys[0] === undefined || keys.some((key) => KEYWORDS.includes(key))) return;
@@ -52,7 +55,7 @@ export function checkIsSchema(schema: object): void {
   );
 }
 
-/** Refuses a schema that is nested too deeply, or in which a keyword has a value that it can't have. */
+/** Rejects a schema that is nested too deeply, or that has an invalid value for a keyword. */
 export function checkKeywords(schema: unknown, place = '#', depth = 1): void {
   if (typeof schema === 'boolean' && depth > 1) return;
   if (!isObject(schema)) throw invalidSchema(`${place} must be a schema object, such as {"type":"string"}`);
@@ -69,12 +72,12 @@ export function checkKeywords(schema: unknown, place = '#', depth = 1): void {
   for (const sub of subschemasOf(schema)) checkKeywords(sub.schema, `${place}/${sub.path}`, depth + 1);
 }
 
-/** The refusal of a schema. */
+/** The error for an invalid schema. */
 export function invalidSchema(cause: string): JustPromptError {
   return new JustPromptError('invalid_input', `The schema is not valid: ${cause}`);
 }
 
-/** A pattern without needless escapes such as `\-`, which most languages allow and JavaScript's Unicode mode refuses. */
+/** Rewrites needless escapes such as `\-`, which most languages allow but JavaScript's Unicode mode rejects. */
 export function unicodePattern(pattern: string): string {
   return pattern.replace(/\\(.)/gs, (whole, sign: string) =>
     /[-_ !"#%&',:;<=>@`~]/.test(sign) ? `\\x${sign.charCodeAt(0).toString(16)}` : whole,
@@ -90,12 +93,10 @@ function isPattern(value: unknown): boolean {
   }
 }
 
-/** Whether a value is a list with something in it. */
 function isNonEmptyArray(value: unknown): boolean {
   return Array.isArray(value) && value.length > 0;
 }
 
-/** Whether a value is a list of strings. */
 function isStringArray(value: unknown): boolean {
   return Array.isArray(value) && value.every((name) => typeof name === 'string');
 }

@@ -1,4 +1,4 @@
-/** A snapshot may copy this many entries for each character read since the last, which keeps the whole linear. */
+/** A snapshot may copy this many entries per character read since the last one. This keeps the total work linear. */
 const COPIES_PER_CHARACTER = 16;
 
 const ESCAPES: Record<string, string> = { b: '\b', f: '\f', n: '\n', r: '\r', t: '\t' };
@@ -8,11 +8,13 @@ interface Frame {
   /** An array's items, or an object's fields as pairs. */
   entries: unknown[];
   isArray: boolean;
-  /** In an object, the name that waits for its value. */
+  /** In an object, the key whose value has not been read yet. */
   key?: string;
 }
 
-/** A frame's value, with the entry that is still growing. Null fields are left out, since strict modes invent them. */
+/**
+ * Builds a frame's value, including the unfinished entry. Null fields can be left out, because strict modes add them.
+ */
 function toValue({ entries, isArray, key }: Frame, growing: unknown, keepNulls: boolean): unknown {
   if (isArray) return growing === undefined ? [...entries] : [...entries, growing];
   const fields = [...entries, ...(growing === undefined || key === undefined ? [] : [[key, growing]])] as [
@@ -22,22 +24,24 @@ function toValue({ entries, isArray, key }: Frame, growing: unknown, keepNulls: 
   return Object.fromEntries(keepNulls ? fields : fields.filter(([, value]) => value !== null));
 }
 
-/** Reads the first object or array in a text that comes in pieces, each character once. It judges nothing. */
+/**
+ * Incrementally parses the first object or array in streamed text. It reads each character once, and does not validate.
+ */
 export class PartialJson {
   private readonly stack: Frame[] = [];
   private root: unknown;
   /** The string that is being read. */
   private text?: string;
-  /** What has come of an escape, without its backslash. */
+  /** The part of an escape sequence that has been read, without its backslash. */
   private escape?: string;
   /** The number or word that is being read. */
   private word = '';
-  /** The entries of all open frames, and one for each: what a snapshot costs. */
+  /** The number of open frames plus the number of their entries. */
   private snapshotCost = 0;
   private charsSinceSnapshot = 0;
   private changed = false;
 
-  /** `onItem` gets each whole item of the root array, or of the array in the root's field `value`. */
+  /** `onItem` is called with each complete item of the root array, or of the array in the root's `value` field. */
   constructor(private readonly onItem?: (item: unknown) => void) {}
 
   /** Reads the next piece. */
@@ -50,7 +54,9 @@ export class PartialJson {
     }
   }
 
-  /** The value so far, where it has changed and the copy is worth its cost. No later piece changes it. */
+  /**
+   * Returns a copy of the value so far. Returns undefined if nothing has changed, or if a copy would cost too much yet.
+   */
   snapshot(): unknown {
     if (!this.changed || this.charsSinceSnapshot * COPIES_PER_CHARACTER < this.snapshotCost) return undefined;
     this.changed = false;
@@ -58,7 +64,7 @@ export class PartialJson {
     return this.root ?? this.stack.reduceRight<unknown>((inner, frame) => toValue(frame, inner, false), this.text);
   }
 
-  /** Reads a string up to its next quote or backslash, and gives the index after. */
+  /** Reads a string up to its next quote or backslash, and returns the index after that. */
   private readText(piece: string, start: number): number {
     let end = start;
     while (end < piece.length && piece[end] !== '"' && piece[end] !== '\\') end++;
@@ -72,7 +78,6 @@ export class PartialJson {
     return end + 1;
   }
 
-  /** Reads one character after a backslash. */
   private readEscape(character: string): void {
     const escaped = this.escape + character;
     const isCode = escaped.startsWith('u');
@@ -81,7 +86,7 @@ export class PartialJson {
     this.append(isCode ? String.fromCharCode(Number.parseInt(escaped.slice(1), 16)) : (ESCAPES[escaped] ?? escaped));
   }
 
-  /** Adds to the string that is being read. A field's name is no change until its value begins. */
+  /** Appends to the current string. An object key does not count as a change until its value begins. */
   private append(text: string): void {
     this.text += text;
     const top = this.stack.at(-1);
@@ -109,14 +114,17 @@ export class PartialJson {
     }
   }
 
-  /** Takes a number, `true`, `false` or `null`, now that it is known to be whole. */
+  /** Adds the number, `true`, `false` or `null` that has just ended. */
   private endWord(): void {
     const { word } = this;
     this.word = '';
     this.add(word === 'true' ? true : word === 'false' ? false : Number.isNaN(Number(word)) ? null : Number(word));
   }
 
-  /** Puts a whole value where it belongs. A string or a container has been shown already, as it grew. */
+  /**
+   * Adds a complete value to its parent. For a string or a container this is no change, because snapshots showed it
+   * while it grew.
+   */
   private add(value: unknown, shows = typeof value !== 'string' || value === ''): void {
     const top = this.stack.at(-1);
     if (!top) this.root = value;

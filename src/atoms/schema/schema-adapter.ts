@@ -4,7 +4,7 @@ import type { CompiledSchema } from './compile.js';
 
 const MAX_ERRORS = 20;
 
-/** One fault that a Standard Schema found. */
+/** One validation error from a Standard Schema. */
 interface SchemaIssue {
   readonly message: string;
   readonly path?: readonly (PropertyKey | { readonly key: PropertyKey })[] | undefined;
@@ -25,42 +25,41 @@ export interface StandardSchema<Input = unknown, Output = Input> {
 /** A Standard Schema, whose types are inferred, or plain JSON Schema. */
 export type Schema = StandardSchema | JsonSchema;
 
-/** What a schema takes. */
+/** The type that a schema accepts. */
 export type InputOf<Given, Otherwise = unknown> = Given extends StandardSchema
   ? NonNullable<Given['~standard']['types']>['input']
   : Otherwise;
 
-/** What a schema gives, after its defaults and transforms. */
+/** The type that a schema produces, after its defaults and transforms. */
 export type OutputOf<Given, Otherwise = unknown> = Given extends StandardSchema
   ? NonNullable<Given['~standard']['types']>['output']
   : Otherwise;
 
-/** A value that fits, or what is wrong with it. */
+/** A valid value, or the validation errors. */
 export type ValidationResult = { value: unknown } | { errors: string[] };
 
-/** Whether a schema validates by itself. ArkType's are functions. */
+/** Whether a value is a Standard Schema. It may be a function, as ArkType's schemas are. */
 export function isStandard(schema: unknown): schema is StandardSchema {
   return typeof (schema as Partial<StandardSchema> | null | undefined)?.['~standard']?.validate === 'function';
 }
 
-/** A fault with the path to it. */
 function describeIssue({ message, path = [] }: SchemaIssue): string {
   const keys = [...path].map((part) => (typeof part === 'object' ? part.key : part));
   return `$${keys.map((key) => (typeof key === 'number' ? `[${key}]` : `.${String(key)}`)).join('')}: ${message}`;
 }
 
-/** Either kind of schema, as the engine uses it. */
+/** Gives Standard Schemas and JSON Schemas one interface for conversion and validation. */
 export class SchemaAdapter {
   private converted?: JsonSchema;
   private compiling?: Promise<CompiledSchema>;
 
-  /** `what` names it in messages: "The output schema". */
+  /** `what` is the schema's name in error messages, such as "The output schema". */
   constructor(
     readonly schema: Schema,
     private readonly what: string,
   ) {
     if (isStandard(schema)) return;
-    // As JSON Schema, `{ city: z.string() }` would hold only unknown keywords, and so let anything through.
+    // Read as JSON Schema, `{ city: z.string() }` has only unknown keywords, so it would accept anything.
     const isBare = typeof schema.type !== 'string' && Object.values(schema).some(isStandard);
     if (typeof schema !== 'object' || Array.isArray(schema) || isBare) {
       throw new JustPromptError(
@@ -70,7 +69,7 @@ export class SchemaAdapter {
     }
   }
 
-  /** The JSON that the schema takes. */
+  /** Returns the schema's input type as JSON Schema. */
   json(): JsonSchema {
     if (!isStandard(this.schema)) return this.schema;
     try {
@@ -85,7 +84,7 @@ export class SchemaAdapter {
     }
   }
 
-  /** The form that providers get. */
+  /** Compiles the schema, once, into the form that is sent to providers. */
   compiled(): Promise<CompiledSchema> {
     this.compiling ??= import('./compile.js').then(({ compileSchema }) =>
       compileSchema(this.json()).catch((error) => {
@@ -106,7 +105,10 @@ export class SchemaAdapter {
     return 'data' in checked ? { value: checked.data } : checked;
   }
 
-  /** Reads a model's text: `data` is the JSON in it, and `value` what the schema makes of that. */
+  /**
+   * Parses and validates a model's text. `data` is the JSON in it, and `value` is that data after the schema's
+   * transforms.
+   */
   async read(text: string): Promise<{ data: unknown; value: unknown } | { errors: string[] }> {
     const checked = (await this.compiled()).check(text);
     if ('errors' in checked) return checked;
@@ -114,7 +116,7 @@ export class SchemaAdapter {
     return 'errors' in result ? result : { data: checked.data, value: result.value };
   }
 
-  /** The value as the schema gives it, or a refusal that names every fault. */
+  /** Returns the validated value, or throws an error that lists the problems. */
   async require(value: unknown, subject: string): Promise<unknown> {
     const result = await this.validate(value);
     if (!('errors' in result)) return result.value;

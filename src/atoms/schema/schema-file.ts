@@ -4,10 +4,10 @@ import type { JsonSchema } from '../shared/data-types.js';
 import { JustPromptError, messageOf } from '../shared/errors.js';
 import { isObject } from './subschemas.js';
 
-/** Reads a JSON Schema from a file, however it was saved. */
+/** Reads a JSON Schema from a file. */
 export async function readSchemaFile(access: FileAccess, path: string): Promise<JsonSchema> {
   const file = await readPromptFile(access, path);
-  // There is no place for a note here, and a wrong guess would change an enum's values in silence.
+  // A guessed encoding is refused: we can't return a note here, and a wrong guess would silently change enum values.
   const guess = file.notes.find((note) => note.includes(': not UTF-8'));
   if (guess) throw new JustPromptError('invalid_input', `${file.path} is not valid UTF-8: save it as UTF-8`);
   let schema: unknown;

@@ -32,7 +32,7 @@ export function isObject(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
-/** What stands in a schema's places for schemas, each with its keyword and its way from there. */
+/** Lists a schema's direct subschemas, each with its keyword and its path from the parent. */
 export function subschemasOf(schema: JsonSchema): { keyword: string; path: string; schema: unknown }[] {
   return Object.entries(schema).flatMap(([keyword, value]) => {
     const isList = Array.isArray(value) && (keyword === 'items' || LIST_KEYWORDS.includes(keyword));

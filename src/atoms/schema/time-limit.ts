@@ -3,24 +3,33 @@ import type { JsonSchema } from '../shared/data-types.js';
 import { codeOf } from '../shared/errors.js';
 import { LIMITS } from '../shared/limits.js';
 
-/** Keywords with which a short schema and a short answer can take hours. */
+/** With these keywords, validating even a short answer against a short schema can take hours. */
 const SLOW_KEYWORDS = /"(?:pattern|patternProperties|format|uniqueItems|\$ref|\$recursiveRef)":/;
-/** Without those, the work is bounded by the two lengths multiplied, and this much of it is over at once. */
+/**
+ * Without those keywords, the work is at most the schema's length times the answer's. Below this much, no timeout is
+ * needed.
+ */
 const MAX_UNTIMED_WORK = 1e6;
-/** What is left to a schema that has run out of time once: a run's every slot and repair would hold the process again. */
+/**
+ * The timeout after a schema has timed out once. Otherwise every slot and every repair would block the process for the
+ * full time.
+ */
 const REDUCED_TIMEOUT_MS = 50;
 
-/** Runs the check of a text of some length, and gives nothing if it ran out of time. */
+/** Runs a check on a text of the given length. Returns undefined if the check times out. */
 type TimeLimit = <T>(length: number, check: () => T) => T | undefined;
 
-/** Bounds a schema's checks, during which the process serves nobody. Only `vm` can stop a regular expression midway. */
+/**
+ * Limits how long validation may block the process. It uses `vm`, because nothing else can interrupt a regular
+ * expression.
+ */
 export function createTimeLimit(schema: JsonSchema): TimeLimit {
   const json = JSON.stringify(schema);
   const mayBeSlow = SLOW_KEYWORDS.test(json);
   let allowedMs: number = LIMITS.schemaCheckMs;
   let scope: { check?: () => unknown } | undefined;
   return (length, check) => {
-    // The watch costs a thread.
+    // A `vm` timeout starts a thread, so cheap checks run without one.
     if (!mayBeSlow && json.length * length < MAX_UNTIMED_WORK) return check();
     scope ??= createContext({});
     scope.check = check;

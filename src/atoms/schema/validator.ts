@@ -4,27 +4,27 @@ import { messageOf } from '../shared/errors.js';
 import { checkKeywords, invalidSchema, unicodePattern } from './keywords.js';
 import { allSchemas, isObject, subschemasOf } from './subschemas.js';
 
-/** Keywords whose schemas apply to the same value as their parent, so that a loop through them never ends. */
+/** These keywords apply their schemas to the same value as the parent, so a reference cycle through them never ends. */
 const IN_PLACE = ['allOf', 'anyOf', 'oneOf', 'not', 'if', 'then', 'else', 'dependentSchemas', 'dependencies'];
 
 /** Validates against a schema or any part of it. */
 export interface Validator {
   /** The validator's own copy of the schema. */
   root: JsonSchema;
-  /** What is wrong with a value; with `all` unset, an object or a list is left at its first fault. */
+  /** Validates a value. Unless `all` is set, it stops at the first error in each object or array. */
   errors(value: unknown, schema: unknown, all?: boolean): OutputUnit[];
   /** The schema that a part's `$ref` points to. */
   target(schema: JsonSchema): unknown;
 }
 
-/** A validator for a schema whose keywords are sound; refuses references that lead nowhere or in a circle. */
+/** Creates a validator for a schema that has passed `checkKeywords`. Rejects unresolved and circular references. */
 export async function createValidator(schema: JsonSchema): Promise<Validator> {
   const { dereference, validate } = await import('@cfworker/json-schema');
   const draft = /draft-0[467]/.test(String(schema.$schema)) ? '7' : '2020-12';
   let root: JsonSchema;
   let lookup: ReturnType<typeof dereference>;
   try {
-    // A copy, since the library writes on what it is given.
+    // The schema is copied because the library modifies it.
     root = JSON.parse(JSON.stringify(schema));
     for (const part of allSchemas(root)) relaxPatterns(part);
     lookup = dereference(root);
@@ -49,7 +49,7 @@ function relaxPatterns(schema: JsonSchema): void {
   }
 }
 
-/** Follows every `$ref` once. */
+/** Checks that every `$ref` resolves, and that none forms an endless cycle. */
 function checkReferences({ root, target }: Validator): void {
   const schemas = new Set(allSchemas(root));
   for (const schema of schemas) {
@@ -60,7 +60,7 @@ function checkReferences({ root, target }: Validator): void {
         `$ref "${schema.$ref}" points to nothing in it, and nothing is fetched; define it under $defs`,
       );
     }
-    // A target under a keyword of the user's own, such as `components`, has not been looked at yet.
+    // A target under a custom keyword, such as `components`, has not been checked yet.
     if (!isObject(pointed) || schemas.has(pointed)) continue;
     checkKeywords(pointed, String(schema.$ref));
     for (const part of allSchemas(pointed)) {
@@ -70,7 +70,7 @@ function checkReferences({ root, target }: Validator): void {
   }
   const done = new Set<unknown>();
   const open = new Set<unknown>();
-  /** Goes down the schemas that apply to one value. */
+  /** Follows the schemas that apply to the same value, to detect a cycle. */
   const follow = (schema: unknown, via: unknown): void => {
     if (!isObject(schema) || done.has(schema)) return;
     if (open.has(schema)) throw invalidSchema(`$ref "${via}" leads back to itself with no property or item between`);

@@ -1,7 +1,9 @@
 import type { JsonSchema } from '../shared/data-types.js';
 import { isObject, subschemasOf } from './subschemas.js';
 
-/** The schema as providers take it, with an object at its root: any other root becomes the property `value`. */
+/**
+ * Converts a schema for providers, which need an object at the root. Any other root is wrapped as the property `value`.
+ */
 export function toWire(schema: JsonSchema): { wire: JsonSchema; wrapped: boolean } {
   const copy: JsonSchema = JSON.parse(JSON.stringify(schema));
   if (copy.type === 'object') return { wire: copy, wrapped: false };
@@ -9,7 +11,7 @@ export function toWire(schema: JsonSchema): { wire: JsonSchema; wrapped: boolean
 
   let name = 'value';
   while (isObject(copy.$defs) && name in copy.$defs) name += '_';
-  // Providers follow references into `$defs` only, so a root that is pointed at moves there.
+  // Providers resolve only references into `$defs`, so a root that is referenced is moved there.
   const moved = rewriteRootRefs(
     copy,
     `#/$defs/${name}`,
@@ -29,14 +31,14 @@ export function toWire(schema: JsonSchema): { wire: JsonSchema; wrapped: boolean
   return { wire: Object.fromEntries(Object.entries(wire).filter(([, each]) => each !== undefined)), wrapped: true };
 }
 
-/** Points the references to the root, and into it, at its new place; true if there were any. */
+/** Redirects references to the root, or into it, to the root's new location. Returns true if there were any. */
 function rewriteRootRefs(schema: JsonSchema, place: string, rootId: string): boolean {
   const ref = typeof schema.$ref === 'string' ? schema.$ref : undefined;
   const local = ref?.startsWith(rootId) ? ref.slice(rootId.length) || '#' : ref;
   let moved = local !== undefined && /^#(?:$|\/(?!\$defs\/|definitions\/))/.test(local);
   if (moved) schema.$ref = place + local?.slice(1);
   for (const { schema: sub } of subschemasOf(schema)) {
-    // Under an `$id` of its own, `#` means that part.
+    // Inside a subschema with its own `$id`, `#` refers to that subschema.
     if (isObject(sub) && !/^[^#]/.test(String(sub.$id ?? ''))) moved = rewriteRootRefs(sub, place, rootId) || moved;
   }
   return moved;
