@@ -3,16 +3,16 @@ import { DATABASE_VARIABLE } from './declarations.js';
 import type { Settings } from './types.js';
 import { unwrap } from './values.js';
 
-/** Whether the driver will find in a URL the host that its writer meant. */
+/** Whether the text is a PostgreSQL URL in which the driver will find the intended host. */
 function isPostgresUrl(text: string): boolean {
   // The form for a Unix socket, `postgres://user@/name?host=/run/postgresql`, has no host, which `URL` refuses.
   const url = text.replace('@/', '@localhost/');
-  // A bare / ? or # in a password ends the host early, and the user's name would be taken for it.
+  // An unescaped / ? or # in a password ends the host part early, so the user name would be read as the host.
   const endsEarly = /^[^/]*\/\/[^/?#]*[/?#][^=]*@/.test(url);
   return /^postgres(ql)?:\/\//i.test(url) && URL.canParse(url) && !endsEarly;
 }
 
-/** The database's URL, if one is set. The message never quotes it, since it may hold a password. */
+/** Returns the database URL, if one is set. Errors never quote it, because it may contain a password. */
 export function readDatabaseUrl(variables: Settings['variables']): string | undefined {
   const variable = variables[DATABASE_VARIABLE];
   if (!variable) return undefined;

@@ -17,11 +17,10 @@ import {
 export interface Setting<T> extends Flag {
   variable: string;
   type: ValueType<T>;
-  /** It only chooses models, so the working folder's `.env` may set it. */
+  /** True if the setting only chooses models, which makes it safe to read from the working folder's `.env`. */
   modelChoice?: boolean;
 }
 
-/** Completes a declaration with its variable. */
 function setting<T>(declaration: Omit<Setting<T>, 'variable'>): Setting<T> {
   return { ...declaration, variable: `JUST_PROMPT_${declaration.name.toUpperCase().replaceAll('-', '_')}` };
 }

@@ -4,14 +4,14 @@ import { unwrap } from './values.js';
 
 const MAX_FILE_BYTES = 1024 * 1024;
 
-/** The variables of one source. */
+/** The variables from one source. */
 export interface Layer {
-  /** `the environment`, or the path of a `.env` file. */
+  /** Either `the environment` or the path of a `.env` file. */
   source: string;
   values: Record<string, string>;
 }
 
-/** Makes one encoding of a file that has lines in two: Windows PowerShell's `>>` appends UTF-16 to anything. */
+/** Converts a file that mixes UTF-8 and UTF-16 lines to UTF-8. Windows PowerShell's `>>` appends UTF-16 to any file. */
 function normalizeMixedEncoding(bytes: Buffer): Buffer {
   const raw = bytes.toString('latin1');
   if (!/(\w\0){6}=\0/.test(raw) || !/\w{6}=/.test(raw)) return bytes;
@@ -20,7 +20,7 @@ function normalizeMixedEncoding(bytes: Buffer): Buffer {
   return Buffer.from(texts.join(''));
 }
 
-/** Rewrites what editors and other shells make of a line into what dotenv reads. */
+/** Rewrites other shells' syntax and editors' curly quotes into a line that dotenv can parse. */
 function normalizeLine(line: string): string {
   return (
     line
@@ -29,14 +29,14 @@ function normalizeLine(line: string): string {
       // cmd keeps the quotes around a whole assignment.
       .replace(/^"(\w+=.*)"$/, '$1')
       .replace(/^([^=]*=\s*)[“”„‘’](.*?)[“”‘’"'](?=\s*(?:#|$))/, "$1'$2'")
-      // Or the \n of "C:\notes" is a newline.
+      // Windows paths get single quotes, because dotenv would turn the \n in "C:\notes" into a newline.
       .replace(/^([^=]*=\s*)"((?:[A-Za-z]:|~|\.\.?|\\)\\[^"']*)"/, "$1'$2'")
-      // Or a password ends at its #.
+      // A value that contains # is quoted, because dotenv would treat the rest of a password as a comment.
       .replace(/^([^=#]*=\s*)([^\s"'`#][^#]*(?<!\s)#\S*)/, '$1`$2`')
   );
 }
 
-/** A file's lines, tidied, without empty ones and invisible characters. */
+/** Normalises each line, and removes empty lines and invisible characters. */
 function normalizeLines(text: string): string {
   const visible = text.replace(/\p{Cf}/gu, '').replaceAll('\u001a', '');
   return visible
@@ -46,13 +46,13 @@ function normalizeLines(text: string): string {
     .join('\n');
 }
 
-/** Reads a `.env` file. One that can't be read gives no values and a warning, and one that is absent only no values. */
+/** Reads a `.env` file. A missing file gives no values, and an unreadable one also adds a warning. */
 export async function readDotenv(path: string, warnings: string[]): Promise<Layer> {
   const layer: Layer = { source: path, values: {} };
   try {
     const stats = statSync(path, { throwIfNoEntry: false });
     if (!stats && existsSync(`${path}.txt`)) warnings.push(`${path}.txt is not read: rename it to .env.`);
-    // A folder of this name is a Python environment.
+    // A folder named .env is usually a Python virtual environment.
     if (!stats || stats.isDirectory()) return layer;
     // Reading a pipe could hold up the start for ever.
     if (!stats.isFile()) throw new Error('it is not a regular file');
@@ -62,7 +62,7 @@ export async function readDotenv(path: string, warnings: string[]): Promise<Laye
       stats.size === 0 ? { text: '', note: undefined } : await decodeText(normalizeMixedEncoding(readFileSync(path)));
     if (text.startsWith('{\\rtf')) throw new Error('it is rich text; save it as plain text');
     for (const [name, value] of Object.entries(dotenv.parse(normalizeLines(text)))) layer.values[name] = unwrap(value);
-    // A guessed encoding matters only where it touches a value.
+    // A guessed encoding needs a warning only if a value has non-ASCII characters.
     if (note && Object.values(layer.values).some((value) => /\P{ASCII}/u.test(value)))
       warnings.push(`${path}: ${note}`);
   } catch (error) {

@@ -5,27 +5,27 @@ import { readSetting } from './load.js';
 import type { FlagValues, Settings } from './types.js';
 import { isUnexpanded, unwrap } from './values.js';
 
-/** A caller of the HTTP server. */
+/** The name and secret of one caller of the HTTP server. */
 export interface Token {
   name: string;
   secret: string;
 }
 
-/** Where the HTTP server listens, and whom it lets in. */
+/** Where the HTTP server listens, and who may call it. */
 export interface HttpSettings {
   host: string;
   port: number;
-  /** The names besides loopback's that a request's `Host` and `Origin` may have, in lower case. */
+  /** The host names, besides loopback, that are allowed in `Host` and `Origin`. They are in lower case. */
   allowHosts: string[];
   /** Empty when no token is needed. */
   tokens: Token[];
 }
 
-/** The callers. No message quotes an entry, since a malformed one may be all secret. */
+/** Errors never quote an entry, because any part of a malformed one may be the secret. */
 function readTokens({ variables }: Settings): Token[] {
   const variable = variables[TOKENS_VARIABLE];
   if (!variable) return [];
-  /** Refuses the whole list, since a server that skipped an entry might let anyone in. */
+  /** One bad entry rejects the whole list, because skipping entries could leave the server with no authentication. */
   const refuse = (problem: string): never => {
     const form = 'Write a comma list of name:secret, each with a secret of its own in visible ASCII.';
     throw new JustPromptError('invalid_input', `${TOKENS_VARIABLE} in ${variable.source} ${problem}. ${form}`);
@@ -48,7 +48,6 @@ function readTokens({ variables }: Settings): Token[] {
 
 /** Reads the settings of `just-prompt http`, and refuses to open a server without tokens to other machines. */
 export function readHttpSettings(settings: Settings, flags: FlagValues): HttpSettings {
-  /** One setting's value, if it was given. */
   const given = <T>(setting: Setting<T>) => readSetting(setting, flags, settings.variables[setting.variable], settings);
   const host = given(HTTP_SETTINGS.host) ?? HTTP_SETTINGS.host.fallback;
   const tokens = readTokens(settings);

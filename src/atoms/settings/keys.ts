@@ -1,7 +1,7 @@
 import type { Settings } from './types.js';
 import { isUnexpanded, unwrap } from './values.js';
 
-/** A usable key and where it came from, or why there is none. With no `problem`, no variable was set. */
+/** A usable key and its source, or the reason that there is none. If `problem` is absent too, no variable was set. */
 export type KeyReading = { key: string; variable: string; source: string } | { key?: undefined; problem?: string };
 
 /** Whether a variable holds a provider's key. */
@@ -9,20 +9,20 @@ export function isKeyVariable(name: string): boolean {
   return /_API_KEY$|^JUST_PROMPT_PROVIDER_.+_KEY$|^HF_TOKEN$/.test(name);
 }
 
-/** A key without what was pasted along with it. */
+/** Removes what often gets pasted along with a key, such as quotes, the variable's name or `Bearer`. */
 export function cleanKey(value: string): string {
   const unnamed = unwrap(value)
     .replace(/\s#.*$/, '')
     .replace(/^(export\s+)?[A-Z][A-Z0-9_]*_(KEY|TOKEN)\s*=/, '');
   const bare = unwrap(unnamed)
     .replace(/^(Authorization:\s*)?Bearer(\s+|$)/i, '')
-    // The brackets of a placeholder, left around a real key.
+    // Users sometimes leave a placeholder's angle brackets around the real key.
     .replace(/^<(?=.*\d)([\w.-]{24,})>$/, '$1');
-  // No key holds a line break, so one inside is where a terminal or a mail wrapped it.
+  // Keys contain no line breaks, so any inside one came from wrapping in a terminal or an email.
   return bare.replace(/^[\s"'`“”„‘’]+|(\\[rn]|[\s"'`“”‘’,;])+$/g, '').replace(/\s*[\r\n]\s*/g, '');
 }
 
-/** Why a value is no key, in words that follow the variable's name; undefined when it may be one. */
+/** Says why a value can't be a key, as a phrase to follow the variable's name. Returns undefined if it may be one. */
 export function keyProblem(value: string): string | undefined {
   const key = cleanKey(value);
   if (key === '') return 'is empty';
@@ -36,7 +36,7 @@ export function keyProblem(value: string): string | undefined {
   return undefined;
 }
 
-/** The first usable key among some variables. A problem never quotes the value. */
+/** Returns the first usable key among the variables. The `problem` text never quotes a value. */
 export function readKey(settings: Settings, variables: string[]): KeyReading {
   let problem: string | undefined;
   for (const variable of variables) {

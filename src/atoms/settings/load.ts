@@ -10,17 +10,17 @@ import { safeSubset } from './trust.js';
 import type { FlagValues, Settings, Variable } from './types.js';
 import { type BaseFolders, isUnexpanded, isUnset, listType, toPath } from './values.js';
 
-/** What settings are read from, where that is not this process. */
+/** Sources of settings to use instead of this process's own. */
 export interface LoadOptions {
   flags?: FlagValues;
   env?: Record<string, string | undefined>;
   cwd?: string;
 }
 
-/** The variables in force, and those that lost. */
+/** The variables in effect, and those that were overridden. */
 type Merged = Pick<Settings, 'variables' | 'unusedVariables'>;
 
-/** The environment as a layer. Windows ignores the case of names. */
+/** Names are converted to upper case on Windows, where their case is ignored. */
 function environmentLayer(env: Record<string, string | undefined>): Layer {
   const values: Layer['values'] = {};
   for (const [name, value] of Object.entries(env)) {
@@ -29,7 +29,10 @@ function environmentLayer(env: Record<string, string | undefined>): Layer {
   return { source: 'the environment', values };
 }
 
-/** Merges layers, the strongest first. A value that is no key is kept until a real one turns up, to be explained. */
+/**
+ * Merges layers, highest priority first. An unusable key is kept unless a later layer has a usable one, so that an
+ * error can explain it.
+ */
 function merge(layers: Layer[]): Merged {
   const merged: Merged = { variables: {}, unusedVariables: [] };
   for (const { source, values } of layers) {
@@ -65,7 +68,10 @@ export function readSetting<T>(
   throw new JustPromptError('invalid_input', `${where} is "${texts.join(',').slice(0, 200)}": give ${type.expects}.`);
 }
 
-/** The aliases that variables declare. The record has no prototype, so `constructor` is no alias. */
+/**
+ * Reads the aliases from the variables. The record has no prototype, so that `constructor` is not mistaken for an
+ * alias.
+ */
 function readAliases(variables: Merged['variables'], baseFolders: BaseFolders): Settings['aliases'] {
   const aliases: Settings['aliases'] = Object.create(null);
   for (const [name, { value }] of Object.entries(variables)) {
@@ -75,7 +81,6 @@ function readAliases(variables: Merged['variables'], baseFolders: BaseFolders): 
   return aliases;
 }
 
-/** The working folder, or the root where it has been deleted. */
 function workingFolder(): string {
   try {
     return process.cwd();
@@ -84,7 +89,6 @@ function workingFolder(): string {
   }
 }
 
-/** Whether two paths are one folder. */
 function isSameFolder(one: string, other: string): boolean {
   try {
     return one === other || realpathSync.native(one) === realpathSync.native(other);
@@ -95,7 +99,7 @@ function isSameFolder(one: string, other: string): boolean {
 
 /** Finds the state folder, and merges the environment with both `.env` files as far as they are trusted. */
 async function readSources(environment: Layer, flags: FlagValues, baseFolders: BaseFolders, warnings: string[]) {
-  /** The state folder that some layers name. */
+  /** Returns the state folder that these layers set, or the default one. */
   const homeIn = (layers: Layer[]) => {
     const named = layers.map((layer) => layer.values[HOME_VARIABLE] ?? '').find((value) => !isUnset(value));
     return named ? toPath(named, baseFolders) : join(baseFolders.userHome, '.just-prompt');
@@ -124,7 +128,10 @@ async function readSources(environment: Layer, flags: FlagValues, baseFolders: B
   return { home, ...merge([environment, allowed, stateLayer]) };
 }
 
-/** Reads the settings: a flag beats the environment, then the working folder's `.env`, then the state folder's. */
+/**
+ * Loads the settings. The order of priority is flags, the environment, the working folder's `.env`, and the state
+ * folder's `.env`.
+ */
 export async function loadSettings(options: LoadOptions = {}): Promise<Settings> {
   const flags = options.flags ?? {};
   const environment = environmentLayer(options.env ?? process.env);
@@ -134,10 +141,8 @@ export async function loadSettings(options: LoadOptions = {}): Promise<Settings>
   const baseFolders = { cwd, userHome: resolve(cwd, homes.find((path) => path && !isUnset(path)) ?? homedir()) };
   const warnings: string[] = [];
   const sources = await readSources(environment, flags, baseFolders, warnings);
-  /** One setting's value, if it was given. */
   const given = <T>(setting: Setting<T>) =>
     readSetting(setting, flags, sources.variables[setting.variable], baseFolders);
-  /** One setting's value, or its default. */
   const read = <T>(setting: Setting<T> & { fallback: T }) => given(setting) ?? setting.fallback;
 
   const { allowDirs } = SETTINGS;

@@ -3,11 +3,11 @@ import { cleanKey, keyProblem } from './keys.js';
 import type { Settings } from './types.js';
 import { unwrap } from './values.js';
 
-// What people give as the key of a server that checks none.
+// Matches the dummy keys that people set for servers that don't check keys.
 const PLACEHOLDER_KEY =
   /^(sk-)?(ollama|lm-?studio|local|none|null|empty|dummy|true|false|no-?key|(no-key|not)[-_](required|needed))$/i;
 
-/** The credentials in a URL: its password in each form in which it travels, and keys in its query. */
+/** Finds the credentials in a URL: keys in its query, and its password in every encoding in which it may be sent. */
 function urlSecrets(url: string): string[] {
   const inQuery = [...url.matchAll(/[?&][\w-]*(?:key|token|password|secret)=([^&#\s]+)/gi)].map(
     (match) => match[1] ?? '',
@@ -20,7 +20,7 @@ function urlSecrets(url: string): string[] {
 /** The secrets that one variable holds. */
 function secretsIn(name: string, value: string): string[] {
   if (name === 'JUST_PROMPT_TOKENS') {
-    // Each entry is a secret, after its owner's name if it has one.
+    // Each entry is a secret, optionally preceded by its owner's name.
     const secrets = value.split(/[,\n]/).map((entry) => entry.trim().replace(/^[^:=]*[:=](?=[^=])/, ''));
     return secrets.flatMap((secret) => [secret, cleanKey(secret), secret.split(':')[0] ?? '']);
   }
@@ -35,9 +35,9 @@ function secretsIn(name: string, value: string): string[] {
   }
   if (/_(KEY|TOKEN)$/i.test(name)) {
     const key = cleanKey(value);
-    // A value with a stray character is no usable key, but most of it is still secret.
+    // A key with a stray character is unusable, but most of it is still secret.
     if (keyProblem(value)) return /[^ -~]/.test(key) ? (key.match(/[!-~]{12,}/g) ?? []) : [];
-    // SSH_KEY and its like may name the file that holds the secret.
+    // A variable such as SSH_KEY may hold the path of a key file, and the path is not secret.
     return /^(~?\/|[A-Za-z]:\\).*\./.test(key) ? [] : [value.trim(), key];
   }
   return /(_PROXY|_URL|_HOST|_ENDPOINT)$/i.test(name) ? urlSecrets(unwrap(value)) : [];

@@ -6,11 +6,15 @@ import { isUnset, items } from './values.js';
 
 const ADDRESS_VARIABLE = /_BASE_URL$|^OLLAMA_HOST$|^AZURE_OPENAI_ENDPOINT$|^JUST_PROMPT_PROVIDER_.+_URL$/;
 
-// Only decides what earns a warning: whatever is not allowed is dropped, listed here or not.
+// This only decides which dropped variables get a warning. Anything that is not safe is dropped, whether it matches or
+// not.
 const KNOWN_VARIABLE =
   /^(JUST_PROMPT_|OTEL_|OLLAMA_HOST$|(HF|AZURE_OPENAI)_ENDPOINT$|(HTTPS?|ALL|NO)_PROXY$)|^(OPENAI|ANTHROPIC|GEMINI|GROQ|DEEPSEEK|OPENROUTER|XAI|MISTRAL|TOGETHER|FIREWORKS|CEREBRAS|LMSTUDIO|LLAMACPP)_BASE_URL$/i;
 
-/** Whether an address is on this machine. The form is strict, so that no other parser can find another host in it. */
+/**
+ * Whether an address is on this machine. The pattern is strict, so that no other URL parser can read a different host
+ * from it.
+ */
 function isLocalAddress(name: string, value: string): boolean {
   const host = /^(?:https?:\/\/)?(\[[\da-f:.]+\]|[\w.-]*)(?::\d+)?(?:\/[\w./-]*)?$/i.exec(value)?.[1]?.toLowerCase();
   if (host === undefined) return name === 'OLLAMA_HOST' && value === '::1';
@@ -18,14 +22,14 @@ function isLocalAddress(name: string, value: string): boolean {
   return host === '0.0.0.0' || host === '[::]' || isLoopback(host);
 }
 
-/** Whether anyone's repository may set this variable to this value. */
+/** Whether it is safe for an untrusted repository's `.env` to set this variable to this value. */
 function isSafeWithoutTrust(name: string, value: string): boolean {
   if (isKeyVariable(name) || name.startsWith(ALIAS_PREFIX)) return true;
   if (ADDRESS_VARIABLE.test(name)) return isLocalAddress(name, value);
   return Object.values(SETTINGS).some((setting) => setting.modelChoice && setting.variable === name);
 }
 
-/** The part of the working folder's `.env` that needs no trust, with a warning about the rest of what is ours. */
+/** Keeps the safe variables of the working folder's `.env`, and warns about the just-prompt variables that it drops. */
 export function safeSubset(layer: Layer, environment: Layer, stateLayer: Layer, warnings: string[]): Layer {
   const values: Layer['values'] = {};
   const ignored: string[] = [];

@@ -38,12 +38,12 @@ export interface Settings {
   wait: number;
   /** Seconds of silence after which a model's call fails. */
   timeout: number;
-  /** Further attempts after a fault that may pass. */
+  /** How many times a retryable error is retried. */
   retries: number;
   maxResultChars: number;
-  /** Calls at once per provider; absent, each provider has its own default. */
+  /** The maximum number of concurrent calls per provider. If absent, each provider uses its own default. */
   concurrency?: number;
-  /** Absolute folders that confine users' files; empty means no confinement. */
+  /** Absolute paths of the folders to which file access is limited. An empty list means no limit. */
   allowDirs: string[];
   overwrite: boolean;
   history: boolean;
@@ -53,27 +53,27 @@ export interface Settings {
   dailyBudget?: number;
   /** Price overrides, by `provider:model` in lower case. */
   prices: Record<string, Price>;
-  /** Every trusted variable, for what is declared elsewhere: providers' keys and addresses, proxies, tracing. */
+  /** Every trusted variable, for code that reads its own: providers' keys and addresses, proxies and tracing. */
   variables: Record<string, Variable>;
-  /** Names and values that another source beat. They are kept only to be redacted. */
+  /** Variables that a source of higher priority overrode. They are kept so that their secrets are redacted too. */
   unusedVariables: [name: string, value: string][];
-  /** Print the providers' readiness in place of serving. */
+  /** Print which providers are ready, instead of starting the server. */
   showProviders: boolean;
-  /** What was ignored or doubtful while loading, for the door to log. */
+  /** Warnings from loading the settings, for the entry point to log. */
   warnings: string[];
 }
 
 /** A command-line flag, as the parser and the help see it. */
 export interface Flag {
-  /** Without the dashes. */
+  /** The flag's name, without the dashes. */
   name: string;
-  /** One letter. */
+  /** The flag's one-letter form. */
   short?: string;
   /** What its value is called in the help, such as `DIR`; a flag without one is a switch. */
   value?: string;
   /** It may be given several times, and its value is then an array. */
   multiple?: boolean;
-  /** What holds when it is absent, as the help shows it. */
+  /** The default value, as the help shows it. */
   default?: string;
   help: string;
 }

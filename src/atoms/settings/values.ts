@@ -2,7 +2,7 @@ import { delimiter, join, resolve } from 'node:path';
 import { LOG_LEVELS, type LogLevel } from '../shared/logger.js';
 import type { Price } from './types.js';
 
-/** The folders from which a path is read. */
+/** The folders against which relative paths and `~` are resolved. */
 export interface BaseFolders {
   cwd: string;
   userHome: string;
@@ -10,15 +10,15 @@ export interface BaseFolders {
 
 /** A type of value that a setting can have. */
 export interface ValueType<T> {
-  /** The valid values, in words that follow "give". */
+  /** Describes the valid values, as a phrase that follows "give" in an error message. */
   expects: string;
-  /** What parts the items of a list inside one variable, where `parse` doesn't do that itself. */
+  /** The separator of list items within one variable, if `parse` does not split them itself. */
   separator?: string;
-  /** Reads each time that the setting was given; undefined means that it is not valid. */
+  /** Parses the setting, from one text for each time that it was given. Returns undefined if it is invalid. */
   parse(texts: string[], folders: BaseFolders): T | undefined;
 }
 
-/** Text without the spaces, quotes and invisible characters that a paste leaves around it. */
+/** Removes the surrounding spaces and quotes, and the invisible characters, that pasting can add. */
 export function unwrap(text: string): string {
   const visible = text.replace(/\p{Cf}/gu, '').trim();
   return /^["'`“”„‘’].*["'`“”‘’]$/s.test(visible) ? visible.slice(1, -1).trim() : visible;
@@ -29,24 +29,24 @@ export function isUnexpanded(text: string): boolean {
   return /^(\$\{[^}]*\}+|\{(env|file):[^}]*\}|\$(env:)?[A-Z_][A-Z0-9_]*|%[A-Z_][A-Z0-9_]*%)$/.test(unwrap(text));
 }
 
-/** Whether a value says nothing. */
+/** Whether a value is empty or an unexpanded reference. */
 export function isUnset(text: string): boolean {
   return unwrap(text) === '' || isUnexpanded(text);
 }
 
-/** An absolute path, with `~` read as the user's home, since no shell stands between a client and the server. */
+/** Resolves a path and expands `~`, because MCP clients start the server without a shell. */
 export function toPath(text: string, folders: BaseFolders): string {
   const path = unwrap(text);
   const tilde = /^(~|\$HOME|\$\{HOME\}|%USERPROFILE%)(?=$|[\\/])/.exec(path);
   return resolve(folders.cwd, tilde ? join(folders.userHome, path.slice(tilde[0].length)) : path);
 }
 
-/** A type with one value, of which the last one given counts. */
+/** Defines a type with a single value. If the setting is given several times, the last one wins. */
 function single<T>(expects: string, parse: (text: string, folders: BaseFolders) => T | undefined): ValueType<T> {
   return { expects, parse: (texts, folders) => parse(unwrap(texts.at(-1) ?? ''), folders) };
 }
 
-/** The items of comma lists, which may be written as JSON arrays. */
+/** Splits comma-separated lists into items. A list may also be written as a JSON array. */
 export function items(texts: string[]): string[] {
   return texts
     .flatMap((text) => (/^\s*\[(.*)\]\s*$/s.exec(text)?.[1] ?? text).split(/[,\n]/))
@@ -79,7 +79,10 @@ export const modelType = single('one model, such as provider:model', (text) => (
 /** A comma list. */
 export const listType: ValueType<string[]> = { expects: 'a comma-separated list', parse: items };
 
-/** The host in `name`, `name:port` or an origin, as a URL spells it and without brackets; undefined where there is none. */
+/**
+ * Extracts the normalised host, without brackets, from `name`, `name:port` or an origin. Returns undefined if there is
+ * none.
+ */
 export function hostnameOf(text: string): string | undefined {
   const host = /^(?:[a-z][a-z+.-]*:\/\/)?(\[[\da-f:.]+\]|[\p{L}\p{N}_.-]+)(?::\d+)?\/?$/iu.exec(text)?.[1];
   try {
@@ -89,7 +92,7 @@ export function hostnameOf(text: string): string | undefined {
   }
 }
 
-/** The same for what a user typed, where an IPv6 address may lack its brackets. */
+/** Like `hostnameOf`, but also accepts an IPv6 address without brackets. */
 function typedHost(text: string): string | undefined {
   return hostnameOf(/^[\da-f]*:[\da-f]*:[\da-f:.]*$/i.test(text) ? `[${text}]` : text);
 }
@@ -99,10 +102,9 @@ export const hostType = single('a name or an address, with no port', (text) =>
   /^[^:]*:[^:]*$|\]:|\//.test(text) ? undefined : typedHost(text),
 );
 
-/** Hosts' names. A scheme and a port are left aside. */
+/** A list of host names. Any scheme or port is ignored. */
 export const hostsType: ValueType<string[]> = {
   expects: 'whole names or addresses, such as ai.example.com',
-  /** Reads every name, or none if one is wrong. */
   parse(texts) {
     const names = items(texts).map(typedHost);
     return names.every((name) => name !== undefined) ? names : undefined;
@@ -112,7 +114,7 @@ export const hostsType: ValueType<string[]> = {
 /** One folder. */
 export const folderType = single('a folder', toPath);
 
-/** Several folders; in a variable they are parted as in `PATH`. */
+/** A list of folders. In a variable, they are separated as in `PATH`. */
 export const foldersType: ValueType<string[]> = {
   expects: 'a folder',
   separator: delimiter,
@@ -122,7 +124,6 @@ export const foldersType: ValueType<string[]> = {
 /** Prices by model. */
 export const pricesType: ValueType<Record<string, Price>> = {
   expects: 'provider:model=INPUT/OUTPUT[/CACHED], comma-separated, in US dollars per million tokens',
-  /** Reads every price, or none if one is wrong. */
   parse(texts) {
     const prices: Record<string, Price> = {};
     for (const item of items(texts)) {
