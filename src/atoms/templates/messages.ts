@@ -8,7 +8,7 @@ import { compact } from '../shared/utils.js';
 interface PromptFile {
   /** A path, a `data:` URL, or the bytes. */
   file: string | Uint8Array;
-  /** Needed only where the bytes don't show it. */
+  /** Needed only if the type can't be detected from the bytes. */
   mediaType?: string;
 }
 
@@ -18,7 +18,7 @@ export interface PromptMessage {
   content: string | (string | PromptFile)[];
 }
 
-/** The first bytes of what models can look at. */
+/** The first bytes of each file format that models accept. */
 const SIGNATURES: [mediaType: string, start: RegExp][] = [
   ['image/png', /^\x89PNG/],
   ['image/jpeg', /^\xff\xd8\xff/],
@@ -27,7 +27,7 @@ const SIGNATURES: [mediaType: string, start: RegExp][] = [
   ['application/pdf', /^%PDF-/],
 ];
 
-/** Bytes as a part of a message. */
+/** Converts bytes to a file part, and detects their media type. */
 function fromBytes(bytes: Uint8Array, given?: string): FilePart {
   const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
   const start = buffer.toString('latin1', 0, 12);
@@ -39,10 +39,10 @@ function fromBytes(bytes: Uint8Array, given?: string): FilePart {
   );
 }
 
-/** Reads a prompt's files, within the limits of one run. */
+/** Creates a reader for a prompt's files, which enforces the total size limit of one run. */
 function fileReader(files: FileAccess, notes: string[]) {
   let total = 0;
-  /** Refuses what is more than a run may carry. */
+  /** Adds to the total size, and throws if that is over the limit. */
   const count = (bytes: number) => {
     total += bytes;
     if (total <= LIMITS.attachmentBytes) return;
@@ -70,7 +70,7 @@ function fileReader(files: FileAccess, notes: string[]) {
   };
 }
 
-/** A prompt's turns as a question, with their files read. What the reader has to tell is added to `notes`. */
+/** Converts a prompt's messages to a question, and reads their files. Notes about the files are added to `notes`. */
 export async function toQuestion(
   files: FileAccess,
   turns: readonly PromptMessage[],

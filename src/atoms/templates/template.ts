@@ -14,17 +14,16 @@ const ROLES: Record<string, PromptMessage['role']> = {
 
 type Part = Exclude<PromptMessage['content'], string>[number];
 
-/** What a helper puts between the texts. */
+/** A change of role or an attachment, which a helper inserts into the rendered text. */
 type Marker = { role: PromptMessage['role'] } | { part: Exclude<Part, string> };
 
-/** Fills a template in. A value that is absent is an error, unless its name is among the `optional` ones. */
+/** Renders a template. A missing value is an error, unless its name is in `optional`. */
 export type Template = (values: unknown, optional?: ReadonlySet<string>) => PromptMessage[];
 
-/** Dotprompt's helpers. `mark` gives the text that stands for a role or a file. */
+/** Creates Dotprompt's helpers. `mark` returns the placeholder text for a role or a file. */
 function helpersOf(mark: (mark: Marker) => string): Record<string, Handlebars.HelperDelegate> {
-  /** A section that stays when two values are equal, or when they differ. */
+  /** Creates the block helper `ifEquals` or `unlessEquals`. */
   const comparing = (equal: boolean) =>
-    /** Chooses the branch. */
     function choose(this: unknown, one: unknown, other: unknown, { fn, inverse }: Handlebars.HelperOptions) {
       return (one === other) === equal ? fn(this) : inverse(this);
     };
@@ -39,7 +38,7 @@ function helpersOf(mark: (mark: Marker) => string): Record<string, Handlebars.He
       if (!hash?.url) throw new Error('{{media url=…}} has no value: give one, or put it inside {{#if}}');
       return mark({ part: { file: hash.url, mediaType: hash.contentType } });
     },
-    // A thread's turns always come first, and sections carry no text.
+    // These output nothing, because a thread's history always comes first, and a section has no text.
     history: () => '',
     section: () => '',
     ifEquals: comparing(true),
@@ -47,7 +46,7 @@ function helpersOf(mark: (mark: Marker) => string): Record<string, Handlebars.He
   };
 }
 
-/** Cuts the filled-in text into messages. Its odd pieces are the numbers of marks. */
+/** Splits the rendered text into messages. The pieces at odd positions are indexes into `marks`. */
 function toMessages(pieces: string[], marks: Marker[]): PromptMessage[] {
   let content: Part[] = [];
   const messages: PromptMessage[] = [{ role: 'user', content }];
@@ -62,12 +61,12 @@ function toMessages(pieces: string[], marks: Marker[]): PromptMessage[] {
   return messages.filter((message) => message.content.length > 0);
 }
 
-/** Reads a Handlebars template in Dotprompt's dialect. Nothing is escaped, and a value is never more than text. */
+/** Compiles a Handlebars template in Dotprompt's dialect. Values are not escaped, and can't inject roles or files. */
 export function compileTemplate(source: string, partials: Record<string, string> = {}): Template {
   const handlebars = Handlebars.create();
-  // It would write to stdout.
+  // The `log` helper would write to stdout.
   handlebars.unregisterHelper('log');
-  /** Compiles one text. With `compat`, a section still sees the values around it. */
+  /** With `compat`, a block can still read the variables of the enclosing scopes. */
   const compile = (text: string) => {
     try {
       return handlebars.compile(rewriteValueLookups(handlebars.parseWithoutProcessing(text)), {
@@ -82,7 +81,7 @@ export function compileTemplate(source: string, partials: Record<string, string>
   for (const [name, text] of Object.entries(partials)) handlebars.registerPartial(name, compile(text));
 
   return (values, optional) => {
-    // New each time, so that no value can hold it.
+    // The delimiter is random for each render, so that no value can contain it.
     const delimiter = randomUUID();
     const marks: Marker[] = [];
     const missing = new Set<string>();

@@ -1,9 +1,9 @@
 import Handlebars from 'handlebars';
 
-/** The helper that writes a value. No template can spell its name by chance. */
+/** The name of the helper that outputs a value. It contains a space, so that no template uses it by accident. */
 export const VALUE_HELPER = 'just-prompt value';
 
-/** Turns each `{{name}}` into a call of the value helper, which sees what is missing and writes objects as JSON. */
+/** Rewrites each `{{name}}` as a call of the value helper, which detects missing values and outputs objects as JSON. */
 export function rewriteValueLookups(program: hbs.AST.Program): hbs.AST.Program {
   const visitor = new Handlebars.Visitor();
   visitor.MustacheStatement = (statement) => {
