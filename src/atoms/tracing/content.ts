@@ -3,13 +3,13 @@ import type { StoredEvent } from '../shared/events.js';
 import { finishName } from './conventions.js';
 import type { Attributes } from './span.js';
 
-// Collectors refuse a large request whole, with every other span in it.
+// A collector rejects an oversized request entirely, which would lose the other spans in it too.
 const MAX_ATTRIBUTE_CHARS = 32_000;
 
-/** Makes a text fit for a span. */
+/** Redacts and truncates a text for a span. */
 type Prepare = (text: string) => string;
 
-/** A turn in the conventions' form. Of an attachment only the type is told. */
+/** Converts a message to the GenAI conventions' format. For an attachment, only the media type is included. */
 function toTurn(message: Message, prepare: Prepare) {
   if (message.role === 'user') {
     const parts = message.parts.map((part) =>
@@ -38,14 +38,17 @@ function toTurn(message: Message, prepare: Prepare) {
 
 /** The attributes that hold an event's prompt, answer or tool data. */
 export function contentOf(event: StoredEvent, redact: (text: string) => string): Attributes {
-  /** Redacts first, since half a key would not be recognised. The texts of one attribute share its room. */
+  /**
+   * Redacts before truncating, because half a key would not be recognised. All texts of one attribute share one size
+   * limit.
+   */
   const preparer = (): Prepare => {
     let remaining = MAX_ATTRIBUTE_CHARS;
     return (whole) => {
       const text = redact(whole);
       const kept = text.slice(0, remaining).replace(/[\ud800-\udbff]$/, '');
       remaining -= kept.length;
-      // A slice would keep the whole of a large text in memory.
+      // The text is cloned because a slice would keep the whole original in memory.
       return kept.length < text.length ? structuredClone(`${kept}…`) : text;
     };
   };

@@ -13,18 +13,18 @@ const PROVIDER_NAMES = new Map([
   ['mistral', 'mistral_ai'],
 ]);
 
-/** What the kinds of run make that make no text. */
+/** The output type of each kind of run that does not produce text. */
 const OUTPUT_TYPES = new Map([
   ['image', 'image'],
   ['speak', 'speech'],
 ]);
 
-/** A reason to stop, in the conventions' words. */
+/** Converts a finish reason to its name in the GenAI conventions. */
 export function finishName(finish: FinishReason): string {
   return finish === 'blocked' ? 'content_filter' : finish === 'tool_calls' ? 'tool_call' : finish;
 }
 
-/** The attributes of a run. Its title is part of the prompt, and so not among them. */
+/** The attributes of a run. The title is left out, because it contains part of the prompt. */
 export function runAttributes(event: EventOf<'run-started'>): Attributes {
   return {
     'gen_ai.operation.name': 'invoke_workflow',
@@ -35,7 +35,7 @@ export function runAttributes(event: EventOf<'run-started'>): Attributes {
   };
 }
 
-/** The attributes of a request to a model, as it is sent in a run of some kind. */
+/** The attributes of a request to a model. `kind` is the kind of the run. */
 export function requestAttributes({ model, purpose }: EventOf<'model-called'>, kind: string): Attributes {
   const output = purpose === 'correction' ? undefined : OUTPUT_TYPES.get(kind);
   const provider = model.slice(0, model.indexOf(':'));

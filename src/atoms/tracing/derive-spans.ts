@@ -27,13 +27,13 @@ export class SpanDeriver {
   private readonly runs = new Map<string, OpenRun>();
   private readonly calls = new Map<string | undefined, OpenCall>();
 
-  /** `emit` gets each span when it ends. With no `redactor`, no span holds text. */
+  /** `emit` is called with each span when it ends. Without a `redactor`, spans contain no prompts or answers. */
   constructor(
     private readonly emit: (span: Span) => void,
     private readonly redactor?: Redactor,
   ) {}
 
-  /** Takes the next event. */
+  /** Processes the next event. */
   add(event: RunEvent): void {
     if (event.type === 'run-started') this.beginRun(event);
     const run = this.runs.get(event.runId);
@@ -54,7 +54,7 @@ export class SpanDeriver {
     for (const [runId, run] of this.runs) this.endRun(runId, run, time, 'interrupted');
   }
 
-  /** Begins a run's span, below the tool that began it or else the caller's span. */
+  /** Begins a run's span. Its parent is the tool or call that started the run, or else the caller's span. */
   private beginRun(event: EventOf<'run-started'>): void {
     const call = this.calls.get(event.parentId?.split('/')[0] ?? '');
     const tool = call?.tools.find(
@@ -75,7 +75,7 @@ export class SpanDeriver {
     return call;
   }
 
-  /** Takes an event of one call. */
+  /** Processes an event that belongs to one call. */
   private addToCall(run: OpenRun, call: OpenCall, event: RunEvent): void {
     const { span, request } = call;
     const { time } = event;
@@ -124,7 +124,9 @@ export class SpanDeriver {
     this.end(run.span, time, {}, cause);
   }
 
-  /** Ends a span. A failure's message may quote the prompt or the answer, so it counts as text. */
+  /**
+   * Ends a span. An error message may quote the prompt or the answer, so it is included only if content capture is on.
+   */
   private end(span: Span, time: number, attributes: Attributes, cause?: Failure | string): void {
     const kind = typeof cause === 'string' ? cause : cause?.kind;
     Object.assign(span.attributes, attributes, { 'error.type': kind });
@@ -133,7 +135,7 @@ export class SpanDeriver {
     if (span.sampled) this.emit(span);
   }
 
-  /** An event's text as attributes, if the user asked for that. */
+  /** Returns an event's text as attributes, if content capture is on. */
   private content(event: StoredEvent): Attributes {
     return this.redactor ? contentOf(event, this.redactor.content) : {};
   }

@@ -10,21 +10,19 @@ type ReadableSpan = Parameters<typeof JsonTraceSerializer.serializeRequest>[0][n
 const KIND = { internal: 0, client: 2 };
 const STATUS = { unset: 0, error: 2 };
 
-/** Milliseconds as seconds and nanoseconds. */
 function toHrTime(ms: number): [number, number] {
   return [Math.floor(ms / 1000), Math.floor((ms % 1000) * 1e6)];
 }
 
-/** The ids by which a span is referred to. */
 function contextOf({ traceId, spanId, remote }: Parent) {
   return { traceId, spanId, traceFlags: 1, isRemote: remote };
 }
 
 /** Encodes spans as the body of an OTLP request. Every text in it passes through `redact`. */
 export function encodeSpans(spans: Span[], options: TracingOptions, redact: (text: string) => string): Uint8Array {
-  /** A text without secrets, and without lone surrogates, which make a receiver refuse the request. */
+  /** Removes secrets, and also lone surrogates, which would make the collector reject the request. */
   const clean = (text: string) => Buffer.from(redact(text)).toString();
-  /** The attributes that have a value. */
+  /** Drops undefined attributes, and cleans the strings. */
   const cleanAttributes = (attributes: Attributes) =>
     Object.fromEntries(
       Object.entries(attributes)

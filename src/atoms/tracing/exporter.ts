@@ -12,22 +12,26 @@ const MAX_QUEUED_SPANS = 4096;
 const BATCH_DELAY_MS = 200;
 const REQUEST_TIMEOUT_MS = 10_000;
 
-// A server whose client has gone must be gone itself within two seconds.
+// The server must exit within two seconds after its client disconnects.
 const CLOSE_TIMEOUT_MS = 1000;
 
-/** The statuses after which OTLP allows another attempt. */
+/** The HTTP statuses that OTLP allows us to retry. */
 const RETRYABLE_STATUSES = [429, 502, 503, 504];
 
-/** Sends spans in batches. It never throws, and holds nothing up. */
+/** Sends spans in batches. It never throws, and never blocks a run. */
 export interface Exporter {
   add(span: Span): void;
-  /** Sends what waits, for a second at most. */
+  /** Sends the queued spans, and waits at most one second for that. */
   close(): Promise<void>;
 }
 
-/** Makes the exporter. OpenTelemetry's own reads the process's environment, and ignores proxies. */
+/**
+ * Creates the exporter. We don't use OpenTelemetry's own, because it reads the process's environment and ignores
+ * proxies.
+ */
 export function createExporter(options: TracingOptions, settings: Settings, redactor: Redactor, log: Logger): Exporter {
-  // Connections of its own, so that the last spans can leave while the providers' are being dropped.
+  // The exporter has its own HTTP client, so that it can send the last spans while provider connections are being
+  // closed.
   const http = createHttpClient(settings);
   const closing = new AbortController();
   const queue: Span[] = [];
@@ -37,14 +41,14 @@ export function createExporter(options: TracingOptions, settings: Settings, reda
   /** Waits, unless the exporter is being closed. */
   const pause = (ms: number) => sleep(ms, undefined, { signal: closing.signal }).catch(() => {});
 
-  /** Warns of lost spans, once until a batch arrives again. */
+  /** Warns once, and then not again until a batch has been delivered. */
   function warnOfLostSpans(cause: string): void {
     const place = new URL(options.url).host;
     if (!failing) log.warning(`Spans for ${place} were lost (${cause}): check the collector and the OTEL_ variables.`);
     failing = true;
   }
 
-  /** Makes one request, and gives its reply without the body. */
+  /** Sends one request, and discards the response body. */
   async function post(body: Uint8Array): Promise<Response> {
     const signal = AbortSignal.timeout(REQUEST_TIMEOUT_MS);
     const response = await http.fetch(options.url, { method: 'POST', headers: options.headers, body, signal });
@@ -52,7 +56,7 @@ export function createExporter(options: TracingOptions, settings: Settings, reda
     return response;
   }
 
-  /** Sends a batch, and once more if the collector is busy. */
+  /** Sends a batch, and retries once if the collector is busy. */
   async function send(spans: Span[]): Promise<void> {
     const body = encodeSpans(spans, options, redactor.content);
     let response = await post(body);
@@ -64,7 +68,7 @@ export function createExporter(options: TracingOptions, settings: Settings, reda
     failing = false;
   }
 
-  /** Sends batches until none waits. */
+  /** Sends batches until the queue is empty. */
   async function drain(): Promise<void> {
     await pause(BATCH_DELAY_MS);
     while (queue.length > 0) {
@@ -76,13 +80,11 @@ export function createExporter(options: TracingOptions, settings: Settings, reda
   }
 
   return {
-    /** Queues a span. */
     add(span) {
       if (queue.length >= MAX_QUEUED_SPANS) return warnOfLostSpans('it is too slow');
       queue.push(span);
       sending ??= drain();
     },
-    /** Sends what waits, and drops the connections. */
     async close() {
       closing.abort();
       await Promise.race([sending, sleep(CLOSE_TIMEOUT_MS, undefined, { ref: false })]);

@@ -12,7 +12,7 @@ export interface TracingOptions {
   content: boolean;
 }
 
-/** A list of `name=value`, with percent escapes. */
+/** Parses a comma-separated list of `name=value` with percent escapes. */
 function pairs(list = ''): [string, string][] {
   return list.split(',').flatMap((item) => {
     const [, name, value] = /^\s*([^=\s]+)\s*=(.*)$/s.exec(item) ?? [];
@@ -20,11 +20,10 @@ function pairs(list = ''): [string, string][] {
   });
 }
 
-/** Reads OpenTelemetry's own variables. The message of what it throws names the variable, and never its value. */
+/** Reads the standard OpenTelemetry variables. Errors name the variable, but never quote its value. */
 export function readTracingOptions({ variables }: Pick<Settings, 'variables'>): TracingOptions {
-  /** A variable's value. */
   const read = (name: string) => variables[name] && unwrap(variables[name].value);
-  /** The name of an exporter's variable: the one for traces where that is set, else the general one. */
+  /** Returns the name of the variable for traces if it is set, or else the name of the general one. */
   const nameOf = (part: string) =>
     `OTEL_EXPORTER_OTLP_${read(`OTEL_EXPORTER_OTLP_TRACES_${part}`) ? 'TRACES_' : ''}${part}`;
 

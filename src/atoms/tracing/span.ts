@@ -1,19 +1,19 @@
 import { randomBytes } from 'node:crypto';
 
-/** What is known of a span or an event; what is undefined is not sent. */
+/** The attributes of a span or an event. Undefined values are not sent. */
 export type Attributes = Record<string, string | number | boolean | string[] | undefined>;
 
-/** What a child needs of its parent. */
+/** The fields of a span that its children need. */
 export interface Parent {
   traceId: string;
   spanId: string;
   /** False when the caller doesn't record this trace. */
   sampled: boolean;
-  /** True for a span of the caller's. */
+  /** True if the span belongs to the caller, and not to this process. */
   remote?: boolean;
 }
 
-/** A stretch of work. Its times are milliseconds since 1970. */
+/** A timed operation in a trace. Times are in milliseconds since 1970. */
 export interface Span extends Parent {
   parent?: Parent;
   name: string;
@@ -27,7 +27,7 @@ export interface Span extends Parent {
   error?: string;
 }
 
-/** Begins a span, and with no parent a trace. */
+/** Begins a span. Without a parent, it begins a new trace too. */
 export function beginSpan(name: string, parent: Parent | undefined, time: number, attributes: Attributes): Span {
   return {
     traceId: parent?.traceId ?? randomBytes(16).toString('hex'),
@@ -42,7 +42,7 @@ export function beginSpan(name: string, parent: Parent | undefined, time: number
   };
 }
 
-/** The span that a W3C `traceparent` names. One that is not valid counts as absent, as the standard asks. */
+/** Parses a W3C `traceparent` header. An invalid one is treated as absent, as the standard requires. */
 export function readTraceparent(header = ''): Parent | undefined {
   const [, version, traceId, spanId, flags, rest] =
     /^([\da-f]{2})-((?!0{32})[\da-f]{32})-((?!0{16})[\da-f]{16})-([\da-f]{2})(-.*)?$/.exec(header.trim()) ?? [];

@@ -6,21 +6,20 @@ import { SpanDeriver } from './derive-spans.js';
 import { createExporter } from './exporter.js';
 import { readTracingOptions } from './options.js';
 
-/** Exports runs as OpenTelemetry spans. No fault of its own reaches a run. */
+/** Exports runs as OpenTelemetry spans. A tracing error never fails a run. */
 export interface Tracing {
   add(event: RunEvent): void;
   /** Sends the last spans. */
   close(): Promise<void>;
 }
 
-/** Joins the events to the exporter. It throws when a variable is wrong. */
+/** Connects run events to the exporter. Throws if an OpenTelemetry variable is invalid. */
 export function createTracer(settings: Settings, redactor: Redactor, log: Logger): Tracing {
   const options = readTracingOptions(settings);
   const exporter = createExporter(options, settings, redactor, log);
   const deriver = new SpanDeriver(exporter.add, options.content ? redactor : undefined);
   return {
     add: (event) => deriver.add(event),
-    /** Ends the open spans, and sends them with the rest. */
     close() {
       deriver.interrupt(Date.now());
       return exporter.close();

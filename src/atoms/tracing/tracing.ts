@@ -11,14 +11,13 @@ function isTracingEnabled({ variables }: Settings): boolean {
   return !/true/i.test(disabled?.value ?? '') && /otlp/i.test(exporter?.value ?? 'otlp');
 }
 
-/** The tracing that the settings ask for, if any. Its code is loaded with the first event. */
+/** Starts tracing if the settings enable it. The tracing code is loaded on the first event. */
 export function startTracing(settings: Settings, redactor: Redactor, log: Logger): Tracing | undefined {
   if (!isTracingEnabled(settings)) return undefined;
   let loading: Promise<Tracing | undefined> | undefined;
-  /** Warns of a fault, and goes on without a tracer. */
   const disableTracing = (error: unknown) => void log.warning(`Tracing is off: ${messageOf(error)}.`);
   return {
-    /** Passes an event on. Callbacks of one promise run in order, and so the events stay in theirs. */
+    /** Forwards an event. Callbacks on one promise run in order, so the events keep their order. */
     add(event) {
       loading ??= import('./tracer.js')
         .then((code) => code.createTracer(settings, redactor, log))
