@@ -3,10 +3,12 @@ import { basename, join } from 'node:path';
 import { Script } from 'node:vm';
 import { crc32 } from 'node:zlib';
 
-/** How long after the last chunk was loaded its functions have had their first use. */
+/**
+ * The cache is saved this long after the last chunk loads, by which time its functions have been called and compiled.
+ */
 const SAVE_DELAY_MS = 2000;
 
-/** A cache is replaced once V8 has compiled this much more than it holds. */
+/** A cache file is rewritten only when the bytecode has grown by more than this factor. */
 const MIN_GROWTH_FACTOR = 1.1;
 
 /** A compiled chunk. */
@@ -14,11 +16,11 @@ interface Entry {
   script: Script;
   cachePath: string;
   sourceChecksum: number;
-  /** The length of its cache on disk; 0 with none that V8 took. */
+  /** The size of its cached bytecode, or 0 if there is no cache or V8 rejected it. */
   size: number;
 }
 
-/** A cache file's bytecode, if it is whole and of this very source. V8 checks neither, and would crash. */
+/** Returns the cached bytecode only if it is intact and matches the source. V8 checks neither, and would crash. */
 function readCache(path: string, sourceChecksum: number): Buffer | undefined {
   try {
     const file = readFileSync(path);
@@ -29,7 +31,7 @@ function readCache(path: string, sourceChecksum: number): Buffer | undefined {
   }
 }
 
-/** Writes a cache file whole, since other servers may be starting. */
+/** Writes a cache file atomically, because other servers may be reading it as they start. */
 function writeCache(path: string, sourceChecksum: number, bytecode: Buffer): void {
   const sum = Buffer.alloc(4);
   sum.writeUInt32LE(crc32(bytecode, sourceChecksum));
@@ -43,8 +45,9 @@ function writeCache(path: string, sourceChecksum: number, bytecode: Buffer): voi
 }
 
 /**
- * Keeps V8's bytecode between runs, which Node 20 can't do by itself. Bytecode is code, so its folder belongs beside
- * the program, where only those can write who could change the program anyway. Without it, all is just slower.
+ * Caches V8's bytecode between runs, which Node 20 can't do by itself. Bytecode is executable, so the folder must be
+ * next to the program, where only those who could already change the program can write. Without a cache, start-up is
+ * only slower.
  */
 export class CodeCache {
   readonly #folder: string;
@@ -56,10 +59,10 @@ export class CodeCache {
     this.#folder = folder;
   }
 
-  /** Compiles a file, from its cache where that is good. */
+  /** Compiles a file, using its cache if that is valid. */
   compile(filename: string): Script {
     const source = readFileSync(filename);
-    // Node 21 and the first releases of 22 have no checksum.
+    // Node 21 and the first releases of 22 have no `crc32`, so they run without a cache.
     if (!crc32) return new Script(source.toString(), { filename });
     const cachePath = join(
       this.#folder,
@@ -75,7 +78,7 @@ export class CodeCache {
     return script;
   }
 
-  /** Saves the caches that are missing, and spends no time on the others. */
+  /** Saves only the caches that are missing, so that exiting stays fast. */
   saveMissing(): void {
     this.#save(this.#entries.filter(({ size }) => size === 0));
   }
@@ -93,7 +96,7 @@ export class CodeCache {
         entry.size = bytecode.length;
       }
     } catch {
-      // A read-only install or a full disk.
+      // The install may be read-only, or the disk full. The program works without a cache.
     }
   }
 }

@@ -1,5 +1,5 @@
 #!/usr/bin/env node
-// Becomes dist/main.js, as CommonJS: starts the bundle of main.ts from V8's code cache.
+// This file is built into dist/main.js, as CommonJS. It starts the bundle of main.ts from V8's code cache.
 import { join } from 'node:path';
 import { ChunkLoader } from './chunk-loader.js';
 import { CodeCache } from './code-cache.js';
