@@ -1,10 +1,11 @@
 // `npm run demo`: asks the built server one question through the official MCP client.
+// `npm run demo -- SmolLM2-135M-Instruct` fetches and asks only that model.
 import { join } from 'node:path';
 import { Client } from '@modelcontextprotocol/client';
 import { StdioClientTransport } from '@modelcontextprotocol/client/stdio';
 import { ROOT } from './npm.mjs';
-import { GEMMA, HOME, MODELS_DIR, SMOL } from './test-models/cache.mjs';
-import { fetchModels, NO_PYTHON } from './test-models/models.mjs';
+import { HOME, MODELS_DIR, SMOL, SMOL_360M } from './test-models/cache.mjs';
+import { fetchModels } from './test-models/models.mjs';
 
 const QUESTION = 'What is the capital of France?';
 
@@ -38,20 +39,25 @@ async function ask(models, options = {}, variables = {}) {
   return results.some(({ status }, index) => status === 'ok' && /paris/i.test(responses[index]));
 }
 
-/** Asks the providers that have a key, or else two small models on this machine. */
-async function demo() {
+/** Asks the providers that have a key, or else some small models on this machine. */
+async function demo(models) {
   const { ready } = (await call('list_providers', {})).structuredContent;
   const keyed = ready.filter((name) => !SELF_HOSTED.includes(name));
   if (keyed.length > 0) return ask(keyed.map((name) => `${name}:auto`));
 
-  console.error('No key is set, so two small models will run on this machine.');
-  if (!(await fetchModels())) throw new Error(`${NO_PYTHON} Install it, or set a key: see .env.sample.`);
+  console.error('No key is set, so small models from the Hugging Face hub will run on this machine.');
+  await fetchModels(models);
   const variables = { JUST_PROMPT_HOME: HOME, JUST_PROMPT_MODELS_DIR: MODELS_DIR };
-  return ask([`local:${SMOL}`, `local:${GEMMA}`], { max_tokens: 32 }, variables);
+  return ask(
+    models.map((name) => `local:${name}`),
+    { max_tokens: 32 },
+    variables,
+  );
 }
 
 try {
-  if (!(await demo())) throw new Error('No model answered Paris.');
+  if (!(await demo(process.argv.length > 2 ? process.argv.slice(2) : [SMOL, SMOL_360M])))
+    throw new Error('No model answered Paris.');
 } catch (error) {
   console.error(error.message);
   process.exitCode = 1;

@@ -1,4 +1,4 @@
-import { existsSync, mkdirSync, mkdtempSync, renameSync, rmSync } from 'node:fs';
+import { existsSync, mkdirSync, mkdtempSync, readdirSync, renameSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
@@ -10,24 +10,38 @@ export const HOME = join(CACHE, 'home');
 /** The models folder. */
 export const MODELS_DIR = join(CACHE, 'models');
 
-/** An instruction model with 135 million weights. */
-export const SMOL = 'SmolLM2-135M-Instruct.Q4_1';
+/** An instruction model with 135 million weights, which the tests and the demo ask. */
+export const SMOL = 'SmolLM2-135M-Instruct';
 
-/** A base model with 270 million weights: it continues text, and seldom stops by itself. */
-export const GEMMA = 'gemma-3-270m-q4_k_m';
-
-/** llama.cpp's server, as a Python module. */
-export const LLAMA_SERVER = join(CACHE, 'xllamacpp');
+/** The same with 360 million weights. Only the demo asks it. */
+export const SMOL_360M = 'SmolLM2-360M-Instruct';
 
 /** The file of a model. */
 export const modelPath = (name) => join(MODELS_DIR, `${name}.gguf`);
 
+function isRunning(pid) {
+  try {
+    return process.kill(pid, 0);
+  } catch (error) {
+    return error.code !== 'ESRCH';
+  }
+}
+
+/** Removes the scratch folders of interrupted runs, which can hold most of a model. */
+function removeAbandoned() {
+  for (const name of readdirSync(CACHE)) {
+    const pid = /^\.fetching-(\d+)-/.exec(name)?.[1];
+    if (pid && !isRunning(Number(pid))) rmSync(join(CACHE, name), { recursive: true, force: true });
+  }
+}
+
 /** Lends some work a folder in the cache, and removes it afterwards. */
 export async function inScratch(work) {
   mkdirSync(CACHE, { recursive: true });
-  const scratch = mkdtempSync(join(CACHE, '.fetching-'));
+  removeAbandoned();
+  const scratch = mkdtempSync(join(CACHE, `.fetching-${process.pid}-`));
   try {
-    await work(scratch);
+    return await work(scratch);
   } finally {
     rmSync(scratch, { recursive: true, force: true });
   }

@@ -3,7 +3,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { npm } from '../npm.mjs';
 import { once } from '../test-models/cache.mjs';
-import { findPython } from '../test-models/wheels.mjs';
+import { findPython } from './python.mjs';
 import { TOOLS, toolFolder, toolPath } from './tools.mjs';
 
 /** Installs npm packages in a folder of their own, without their install scripts. */

@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { run } from '../support/cli.js';
 import { absentAt } from '../support/loopback/routes.js';
 import { ROOT } from '../support/paths.js';
-import { GEMMA, realModelTest, SMOL } from '../support/real-models.js';
+import { realModelTest, SMOL } from '../support/real-models.js';
 import { setupSandbox } from '../support/setup.js';
 
 const DEMO = [join(ROOT, 'scripts/demo.mjs')];
@@ -26,11 +26,11 @@ async function setupScript(variables: string[], reply = 'Paris, I think.') {
   };
 }
 
-realModelTest('with no key, the demo prints the answers of two real models', async () => {
+realModelTest('with no key, the demo prints the answer of a real model', async () => {
   const { start, asked } = await setupScript([]);
-  const { code, stdout, stderr } = await start(DEMO);
+  const { code, stdout, stderr } = await start([...DEMO, SMOL]);
   expect(code, stderr).toBe(0);
-  for (const name of [SMOL, GEMMA]) expect(stdout).toMatch(new RegExp(`^local:${name} .*\\n.*Paris`, 'm'));
+  expect(stdout).toMatch(new RegExp(`^local:${SMOL} .*\\n.*Paris`, 'm'));
   expect(asked()).toEqual([]);
 });
 

@@ -1,12 +1,13 @@
-import { closeSync, openSync, readSync } from 'node:fs';
+import { closeSync, copyFileSync, openSync, readSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { engineEntry, engineFolder } from '../../../../src/atoms/llm-providers/local/readiness.js';
-import { GEMMA, modelPath, realModelTest, SMOL } from '../../../support/real-models.js';
+import { modelPath, realModelTest, SMOL } from '../../../support/real-models.js';
 import { refusal } from '../../files/disk.js';
 import { request, setupLocal, user, withQwenTemplate } from './support.js';
 
 const CAPITAL = 'What is the capital of France?';
+const BRIEFLY = `${CAPITAL} Answer in one word.`;
 const STORY = request('Write a very long story about a dragon.', { maxTokens: 4000 });
 
 /** A sound header, of version 3, with no entries and no tensors. */
@@ -22,7 +23,7 @@ function startOfModel(bytes: number): Buffer {
 
 realModelTest('a model answers, counts its tokens, and stays loaded for the next call', async () => {
   const { ask, logged } = await setupLocal({ models: [SMOL] });
-  const reply = await ask(request(CAPITAL, { maxTokens: undefined }));
+  const reply = await ask(request(BRIEFLY, { maxTokens: undefined }));
   expect(reply).toMatchObject({ text: expect.stringMatching(/paris/i), finish: 'stop' });
   expect(reply.usage?.inputTokens).toBeGreaterThan(7);
 
@@ -30,21 +31,26 @@ realModelTest('a model answers, counts its tokens, and stays loaded for the next
   expect(capped).toMatchObject({ finish: 'length', usage: { outputTokens: 3 } });
   expect(capped.notes).toEqual([expect.stringContaining("doesn't reason")]);
 
-  const stopped = await ask(request(CAPITAL, { stop: ['Paris'] }));
+  const stopped = await ask(request(BRIEFLY, { stop: ['Paris'] }));
   expect(stopped).toMatchObject({ text: reply.text.split('Paris')[0], finish: 'stop' });
   expect(logged.filter((line) => line.startsWith('loading'))).toHaveLength(1);
 });
 
 realModelTest('two models answer at once, each with its own history', async () => {
-  const { ask } = await setupLocal({ models: [SMOL, GEMMA] });
+  const { ask, logged, stateDir } = await setupLocal({ models: [SMOL] });
+  copyFileSync(modelPath(SMOL), join(stateDir, 'models', 'second.gguf'));
   const messages = [
     user('My name is Odile.'),
     { role: 'assistant' as const, text: 'Hello!' },
     user('What is my name?'),
   ];
-  const [first, second] = await Promise.all([ask(request('', { messages })), ask(request(CAPITAL, { model: GEMMA }))]);
+  const [first, second] = await Promise.all([
+    ask(request('', { messages })),
+    ask(request(CAPITAL, { model: 'second' })),
+  ]);
   expect(first.text).toContain('Odile');
   expect(second.text).toMatch(/paris/i);
+  expect(logged.filter((line) => line.startsWith('loading'))).toHaveLength(2);
 });
 
 realModelTest('sampled calls that start together differ, unless they share a seed', async () => {
@@ -63,7 +69,8 @@ realModelTest('a thought is kept apart, ends at its budget, and is skipped on re
   const answer = expect.stringMatching(/^[^\n]/);
   const capped = await ask(request(CAPITAL, { reasoning: { budget: 4 }, maxTokens: 12 }));
   expect(capped).toMatchObject({ reasoning: expect.stringMatching(/\w/), text: answer, usage: { reasoningTokens: 4 } });
-  expect(await ask(request(CAPITAL, { reasoning: { effort: 'none' } }))).toMatchObject({ reasoning: '', text: answer });
+  const unthinking = await ask({ ...STORY, reasoning: { effort: 'none' }, maxTokens: 4 });
+  expect(unthinking).toMatchObject({ reasoning: '', text: answer });
   expect(await ask(request(CAPITAL, { schema: { const: 'Paris' } }))).toMatchObject({ reasoning: '', text: '"Paris"' });
 });
 

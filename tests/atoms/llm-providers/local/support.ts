@@ -15,7 +15,7 @@ export const user = (text: string) => ({ role: 'user' as const, parts: [{ type: 
 
 /** A short request to the instruction model. */
 export function request(text: string, own: Partial<ModelRequest> = {}): ModelRequest {
-  return { model: SMOL, messages: [user(text)], maxTokens: 16, ...own };
+  return { model: SMOL, messages: [user(text)], maxTokens: 10, ...own };
 }
 
 /** The parts of a reply, from its events. */

@@ -1,5 +1,5 @@
 import { expect } from 'vitest';
-import { GEMMA, realModelTest, SMOL } from '../../../support/real-models.js';
+import { realModelTest, SMOL } from '../../../support/real-models.js';
 import { refusal } from '../../files/disk.js';
 import { request, setupLocal, user, withQwenTemplate } from './support.js';
 
@@ -14,6 +14,7 @@ const weather = {
   },
 };
 const clock = { name: 'clock', parameters: { type: 'object', properties: {} } };
+const schema = { type: 'object', properties: { degrees: { type: 'integer' } }, required: ['degrees'] };
 const QUESTION = 'What is the weather in Paris?';
 
 /** A question about a city, the call that it led to, and the result. */
@@ -33,16 +34,15 @@ realModelTest('a real model calls a tool, and answers from its result', async ()
   expect(JSON.parse(first.calls[0].arguments)).toMatchObject({ city: 'Paris' });
 
   const second = await ask(
-    request('', { messages: step('Paris'), tools: [weather], toolChoice: 'none', maxTokens: 30 }),
+    request('', { messages: step('Paris'), tools: [weather], toolChoice: 'none', schema, maxTokens: 30 }),
   );
-  expect(second).toMatchObject({ calls: [], text: expect.stringMatching(/23|sunny/) });
+  expect([second.calls, JSON.parse(second.text)]).toEqual([[], { degrees: 23 }]);
 });
 
 realModelTest('a model that could call again answers from the result, without the envelope', async () => {
   const { ask } = await setupLocal({ models: [SMOL] });
   const asked = request('', { messages: step('Paris'), tools: [weather], maxTokens: 30 });
   expect(await ask(asked)).toMatchObject({ calls: [], text: expect.stringMatching(/^[^{"]*(23|sunny)/) });
-  const schema = { type: 'object', properties: { degrees: { type: 'integer' } }, required: ['degrees'] };
   expect(JSON.parse((await ask({ ...asked, schema })).text)).toEqual({ degrees: 23 });
 });
 
@@ -55,9 +55,10 @@ realModelTest('a named tool is the one called, and a call that is cut short is n
 });
 
 realModelTest('a model whose template has a syntax for calls makes them in it', async () => {
-  const ask = await withQwenTemplate(GEMMA);
+  const ask = await withQwenTemplate(SMOL);
   // It was not trained on calls, so it is given two to imitate.
-  const messages = [...step('Rome'), ...step('Oslo'), user(QUESTION)];
+  const answer = { role: 'assistant', text: 'Sunny.' };
+  const messages = [...step('Rome'), answer, ...step('Oslo'), answer, user(QUESTION)];
   const reply = await ask(request('', { messages, tools: [weather], maxTokens: 40 }));
   expect(reply).toMatchObject({ text: '', finish: 'tool_calls' });
   expect(reply.calls[0].name).toBe('weather');

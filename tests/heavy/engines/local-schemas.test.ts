@@ -1,7 +1,7 @@
 import { expect } from 'vitest';
 import * as z from 'zod';
-import { setupKeyless } from '../../../support/keyless.js';
-import { realModelTest, SMOL } from '../../../support/real-models.js';
+import { setupKeyless } from '../../support/keyless.js';
+import { realModelTest, SMOL } from '../../support/real-models.js';
 
 realModelTest(
   '20 of 20 sampled answers fit a nested schema with enums and a $ref, each at the first attempt',
