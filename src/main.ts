@@ -2,23 +2,23 @@ import type { Settings } from './atoms/settings/types.js';
 import { codeOf } from './atoms/shared/errors.js';
 import { dispatch } from './organisms/cli/dispatch.js';
 
-/** What the executable does with no command. */
+/** Runs when no command is given: serves MCP over stdio, or prints the providers for `--show-providers`. */
 async function serve(settings: Settings): Promise<void> {
   if (settings.showProviders) return (await import('./organisms/cli/show-providers.js')).showProviders(settings);
-  (await import('./organisms/mcp/plain-zod.js')).usePlainZod();
+  (await import('./organisms/mcp/zod-jit.js')).disableZodJit();
   await (await import('./server.js')).serveWith(settings);
-  // Nothing that an SDK or the local engine still holds may keep a server alive that has no client.
+  // An SDK or the local engine may still hold open handles, which must not keep the process alive without a client.
   setTimeout(() => process.exit(), 100).unref();
 }
 
-// A reader that has had enough, such as `head`, is no failure, and runs must still be recorded.
+// A reader such as `head` may close the pipe early. That is not a failure, and the runs must still be recorded.
 for (const stream of [process.stdout, process.stderr]) {
   stream.on('error', (error) => {
     if (codeOf(error) !== 'EPIPE') process.exitCode = 1;
   });
 }
 
-// No top-level await, since the launcher runs this as a script.
+// The launcher runs this file as a script, so it can't use top-level await.
 dispatch(process.argv.slice(2), serve).then((status) => {
   process.exitCode ||= status;
 });

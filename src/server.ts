@@ -8,13 +8,16 @@ import { claimStdout } from './organisms/mcp/stdout-guard.js';
 import { wholeLines } from './organisms/mcp/whole-lines.js';
 
 const INVALID_REQUEST = -32600;
-const CLOSE_PATIENCE_MS = 1600;
+const CLOSE_TIMEOUT_MS = 1600;
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
-/** Serves MCP over stdio. Resolves when the client has left or a signal came, and the calls under way are recorded. */
+/**
+ * Serves MCP over stdio. Resolves after the client disconnects or a signal arrives, once the running calls are
+ * recorded.
+ */
 export async function serveWith(settings: Settings, options?: ContextOptions): Promise<void> {
   let loading: Promise<Context> | undefined;
-  /** The engine, which a client that only lists the tools never needs. */
+  /** Loads the engine on first use, so a client that only lists the tools never loads it. */
   const getContext = () =>
     (loading ??= import('./engine/context.js').then(({ createContext }) => createContext(settings, options)));
   const stdout = claimStdout();
@@ -29,7 +32,7 @@ export async function serveWith(settings: Settings, options?: ContextOptions): P
     transport,
     onerror: (error) => void getContext().then(({ log }) => log.warning(`MCP: ${error.message}`)),
   });
-  // The engine logs them as it starts.
+  // The engine logs these warnings when it starts, so load it now.
   if (settings.warnings.length > 0) await getContext();
   if (process.stdin.isTTY) {
     process.stderr.write(
@@ -37,24 +40,25 @@ export async function serveWith(settings: Settings, options?: ContextOptions): P
     );
   }
 
-  /** Ends the wait for the client to leave. */
-  let leave = () => {};
+  /** Stops waiting for the client to disconnect. */
+  let stopWaiting = () => {};
   await new Promise<void>((resolve) => {
-    leave = resolve;
+    stopWaiting = resolve;
     const closeConnection = transport.onclose;
-    // Told first, so that the calls read as interrupted by our end, and not as cancelled by the client.
+    // The engine closes first, so that running calls are recorded as interrupted by shutdown, not as cancelled by the
+    // client.
     transport.onclose = () => {
       void Promise.resolve(loading)
         .then((context) => context?.close())
         .then(closeConnection);
       resolve();
     };
-    process.stdin.once('error', leave);
-    for (const signal of SIGNALS) process.on(signal, leave);
+    process.stdin.once('error', stopWaiting);
+    for (const signal of SIGNALS) process.on(signal, stopWaiting);
   });
-  await waitAtMost(Promise.resolve((await loading)?.close()), CLOSE_PATIENCE_MS);
+  await waitAtMost(Promise.resolve((await loading)?.close()), CLOSE_TIMEOUT_MS);
   process.stdin.unpipe(input).pause();
   await connection.close();
-  for (const signal of SIGNALS) process.off(signal, leave);
+  for (const signal of SIGNALS) process.off(signal, stopWaiting);
   stdout.release();
 }

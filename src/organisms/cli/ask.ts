@@ -1,7 +1,7 @@
-import { optionsOf, send, typedSource } from './asking.js';
-import { inSession } from './session.js';
+import { optionsOf, readTypedPrompt, send } from './asking.js';
+import { withSession } from './session.js';
 
 /** Runs `just-prompt ask`. */
-export const run = inSession(async (session) =>
-  send(session, await typedSource(session, await optionsOf(session), 'answer')),
+export const run = withSession(async (session) =>
+  send(session, await readTypedPrompt(session, await optionsOf(session), 'answer')),
 );

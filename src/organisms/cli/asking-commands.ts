@@ -11,8 +11,8 @@ const OUTPUT_DIR: Flag = {
 const JSON_RESULT: Flag = { name: 'json', help: 'Print the whole result as JSON' };
 const NO_STDIN: Flag = { name: 'no-stdin', help: "Don't wait for piped input" };
 
-/** The flags of every command that asks models. */
-const ASKING: Flag[] = [
+/** The flags shared by every command that sends a prompt. */
+const PROMPT_FLAGS: Flag[] = [
   { name: 'file', short: 'f', value: 'FILE', multiple: true, help: 'A file, folder or glob to attach; repeatable' },
   { name: 'system', short: 's', value: 'SYSTEM', help: 'The system prompt' },
   { name: 'schema', value: 'FILE', help: 'A JSON Schema that each answer must fit' },
@@ -22,16 +22,16 @@ const ASKING: Flag[] = [
   JSON_RESULT,
 ];
 
-/** `just-prompt ask`: a text for one or more models. */
+/** `just-prompt ask` sends a text to one or more models. */
 export const askCommand: Command = {
   name: 'ask',
   usage: 'ask [TEXT] [-m MODEL]... [-f FILE]... [flags]',
   summary: 'Ask one or more models; piped input joins the prompt',
-  flags: [MODEL, ...ASKING, OUTPUT_DIR, NO_STDIN],
+  flags: [MODEL, ...PROMPT_FLAGS, OUTPUT_DIR, NO_STDIN],
   load: () => import('./ask.js'),
 };
 
-/** `just-prompt board`: several models answer, and one decides. */
+/** `just-prompt board` asks several models, and has a CEO model decide. */
 export const boardCommand: Command = {
   name: 'board',
   usage: 'board [TEXT | FILE] [-m MODEL]... [--ceo-model MODEL] [flags]',
@@ -39,14 +39,14 @@ export const boardCommand: Command = {
   flags: [
     { ...MODEL, default: 'the default models, else all', help: 'A member; repeatable' },
     { name: 'ceo-model', value: 'MODEL', default: 'auto', help: 'The model that decides' },
-    ...ASKING,
+    ...PROMPT_FLAGS,
     { ...OUTPUT_DIR, default: '.', help: 'Where the answers and the decision are saved' },
     NO_STDIN,
   ],
   load: () => import('./board.js'),
 };
 
-/** `just-prompt run`: a prompt file, once or for each row of a table. */
+/** `just-prompt run` runs a prompt file, once or for each row of a table. */
 export const runCommand: Command = {
   name: 'run',
   usage: 'run FILE [--input NAME=VALUE]... [-m MODEL]... [flags]\nrun FILE --each ROWS [-o DIR] [flags]',
@@ -56,16 +56,16 @@ export const runCommand: Command = {
     { name: 'input-file', value: 'NAME=FILE', multiple: true, help: "A variable that holds a file's text; - is stdin" },
     { name: 'each', value: 'ROWS', help: 'Run every row on every model, and resume where an earlier run stopped' },
     { ...MODEL, default: "the file's" },
-    ...ASKING,
+    ...PROMPT_FLAGS,
     { ...OUTPUT_DIR, help: 'Save the answers here; with --each, the results file' },
   ],
   load: () => import('./run.js'),
 };
 
-/** The flags that `image` and `speak` end with. */
-const MAKING: Flag[] = [{ ...OUTPUT_DIR, default: '.', help: 'Where the files are saved' }, JSON_RESULT, NO_STDIN];
+/** The flags shared by `image` and `speak`. */
+const MEDIA_FLAGS: Flag[] = [{ ...OUTPUT_DIR, default: '.', help: 'Where the files are saved' }, JSON_RESULT, NO_STDIN];
 
-/** `just-prompt image`: a description for one or more models to draw. */
+/** `just-prompt image` generates images from a description. */
 export const imageCommand: Command = {
   name: 'image',
   usage: 'image [TEXT] [-m MODEL]... [flags]',
@@ -77,12 +77,12 @@ export const imageCommand: Command = {
     { name: 'count', value: 'N', default: '1', help: 'Images from each model' },
     { name: 'quality', value: 'WORD', help: 'low, medium, high, or another that the model takes' },
     { name: 'format', value: 'FORMAT', help: 'png, jpeg or webp' },
-    ...MAKING,
+    ...MEDIA_FLAGS,
   ],
   load: async () => ({ run: (await import('./media.js')).runImage }),
 };
 
-/** `just-prompt speak`: a text for one or more models to read aloud. */
+/** `just-prompt speak` generates speech from a text. */
 export const speakCommand: Command = {
   name: 'speak',
   usage: 'speak [TEXT] [-m MODEL]... [flags]',
@@ -93,7 +93,7 @@ export const speakCommand: Command = {
     { name: 'instructions', value: 'TEXT', help: 'How to speak, in words' },
     { name: 'speed', value: 'N', help: 'From 0.25 to 4' },
     { name: 'format', value: 'FORMAT', help: 'mp3, opus, aac, flac, wav or pcm' },
-    ...MAKING,
+    ...MEDIA_FLAGS,
   ],
   load: async () => ({ run: (await import('./media.js')).runSpeak }),
 };

@@ -17,8 +17,8 @@ import type { Session } from './session.js';
 import { LiveLines } from './view/live-lines.js';
 import { printAnswers, printSummary } from './view/run-view.js';
 
-/** A run's id as typed, where `last` stands for the latest. */
-export async function runIdOf({ context }: Session, typed: string): Promise<string> {
+/** Returns the run id that the user typed, or the latest run's id if they typed `last`. */
+export async function resolveRunId({ context }: Session, typed: string): Promise<string> {
   if (typed !== 'last') return typed;
   const [latest] = await listRuns(context, { limit: 1 });
   if (latest) return latest.runId;
@@ -26,12 +26,12 @@ export async function runIdOf({ context }: Session, typed: string): Promise<stri
   throw new JustPromptError('not_found', `There is no last run: ${why}.`);
 }
 
-/** What the flags that the asking commands share come to. */
+/** Builds the prompt options from the flags that `ask`, `board` and `run` share. */
 export async function optionsOf(session: Session): Promise<PromptOptions> {
   const { flags, context, signal } = session;
   const [schemaFile, continued] = [textFlag(flags, 'schema'), textFlag(flags, 'continue')];
   const models = items(listFlag(flags, 'model'));
-  // An unset shell variable must not send the prompt to some other model.
+  // An empty value usually comes from an unset shell variable, and must not fall back to the default model.
   if (flags.model && models.length === 0) throw new JustPromptError('invalid_input', '--model is empty: name a model.');
   return {
     models,
@@ -43,12 +43,14 @@ export async function optionsOf(session: Session): Promise<PromptOptions> {
       schemaFile === undefined
         ? undefined
         : await (await import('../../atoms/schema/schema-file.js')).readSchemaFile(context.files, schemaFile),
-    continueRun: continued === undefined ? undefined : await runIdOf(session, continued),
+    continueRun: continued === undefined ? undefined : await resolveRunId(session, continued),
     signal,
   };
 }
 
-/** Refuses what a shell makes of `-f *.md`, where all files but the first would become words of the prompt. */
+/**
+ * Rejects an unquoted `-f *.md`. The shell expands it, and every file but the first would become part of the prompt.
+ */
 async function checkNoStrayFiles({ flags, positionals, settings }: Session): Promise<void> {
   const attached = listFlag(flags, 'file').map((file) => extname(file));
   for (const word of positionals.length > 1 ? positionals : []) {
@@ -59,8 +61,8 @@ async function checkNoStrayFiles({ flags, positionals, settings }: Session): Pro
   }
 }
 
-/** The prompt that the command line's words and the piped input make together. */
-export async function typedSource(session: Session, options: PromptOptions, stem: string): Promise<PromptSource> {
+/** Builds the prompt from the command line's words and the piped input. */
+export async function readTypedPrompt(session: Session, options: PromptOptions, stem: string): Promise<PromptSource> {
   await checkNoStrayFiles(session);
   const words = session.positionals.join(' ');
   const piped = await readPiped(session);
@@ -70,23 +72,23 @@ export async function typedSource(session: Session, options: PromptOptions, stem
   }
   const request = await toRunRequest(session.context, { ...options, text }, piped.notes);
   const [turn] = request.question.messages;
-  const material = piped.text && text === words ? { type: 'text' as const, text: piped.text } : piped.file;
-  if (material && turn?.role === 'user') turn.parts.splice(-1, 0, material);
+  const attachment = piped.text && text === words ? { type: 'text' as const, text: piped.text } : piped.file;
+  if (attachment && turn?.role === 'user') turn.parts.splice(-1, 0, attachment);
   return { request, text, stem };
 }
 
-/** Shows a run while it goes on and when it has ended, and gives the exit status. */
+/** Starts a run, displays its progress and its result, and returns the exit status. */
 export async function show(session: Session, start: (onEvent: Listener) => Promise<Run>): Promise<number> {
   const { out, err, flags } = session;
   const live = new LiveLines(err);
   let streams = false;
   let streamed = false;
-  /** Passes a lone model's text on as it comes. */
+  /** Updates the progress lines, and streams the text if only one model was asked. */
   const onEvent: Listener = (event) => {
-    // Under a schema the text may yet be replaced, and what is printed can't be taken back.
+    // With a schema the answer may be requested again, and printed text can't be taken back, so it isn't streamed.
     if (event.type === 'run-started')
       streams = slotsOf(event).length === 1 && !event.schema && !flags.json && !flags['output-dir'];
-    live.take(event);
+    live.onEvent(event);
     if (event.type !== 'text' || !streams) return;
     if (!streamed) live.stop();
     streamed = true;
@@ -95,9 +97,9 @@ export async function show(session: Session, start: (onEvent: Listener) => Promi
   const result = await (await start(onEvent)).result().finally(() => live.stop());
   if (flags.json) out.json(runToWire(result));
   else if (!streamed) printAnswers(session, result);
-  // A closed pipe is reported a turn after the write.
+  // Node reports a closed pipe on the next turn of the event loop, so wait for that.
   await nextTurn();
-  if (!flags.json && !session.unread()) printSummary(session, result);
+  if (!flags.json && !session.isStdoutClosed()) printSummary(session, result);
   const lost = result.filePaths !== undefined && result.results.some(({ file }) => !file);
   return lost || result.results.some(({ status }) => status !== 'ok') ? 1 : 0;
 }

@@ -6,7 +6,7 @@ import { historyCommand, modelsCommand, providersCommand } from './listing-comma
 import { localCommand } from './local-command.js';
 import type { Command } from './types.js';
 
-/** Every command, in the order of the help. */
+/** Every command, in the order that the help lists them. */
 export const COMMANDS: Command[] = [
   askCommand,
   boardCommand,

@@ -5,14 +5,13 @@ import { plainText } from '../../atoms/shared/plain-text.js';
 import { parseArguments } from './arguments.js';
 import { COMMANDS } from './commands.js';
 
-/** Prints a text on stdout, and gives the status of success. */
 function print(text: string): number {
   process.stdout.write(`${text}\n`);
   return 0;
 }
 
-/** Prints what stopped a command, without secrets, and gives the exit status. */
-async function report(error: unknown, settings: Settings | undefined): Promise<number> {
+/** Prints a command's error with secrets redacted, and returns the exit status. */
+async function reportError(error: unknown, settings: Settings | undefined): Promise<number> {
   const expected = error instanceof JustPromptError;
   let text = (!expected && settings?.logLevel === 'debug' && (error as Error | undefined)?.stack) || messageOf(error);
   if (settings) text = (await import('../../atoms/settings/redact.js')).createRedactor(settings).message(text);
@@ -20,12 +19,12 @@ async function report(error: unknown, settings: Settings | undefined): Promise<n
   return expected && error.kind === 'invalid_input' ? 2 : 1;
 }
 
-/** Runs a command line and gives the exit status. With no command it calls `serve`. */
+/** Runs a command line and returns the exit status. It calls `serve` if there is no command. */
 export async function dispatch(args: string[], serve: (settings: Settings) => Promise<unknown>): Promise<number> {
   let settings: Settings | undefined;
   try {
     const { command, positionals, flags } = parseArguments(args, COMMANDS);
-    // These two come before the settings, so that they work while a setting is wrong.
+    // --help and --version are handled before the settings load, so that they work even if a setting is invalid.
     if (flags.help) {
       const { commandHelp, globalHelp } = await import('./help.js');
       return print(command ? commandHelp(command) : globalHelp(COMMANDS));
@@ -37,6 +36,6 @@ export async function dispatch(args: string[], serve: (settings: Settings) => Pr
     await serve(settings);
     return 0;
   } catch (error) {
-    return report(error, settings);
+    return reportError(error, settings);
   }
 }

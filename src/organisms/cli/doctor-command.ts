@@ -1,6 +1,6 @@
 import type { Command } from './types.js';
 
-/** `just-prompt doctor`: what works in this set-up, and what to mend. */
+/** `just-prompt doctor` checks the setup and says what to fix. */
 export const doctorCommand: Command = {
   name: 'doctor',
   usage: 'doctor [--json]',

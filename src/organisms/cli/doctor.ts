@@ -5,16 +5,14 @@ import { checkSetup, type SetupReport } from '../../molecules/doctor/check-setup
 import type { Check } from '../../molecules/doctor/types.js';
 import type { Invocation } from './types.js';
 
-/** The findings as a table, with an empty line between subjects. */
+/** Formats the checks as a table, with an empty line between groups. */
 function toText(subjects: Check[][]): string {
   const width = Math.max(...subjects.flat().map(({ name }) => name.length));
-  /** One finding's line. */
   const line = ({ name, status, detail }: Check) =>
     plainText(`${status.padEnd(7)}  ${name.padEnd(width)}  ${detail.replace(/\s*\n\s*/g, ' ')}`);
   return subjects.flatMap((checks) => checks.map(line).join('\n') || []).join('\n\n');
 }
 
-/** The findings as JSON. */
 function toJson(ok: boolean, report: SetupReport): string {
   const providers = report.providers.map(({ keyVariable, keySource, ...check }) => ({
     ...check,
@@ -29,7 +27,7 @@ export async function run({ positionals, flags, settings }: Invocation): Promise
   if (positionals.length > 0) {
     throw new JustPromptError('invalid_input', 'doctor takes only flags. See just-prompt doctor --help.');
   }
-  // The warnings are among the findings, and need no logging.
+  // The report already includes the warnings, so they aren't logged as well.
   const context = createContext({ ...settings, logLevel: settings.logLevel === 'debug' ? 'debug' : 'error' });
   const report = await checkSetup(context).finally(context.close);
   const subjects = [report.providers, report.models, report.state, report.settings];

@@ -5,7 +5,7 @@ import type { Command } from './types.js';
 
 const WIDTH = 80;
 
-/** Text broken into lines that fit: the first begins with `lead`, and the others are indented as far. */
+/** Wraps text to the help's width. The first line starts with `lead`, and the others are indented to match. */
 function wrap(text: string, lead = ''): string {
   const lines: string[] = [];
   for (const word of text.split(' ')) {
@@ -17,14 +17,13 @@ function wrap(text: string, lead = ''): string {
   return lead + lines.join(`\n${' '.repeat(lead.length)}`);
 }
 
-/** A titled table of names and what they do; nothing when it has no rows. */
+/** Formats a titled table of names and descriptions. A table without rows is left out. */
 function table(title: string, rows: { name: string; help: string }[]): string[] {
   const width = Math.max(...rows.map((row) => row.name.length));
   const lines = rows.map((row) => wrap(row.help, `  ${row.name.padEnd(width)}  `));
   return rows.length > 0 ? [[`${title}:`, ...lines].join('\n')] : [];
 }
 
-/** A flag as a row of a table. */
 function flagRow(flag: Flag) {
   return {
     name: `${flag.short ? `-${flag.short}, ` : ''}--${flag.name}${flag.value ? ` ${flag.value}` : ''}`,
@@ -32,7 +31,7 @@ function flagRow(flag: Flag) {
   };
 }
 
-/** The help of the executable as a whole. */
+/** Returns the text of `just-prompt --help`. */
 export function globalHelp(commands: Command[]): string {
   return [
     'Ask many LLMs at once, from an MCP client, a shell or a program.',
@@ -53,7 +52,7 @@ export function globalHelp(commands: Command[]): string {
   ].join('\n\n');
 }
 
-/** The help of one command. */
+/** Returns the text of `just-prompt COMMAND --help`. */
 export function commandHelp(command: Command): string {
   const forms = command.usage
     .split('\n')

@@ -2,14 +2,14 @@ import { JustPromptError } from '../../atoms/shared/errors.js';
 import { readRun } from '../../engine/runs/read-run.js';
 import { runToWire } from '../../engine/runs/wire.js';
 import { getUsage, listRuns, pruneRuns, summaryToWire, usageReportToWire } from '../../molecules/history.js';
-import { runIdOf } from './asking.js';
+import { resolveRunId } from './asking.js';
 import { numberFlag, textFlag } from './flag-values.js';
-import { inSession, type Session } from './session.js';
-import { counted } from './view/format.js';
+import { type Session, withSession } from './session.js';
+import { pluralize } from './view/format.js';
 import { printRun, printRuns, printUsage } from './view/history-view.js';
 
 /** The flag that each action takes besides `--json`. */
-const OWN_FLAGS: Record<string, string> = {
+const ACTION_FLAGS: Record<string, string> = {
   list: 'limit',
   search: 'limit',
   show: 'output-dir',
@@ -17,12 +17,11 @@ const OWN_FLAGS: Record<string, string> = {
   prune: 'older-than',
 };
 
-/** The refusal of a wrong call. */
-function wrongCall(problem: string): JustPromptError {
+function usageError(problem: string): JustPromptError {
   return new JustPromptError('invalid_input', `${problem} See just-prompt history --help.`);
 }
 
-/** Lists the latest runs, or those that hold a text. */
+/** Lists the latest runs, or only those that contain `search`. */
 async function list({ context, out, err, flags }: Session, search?: string): Promise<void> {
   const runs = await listRuns(context, { search, limit: numberFlag(flags, 'limit', 'whole', 1) });
   if (flags.json) out.json({ runs: runs.map(summaryToWire) });
@@ -31,48 +30,46 @@ async function list({ context, out, err, flags }: Session, search?: string): Pro
   else err.say(search ? `No run holds "${search}".` : 'There are no runs yet.');
 }
 
-/** Saves a run's images or speech. */
 async function save({ context, out, flags }: Session, runId: string, outputDir: string): Promise<void> {
   const paths = await (await import('../../molecules/make-media.js')).exportMedia(context, runId, outputDir);
   if (flags.json) out.json({ file_paths: paths });
   else for (const path of paths) out.text(`${path}\n`);
 }
 
-/** Shows one run as it stands. */
+/** Prints a run's current state, or saves its media if `--output-dir` is given. */
 async function show(session: Session, typed = 'last'): Promise<void> {
-  const [runId, outputDir] = [await runIdOf(session, typed), textFlag(session.flags, 'output-dir')];
+  const [runId, outputDir] = [await resolveRunId(session, typed), textFlag(session.flags, 'output-dir')];
   if (outputDir) return save(session, runId, outputDir);
   const record = await readRun(session.context, runId);
   if (session.flags.json) session.out.json(runToWire(record.result));
   else printRun(session, record);
 }
 
-/** Shows the spend by model. */
 async function usage({ context, out, flags }: Session): Promise<void> {
   const report = await getUsage(context, { days: numberFlag(flags, 'days', 'whole', 1) });
   if (flags.json) out.json(usageReportToWire(report));
   else printUsage(out, report);
 }
 
-/** Deletes old runs. There is no default age, since nothing brings them back. */
+/** Deletes old runs. The age has no default, because deleting can't be undone. */
 async function prune({ context, out, err, flags }: Session): Promise<void> {
   const olderThanDays = numberFlag(flags, 'older-than', 'decimal', 0);
-  if (olderThanDays === undefined) throw wrongCall('Say what to delete: --older-than DAYS, where 0 is every run.');
+  if (olderThanDays === undefined) throw usageError('Say what to delete: --older-than DAYS, where 0 is every run.');
   const runIds = await pruneRuns(context, { olderThanDays });
   if (flags.json) out.json({ run_ids: runIds });
-  else err.say(`Deleted ${counted(runIds.length, 'run')}. The record of spend is kept.`);
+  else err.say(`Deleted ${pluralize(runIds.length, 'run')}. The record of spend is kept.`);
 }
 
 /** Runs `just-prompt history`. */
-export const run = inSession(async (session) => {
+export const run = withSession(async (session) => {
   const [action = 'list', ...words] = session.positionals;
-  const stray = Object.values(OWN_FLAGS).find((name) => name in session.flags && name !== OWN_FLAGS[action]);
-  if (stray) throw wrongCall(`history ${action} doesn't take --${stray}.`);
+  const stray = Object.values(ACTION_FLAGS).find((name) => name in session.flags && name !== ACTION_FLAGS[action]);
+  if (stray) throw usageError(`history ${action} doesn't take --${stray}.`);
   if (action === 'list' && words.length === 0) await list(session);
   else if (action === 'search' && words.join('').trim()) await list(session, words.join(' '));
   else if (action === 'show' && words.length <= 1) await show(session, words[0]);
   else if (action === 'usage' && words.length === 0) await usage(session);
   else if (action === 'prune' && words.length === 0) await prune(session);
-  else throw wrongCall('history takes list, show [RUN], search TEXT, usage or prune.');
+  else throw usageError('history takes list, show [RUN], search TEXT, usage or prune.');
   return 0;
 });

@@ -1,7 +1,7 @@
 import { HTTP_SETTINGS } from '../../atoms/settings/declarations.js';
 import type { Command } from './types.js';
 
-/** `just-prompt http`: one server for a team. */
+/** `just-prompt http` starts a server that a team can share. */
 export const httpCommand: Command = {
   name: 'http',
   usage: 'http [--host HOST] [--port PORT] [--allow-host NAME]...',

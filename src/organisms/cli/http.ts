@@ -18,19 +18,19 @@ export async function run({ positionals, flags, settings }: Invocation): Promise
   const context = createContext(settings, { confined: true });
   try {
     const server = await listen(context, http);
-    const impatience = new AbortController();
+    const forceStop = new AbortController();
     await new Promise<void>((resolve) => {
       let signals = 0;
-      for (const signal of SIGNALS) process.on(signal, () => (signals++ === 0 ? resolve() : impatience.abort()));
+      for (const signal of SIGNALS) process.on(signal, () => (signals++ === 0 ? resolve() : forceStop.abort()));
       const access = http.tokens.length > 0 ? 'a token is needed' : 'no token is needed';
       process.stderr.write(`just-prompt is listening on ${server.url} (${access})\n`);
     });
     context.log.info(`Stopping once ${context.runs.live.size} running calls have ended. Signal again to end them now.`);
-    await server.stop(impatience.signal);
+    await server.stop(forceStop.signal);
   } finally {
     await context.close();
   }
-  // Nothing that an SDK or the local engine still holds may keep a stopped server alive.
+  // An SDK or the local engine may still hold open handles, which must not keep a stopped server alive.
   setTimeout(() => process.exit(), 100).unref();
   return 0;
 }

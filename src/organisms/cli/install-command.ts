@@ -1,6 +1,6 @@
 import type { Command } from './types.js';
 
-/** `just-prompt install`: the server's entry in a client's config. */
+/** `just-prompt install` adds this server to an MCP client's config. */
 export const installCommand: Command = {
   name: 'install',
   usage: 'install CLIENT [--dry-run] [--config FILE] [settings for the server]',

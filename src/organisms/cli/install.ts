@@ -7,7 +7,7 @@ import { thisMachine } from '../../molecules/install/machine.js';
 import { locateProgram } from '../../molecules/install/program.js';
 import type { Invocation } from './types.js';
 
-/** Runs `just-prompt install`. The entry goes to stdout when nothing is written, so that it can be piped. */
+/** Runs `just-prompt install`. If the config isn't written, the entry is printed to stdout so that it can be piped. */
 export async function run({ positionals, flags, settings }: Invocation): Promise<number> {
   const client = findClient(positionals.join(' '));
   const dryRun = flags['dry-run'] === true;
@@ -20,7 +20,6 @@ export async function run({ positionals, flags, settings }: Invocation): Promise
     configPath: typeof flags.config === 'string' ? toPath(flags.config, settings) : undefined,
   });
   const redactor = createRedactor(settings);
-  /** Tells the user something, on stderr. */
   const say = (line: string) => process.stderr.write(`${plainText(redactor.message(line))}\n`);
 
   const refused = done.outcome === 'refused';
@@ -32,7 +31,6 @@ export async function run({ positionals, flags, settings }: Invocation): Promise
   return refused ? 1 : 0;
 }
 
-/** What happened to the config, in a sentence. */
 function headline({ outcome, path, reason }: Installation, dryRun: boolean): string {
   if (outcome === 'refused') {
     return `${path} was left alone, because ${reason}. Mend that and run this again, or add this entry by hand:`;

@@ -2,7 +2,7 @@ import type { Command } from './types.js';
 
 const JSON_FLAG = { name: 'json', help: 'Print JSON' };
 
-/** `just-prompt providers`: who is ready. */
+/** `just-prompt providers` shows which providers are ready. */
 export const providersCommand: Command = {
   name: 'providers',
   usage: 'providers [--json]',
@@ -11,7 +11,7 @@ export const providersCommand: Command = {
   load: () => import('./providers.js'),
 };
 
-/** `just-prompt models`: the providers' live lists. */
+/** `just-prompt models` lists the models that the providers offer now. */
 export const modelsCommand: Command = {
   name: 'models',
   usage: 'models [PROVIDER] [--filter TEXT] [--json]',
@@ -20,7 +20,7 @@ export const modelsCommand: Command = {
   load: () => import('./models.js'),
 };
 
-/** `just-prompt history`: the run log. */
+/** `just-prompt history` reads and prunes the run log. */
 export const historyCommand: Command = {
   name: 'history',
   usage: [

@@ -1,6 +1,6 @@
 import type { Command } from './types.js';
 
-/** `just-prompt local`: the engine and the models behind `local:`. */
+/** `just-prompt local` installs the engine and the models that `local:` uses. */
 export const localCommand: Command = {
   name: 'local',
   usage: 'local install\nlocal pull [OWNER/REPO[:QUANT] | OWNER/REPO/FILE | URL]\nlocal list',

@@ -4,13 +4,13 @@ import { DEFAULT_SOURCE, pullModel } from '../../atoms/llm-providers/local/pull.
 import { whatIsMissing } from '../../atoms/llm-providers/local/readiness.js';
 import { JustPromptError } from '../../atoms/shared/errors.js';
 import { plainText } from '../../atoms/shared/plain-text.js';
-import { createProgress, sizeInWords } from './local-progress.js';
+import { createProgress, formatSize } from './local-progress.js';
 import type { Invocation } from './types.js';
 
 /** Runs `just-prompt local`. */
 export async function run(invocation: Invocation): Promise<number> {
   const [action = 'list', ...rest] = invocation.positionals;
-  // Ctrl-C takes the way of a failure, which clears away what is half done.
+  // Ctrl-C aborts the work as an error would, so that partial files are cleaned up.
   const stop = new AbortController();
   process.once('SIGINT', () => stop.abort());
 
@@ -28,12 +28,10 @@ export async function run(invocation: Invocation): Promise<number> {
   return 0;
 }
 
-/** Tells the user something, on stderr. */
 function say(line: string): void {
   process.stderr.write(`${plainText(line)}\n`);
 }
 
-/** Installs the engine. */
 async function install({ settings, flags }: Invocation, signal: AbortSignal): Promise<void> {
   const options = { force: flags.force === true, cpuOnly: flags.cpu === true, signal, report: say };
   say(`The local engine is installed in ${await installEngine(settings.home, options)}`);
@@ -48,7 +46,6 @@ async function pull(source: string, { settings, flags }: Invocation, signal: Abo
   process.stdout.write(`local:${plainText(name)}\n`);
 }
 
-/** Prints the models on disk. */
 async function list({ settings, flags }: Invocation): Promise<void> {
   const models = await listModelFiles(settings.modelsDir);
   if (flags.json) {
@@ -58,5 +55,5 @@ async function list({ settings, flags }: Invocation): Promise<void> {
   }
   const width = Math.max(...models.map(({ name }) => name.length));
   for (const { name, bytes } of models)
-    process.stdout.write(`local:${plainText(name).padEnd(width)}  ${sizeInWords(bytes)}\n`);
+    process.stdout.write(`local:${plainText(name).padEnd(width)}  ${formatSize(bytes)}\n`);
 }

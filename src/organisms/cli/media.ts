@@ -9,13 +9,13 @@ import { speak } from '../../molecules/speak.js';
 import { optionsOf } from './asking.js';
 import { listFlag, numberFlag, textFlag } from './flag-values.js';
 import { readPiped } from './piped-input.js';
-import { inSession, type Session } from './session.js';
+import { type Session, withSession } from './session.js';
 import { LiveLines } from './view/live-lines.js';
 import { printSummary } from './view/run-view.js';
 
 const MEDIA_FILE = /\.(?:png|jpe?g|webp|mp3|opus|aac|flac|wav|pcm)$/i;
 
-/** Prints the files' paths. What is neither in a file nor in the log is printed itself, as a data: URL. */
+/** Prints the saved files' paths. Media that reached neither a file nor the run log is printed as a data: URL. */
 function print(session: Session, run: Run, result: RunResult): number {
   const { out, err, flags, settings } = session;
   const unsaved = result.results.flatMap(({ media = [] }) => media.filter(({ file }) => !file));
@@ -31,9 +31,8 @@ function print(session: Session, run: Run, result: RunResult): number {
   return unsaved.length > 0 || result.results.some(({ status }) => status !== 'ok') ? 1 : 0;
 }
 
-/** Refuses a file's name where it would be taken for the text or for a folder, and paid for. */
+/** Rejects a file name given as the text or as the output folder, before the mistake costs money. */
 async function checkFileNames(text: string, outputDir: string): Promise<void> {
-  /** What is at a path, if anything. */
   const entryAt = (path: string) => stat(path).catch(() => undefined);
   if (/^[^\n]{1,200}\.\w{1,8}$/.test(text) && (await entryAt(text))?.isFile()) {
     const message = `${text} is a file, and only its name would be sent: pipe its text in, as with < FILE.`;
@@ -45,8 +44,8 @@ async function checkFileNames(text: string, outputDir: string): Promise<void> {
   }
 }
 
-/** Runs one of the two commands, whose text is the command line's words, then what is piped in. */
-async function make(session: Session, start: (options: MediaOptions, extras: MediaExtras) => Promise<Run>) {
+/** Runs `image` or `speak`. The text is the command line's words followed by the piped input. */
+async function runMediaCommand(session: Session, start: (options: MediaOptions, extras: MediaExtras) => Promise<Run>) {
   const { positionals, flags, err, signal } = session;
   const { models } = await optionsOf(session);
   const piped = await readPiped(session);
@@ -55,12 +54,12 @@ async function make(session: Session, start: (options: MediaOptions, extras: Med
   const options = { text, models, signal, outputDir: textFlag(flags, 'output-dir') || '.' };
   await checkFileNames(piped.text ? '' : text, options.outputDir);
   const extras = { notes: piped.notes, images: piped.file && [piped.file] };
-  const run = await start({ ...options, onEvent: (event) => live.take(event) }, extras);
+  const run = await start({ ...options, onEvent: (event) => live.onEvent(event) }, extras);
   return print(session, run, await run.result().finally(() => live.stop()));
 }
 
 /** Runs `just-prompt image`. */
-export const runImage = inSession((session) => {
+export const runImage = withSession((session) => {
   const { context, flags } = session;
   const [size, quality, format] = ['size', 'quality', 'format'].map((name) => textFlag(flags, name));
   const own = {
@@ -70,15 +69,15 @@ export const runImage = inSession((session) => {
     count: numberFlag(flags, 'count', 'whole', 1, 10),
     files: listFlag(flags, 'file'),
   };
-  return make(session, (options, extras) => image(context, { ...options, ...own }, extras));
+  return runMediaCommand(session, (options, extras) => image(context, { ...options, ...own }, extras));
 });
 
 /** Runs `just-prompt speak`. */
-export const runSpeak = inSession((session) => {
+export const runSpeak = withSession((session) => {
   const { context, flags } = session;
   const [voice, format, instructions] = ['voice', 'format', 'instructions'].map((name) => textFlag(flags, name));
   const own = { voice, format, instructions, speed: numberFlag(flags, 'speed', 'decimal', 0.25, 4) };
-  return make(session, (options, extras) => {
+  return runMediaCommand(session, (options, extras) => {
     if (extras.images) throw new JustPromptError('invalid_input', 'An image or a PDF was piped in: pipe plain text.');
     return speak(context, { ...options, ...own }, extras);
   });

@@ -2,9 +2,9 @@ import { JustPromptError, messageOf } from '../../atoms/shared/errors.js';
 import { listModels, whyNoModels } from '../../molecules/list-models.js';
 import { listProviders } from '../../molecules/list-providers.js';
 import { textFlag } from './flag-values.js';
-import { inSession, type Session } from './session.js';
+import { type Session, withSession } from './session.js';
 
-/** The models of every ready provider, as model strings. A list that fails leaves the others alone. */
+/** Lists the models of every ready provider as model strings. One provider's failure doesn't affect the others. */
 async function listAll({ context, err, signal }: Session, filter?: string) {
   const { ready } = await listProviders(context);
   if (ready.length === 0) throw new JustPromptError('not_ready', 'No provider is ready: see just-prompt providers.');
@@ -23,7 +23,7 @@ async function listAll({ context, err, signal }: Session, filter?: string) {
 }
 
 /** Runs `just-prompt models`. */
-export const run = inSession(async (session) => {
+export const run = withSession(async (session) => {
   const { context, out, err, flags, positionals, signal } = session;
   const [provider, ...rest] = positionals;
   if (rest.length > 0)

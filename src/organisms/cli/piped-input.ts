@@ -8,14 +8,14 @@ import type { Session } from './session.js';
 
 const HINT_AFTER_MS = 2000;
 
-/** What came in on stdin: a text, or an image or a PDF. */
+/** The input from stdin, which is text, an image or a PDF. */
 export interface Piped {
   text?: string;
   file?: FilePart;
   notes: string[];
 }
 
-/** All of stdin, refused as soon as it passes the limit. */
+/** Reads all of stdin, and throws as soon as it exceeds the size limit. */
 async function collect(onData: () => void): Promise<Buffer> {
   const chunks: Buffer[] = [];
   let size = 0;
@@ -30,7 +30,7 @@ async function collect(onData: () => void): Promise<Buffer> {
   return Buffer.concat(chunks);
 }
 
-/** Waits for piped input, and decodes it as a file. A terminal is not read. */
+/** Waits for piped input and decodes it like a file. It reads nothing if stdin is a terminal. */
 export async function readPiped({ flags, err, signal }: Session): Promise<Piped> {
   if (flags['no-stdin'] || process.stdin.isTTY) return { notes: [] };
   const hint = setTimeout(

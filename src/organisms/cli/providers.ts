@@ -1,11 +1,11 @@
 import { JustPromptError } from '../../atoms/shared/errors.js';
 import { labelOf } from '../../atoms/shared/validator.js';
 import { formatProviders, listProviders } from '../../molecules/list-providers.js';
-import { inSession } from './session.js';
-import { hanging } from './view/table.js';
+import { withSession } from './session.js';
+import { definitionList } from './view/table.js';
 
 /** Runs `just-prompt providers`. */
-export const run = inSession(async ({ context, out, flags, positionals }) => {
+export const run = withSession(async ({ context, out, flags, positionals }) => {
   if (positionals.length > 0) {
     throw new JustPromptError(
       'invalid_input',
@@ -18,7 +18,7 @@ export const run = inSession(async ({ context, out, flags, positionals }) => {
   else {
     const readyFirst = listed.statuses.toSorted((one, other) => Number(other.ready) - Number(one.ready));
     out.lines(
-      hanging(
+      definitionList(
         out,
         readyFirst.map((status) => ({
           cells: [labelOf(status), status.problem ?? 'ready'],

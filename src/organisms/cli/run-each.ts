@@ -2,11 +2,11 @@ import { type BatchRequest, planBatch } from '../../molecules/batch/plan-batch.j
 import { runBatch } from '../../molecules/batch/run-batch.js';
 import { textFlag } from './flag-values.js';
 import type { Session } from './session.js';
-import { count, counted, dollars, duration } from './view/format.js';
+import { count, dollars, duration, pluralize } from './view/format.js';
 import { ProgressBar } from './view/progress-bar.js';
 
-/** How many different errors are shown; the results file has them all. */
-const ERRORS_SHOWN = 5;
+/** The most distinct errors to print. The results file has all of them. */
+const MAX_ERRORS_SHOWN = 5;
 
 /** Runs `just-prompt run --each`. */
 export async function runEach({ context, out, err, flags, signal }: Session, request: BatchRequest): Promise<number> {
@@ -19,21 +19,21 @@ export async function runEach({ context, out, err, flags, signal }: Session, req
   let [costUsd, unpriced, asked] = [0, 0, 0];
   const lines = await runBatch(context, batch, {
     signal,
-    /** Tells what is taken over from earlier runs. */
+    /** Reports the answers that are reused from earlier runs. */
     onStart(reused, setAside) {
-      if (reused > 0) err.say(`Reusing ${counted(reused, 'answer')} from an earlier run.`);
+      if (reused > 0) err.say(`Reusing ${pluralize(reused, 'answer')} from an earlier run.`);
       if (setAside > 0)
-        err.say(`Moved ${counted(setAside, 'answer')} that this run doesn't ask for to ${results.earlierPath}`);
+        err.say(`Moved ${pluralize(setAside, 'answer')} that this run doesn't ask for to ${results.earlierPath}`);
       bar.start(reused);
     },
-    /** Counts a call, and shows each new kind of error. */
+    /** Counts a finished call, and prints its error unless the same one was printed before. */
     onResult({ row, model }, { error, usage, costUsd: cost }) {
       asked++;
       costUsd += cost ?? 0;
       if (usage && cost === undefined) unpriced++;
       if (signal.aborted && error) return;
       bar.advance(error !== undefined);
-      if (!error || errors.size >= ERRORS_SHOWN || errors.has(model + error.message)) return;
+      if (!error || errors.size >= MAX_ERRORS_SHOWN || errors.has(model + error.message)) return;
       errors.add(model + error.message);
       err.say(`Error (row ${row}, ${model}): ${error.message}`, 'red');
     },
@@ -43,7 +43,7 @@ export async function runEach({ context, out, err, flags, signal }: Session, req
   const answered = lines.filter(({ status }) => status === 'ok').length;
   const cost = unpriced === 0 ? dollars(costUsd) : costUsd > 0 ? `over ${dollars(costUsd)}` : 'price unknown';
   err.say(
-    `${count(answered)} of ${count(jobs.length)} answered: ${counted(asked, 'call')}, ${duration(Date.now() - began)}, ${cost}.`,
+    `${count(answered)} of ${count(jobs.length)} answered: ${pluralize(asked, 'call')}, ${duration(Date.now() - began)}, ${cost}.`,
   );
   if (answered < jobs.length)
     err.say(`Run the same command again for the other ${count(jobs.length - answered)}.`, 'yellow');

@@ -5,9 +5,9 @@ import { readSource } from '../../molecules/prompt-from-file.js';
 import { optionsOf, send } from './asking.js';
 import { listFlag, textFlag } from './flag-values.js';
 import { readPiped } from './piped-input.js';
-import { inSession, type Session } from './session.js';
+import { type Session, withSession } from './session.js';
 
-/** A flag's values, each parted at its first `=`. */
+/** Splits each value of a flag at its first `=`. */
 function pairsOf({ flags }: Session, flag: string): [name: string, value: string][] {
   return listFlag(flags, flag).map((pair) => {
     const [, name, value] = /^([^=]+)=(.*)$/s.exec(pair) ?? [];
@@ -16,7 +16,7 @@ function pairsOf({ flags }: Session, flag: string): [name: string, value: string
   });
 }
 
-/** The variables on the command line, with those that come from files or stdin read. */
+/** Collects the template's variables from `--input`, and from the files or stdin that `--input-file` names. */
 async function variablesOf(session: Session): Promise<Record<string, string>> {
   const pairs = pairsOf(session, 'input');
   for (const [name, file] of pairsOf(session, 'input-file')) {
@@ -29,7 +29,7 @@ async function variablesOf(session: Session): Promise<Record<string, string>> {
 }
 
 /** Runs `just-prompt run`. */
-export const run = inSession(async (session) => {
+export const run = withSession(async (session) => {
   const [file, stray] = session.positionals;
   if (file === undefined || stray !== undefined) {
     const remedy = stray?.includes('=') ? 'Put --input before each NAME=VALUE.' : 'See just-prompt run --help.';

@@ -6,44 +6,52 @@ import type { Output } from './view/output.js';
 import { Screen } from './view/screen.js';
 
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
-/** Refusals that the command line is to blame for, such as a missing file. They exit as a wrong call does. */
-const WRONG_CALLS: ErrorKind[] = ['not_found', 'denied', 'limit'];
+/** Errors that a bad argument causes, such as a missing file. They exit with status 2, like any usage error. */
+const USAGE_ERROR_KINDS: ErrorKind[] = ['not_found', 'denied', 'limit'];
 
-/** One command's engine and screens. */
+/** Everything that a running command needs: its arguments, the engine's context and the output streams. */
 export interface Session extends Invocation, Output {
-  /** Fires on Ctrl-C, and when nobody reads stdout any more. */
+  /** Aborts on Ctrl-C, or when stdout is closed. */
   signal: AbortSignal;
-  /** Whether stdout's reader has left. */
-  unread(): boolean;
+  /** Whether the program that was reading stdout has closed the pipe. */
+  isStdoutClosed(): boolean;
 }
 
-/** A command's `run`, from work that needs the engine. Whatever ends it, its runs are recorded. */
-export function inSession(work: (session: Session) => Promise<number>): (invocation: Invocation) => Promise<number> {
+/** Wraps a command that needs the engine. Its runs are recorded however the command ends. */
+export function withSession(work: (session: Session) => Promise<number>): (invocation: Invocation) => Promise<number> {
   return async (invocation) => {
     const { settings, flags } = invocation;
     const [out, err] = [new Screen(process.stdout, settings), new Screen(process.stderr, settings)];
-    // The screen already shows what the info level tells.
+    // The command's own output already covers info-level messages, so the default level is `warning`.
     const chosen = flags[SETTINGS.logLevel.name] ?? settings.variables[SETTINGS.logLevel.variable];
     const logLevel = chosen ? settings.logLevel : 'warning';
     const context = createContext({ ...settings, logLevel }, { writeLog: (line) => err.write(line) });
     const controller = new AbortController();
-    let unread = false;
-    /** Stops the calls. A second signal finds no listener, and ends the process. */
+    let isStdoutClosed = false;
+    /** Aborts the calls. It removes the listeners first, so that a second signal ends the process. */
     const interrupt = () => {
       for (const name of SIGNALS) process.off(name, interrupt);
       controller.abort(new JustPromptError('interrupted', 'Stopped before the end.'));
     };
     for (const name of SIGNALS) process.on(name, interrupt);
     process.stdout.on('error', (error) => {
-      unread = codeOf(error) === 'EPIPE';
-      if (!unread && !controller.signal.aborted) err.say(`just-prompt: The output can't be written: ${error.message}`);
+      isStdoutClosed = codeOf(error) === 'EPIPE';
+      if (!isStdoutClosed && !controller.signal.aborted)
+        err.say(`just-prompt: The output can't be written: ${error.message}`);
       controller.abort(new JustPromptError('cancelled', 'Stopped, since the output was closed.'));
     });
     try {
-      const status = await work({ ...invocation, context, out, err, signal: controller.signal, unread: () => unread });
-      return unread ? 0 : status;
+      const status = await work({
+        ...invocation,
+        context,
+        out,
+        err,
+        signal: controller.signal,
+        isStdoutClosed: () => isStdoutClosed,
+      });
+      return isStdoutClosed ? 0 : status;
     } catch (error) {
-      const wrong = error instanceof JustPromptError && WRONG_CALLS.includes(error.kind);
+      const wrong = error instanceof JustPromptError && USAGE_ERROR_KINDS.includes(error.kind);
       throw wrong ? new JustPromptError('invalid_input', error.message, { cause: error }) : error;
     } finally {
       err.pin([]);

@@ -1,5 +1,5 @@
-/** The number of single-letter edits between two words. */
-function distance(one: string, other: string): number {
+/** Returns the Levenshtein distance between two words. */
+function editDistance(one: string, other: string): number {
   let row = Array.from({ length: other.length + 1 }, (_, index) => index);
   for (const [line, letter] of [...one].entries()) {
     const next = [line + 1];
@@ -12,12 +12,12 @@ function distance(one: string, other: string): number {
   return row[other.length] ?? 0;
 }
 
-/** A sentence, after a space, that offers the name nearest to a mistyped one; empty when none is near. */
+/** Returns " Did you mean …?" with the closest name, or an empty string if no name is close. */
 export function suggestion(typed: string, names: string[]): string {
   const word = typed.toLowerCase().replace(/^-+/, '').slice(0, 40);
   const [best] = names
     .map((name) => ({ name, bare: name.replace(/^-+/, '') }))
-    .map(({ name, bare }) => ({ name, edits: bare.includes(word) && bare !== word ? 1.5 : distance(word, bare) }))
+    .map(({ name, bare }) => ({ name, edits: bare.includes(word) && bare !== word ? 1.5 : editDistance(word, bare) }))
     .sort((one, other) => one.edits - other.edits);
   return best && word.length > 2 && best.edits <= Math.max(2, word.length / 3) ? ` Did you mean ${best.name}?` : '';
 }

@@ -1,6 +1,6 @@
 import type { Flag, FlagValues, Settings } from '../../atoms/settings/types.js';
 
-/** What a command is run with. */
+/** The arguments and settings that a command receives. */
 export interface Invocation {
   /** The words after the command's name. */
   positionals: string[];
@@ -11,11 +11,14 @@ export interface Invocation {
 /** A command, whose code is loaded only when it runs. */
 export interface Command {
   name: string;
-  /** What follows `just-prompt`, a line per form, such as `local pull REPO`. */
+  /** The text after `just-prompt` in the help, with one line per form, such as `local pull REPO`. */
   usage: string;
   summary: string;
-  /** Its own flags; those of the settings work with every command. */
+  /** The command's own flags. The global flags are accepted as well. */
   flags: Flag[];
-  /** `run` gives the exit status. A thrown `JustPromptError` is printed: `invalid_input` exits 2, another kind 1. */
+  /**
+   * Loads the command, whose `run` returns the exit status. A thrown `JustPromptError` is printed, and exits with 2 for
+   * `invalid_input` and 1 otherwise.
+   */
   load(): Promise<{ run(invocation: Invocation): Promise<number> }>;
 }

@@ -8,16 +8,16 @@ import { trackProgress } from './progress.js';
 import { readArguments } from './read-arguments.js';
 import type { Tool, ToolOutput } from './types.js';
 
-const ROOTS_PATIENCE_MS = 2000;
+const ROOTS_TIMEOUT_MS = 2000;
 
-/** The client's project folders, where it can name them. */
+/** Returns the client's project folders, if it supports MCP roots. */
 async function projectDirsOf(server: Server): Promise<string[]> {
   if (!server.getClientCapabilities()?.roots) return [];
-  const { roots } = await server.listRoots(undefined, { timeout: ROOTS_PATIENCE_MS });
+  const { roots } = await server.listRoots(undefined, { timeout: ROOTS_TIMEOUT_MS });
   return roots.filter(({ uri }) => uri.startsWith('file:')).map(({ uri }) => fileURLToPath(uri));
 }
 
-/** The context as one request sees it. */
+/** Derives one request's context, with the client's project folders and trace parent. */
 function contextFor(shared: Context, server: Server, { mcpReq }: ServerContext): Context {
   const traceparent = mcpReq._meta?.traceparent;
   return {
@@ -27,16 +27,16 @@ function contextFor(shared: Context, server: Server, { mcpReq }: ServerContext):
   };
 }
 
-/** A refused request as a result, which an agent can read and mend. */
-function refusal(context: Context, error: unknown): ToolOutput {
+/** Converts an error to a tool result, so that an agent can read it and correct its call. */
+function errorOutput(context: Context, error: unknown): ToolOutput {
   const { kind, message: raw } = toFailure(error);
   const message = context.redact.message(raw);
   if (kind === 'internal') context.log.error((error as Error | undefined)?.stack ?? message);
   return { texts: [`Error: ${message}`], structured: { error: { kind, message } }, isError: true };
 }
 
-/** The output with a word on the arguments that were ignored. */
-function mentioning(unknown: string[], output: ToolOutput): ToolOutput {
+/** Adds a note that lists the unknown arguments that were ignored. */
+function withIgnoredArgumentsNote(unknown: string[], output: ToolOutput): ToolOutput {
   if (unknown.length === 0) return output;
   const note = `Unknown arguments were ignored: ${shorten(unknown.join(', '), 200)}.`;
   const [first = '', second] = output.texts;
@@ -45,7 +45,7 @@ function mentioning(unknown: string[], output: ToolOutput): ToolOutput {
   return { ...output, texts, structured: { ...output.structured, notes } };
 }
 
-/** Runs one call of a tool. Whatever goes wrong comes back as a result. */
+/** Runs one tool call. Errors are returned as results and never thrown. */
 export async function callTool(
   tool: Tool,
   given: Record<string, unknown>,
@@ -63,7 +63,7 @@ export async function callTool(
       : trackProgress(context, (params) =>
           mcpReq.notify({ method: 'notifications/progress', params: { ...params, progressToken } }),
         );
-  // The request's own signal may also fire after the result, when pending calls must go on.
+  // The request's signal may still abort after the result is sent, when pending calls must keep running.
   const controller = new AbortController();
   const unlink = onAbort(mcpReq.signal, () => controller.abort());
   let ignored: string[] = [];
@@ -73,11 +73,11 @@ export async function callTool(
     ignored = unknown;
     output = await tool.handle(input, { context, signal: controller.signal, deadline, onEvent: progress?.onEvent });
   } catch (error) {
-    output = refusal(context, error);
+    output = errorOutput(context, error);
   }
   unlink();
   await progress?.stop();
-  const { texts, structured, isError } = mentioning(ignored, output);
+  const { texts, structured, isError } = withIgnoredArgumentsNote(ignored, output);
   return {
     content: texts.map((text) => ({ type: 'text', text })),
     structuredContent: structured,

@@ -4,12 +4,12 @@ import { getRun } from '../../molecules/get-run.js';
 import { listModels, whyNoModels } from '../../molecules/list-models.js';
 import { formatProviders, listProviders } from '../../molecules/list-providers.js';
 import { type PromptOptions, prompt } from '../../molecules/prompt.js';
-import type { AskingArguments, FromFileArguments, ToFileArguments } from './parameters.js';
+import type { FromFileArguments, PromptArguments, ToFileArguments } from './parameters.js';
 import { pageOutput, runOutput } from './run-output.js';
 import type { ToolCallContext, ToolOutput } from './types.js';
 
-/** The shared arguments under the molecules' names. */
-function optionsOf(input: AskingArguments, { signal, onEvent }: ToolCallContext): PromptOptions {
+/** Converts the shared tool arguments to the molecules' options. */
+function optionsOf(input: PromptArguments, { signal, onEvent }: ToolCallContext): PromptOptions {
   const { system, files, schema, temperature } = input;
   const renamed = {
     models: input.models_prefixed_by_provider,
@@ -19,40 +19,40 @@ function optionsOf(input: AskingArguments, { signal, onEvent }: ToolCallContext)
   return { ...renamed, system, files, schema, temperature, signal, onEvent };
 }
 
-/** The same for a tool that reads its prompt from a file. */
+/** Converts the arguments of a tool that reads its prompt from a file. */
 function fileOptionsOf(input: FromFileArguments, call: ToolCallContext) {
   return { ...optionsOf(input, call), file: input.file, variables: input.variables };
 }
 
-/** The same for a tool that also saves its answers. */
+/** Converts the arguments of a tool that also saves its answers. */
 function saveOptionsOf(input: ToFileArguments, call: ToolCallContext) {
   return { ...fileOptionsOf(input, call), outputDir: input.output_dir, overwrite: input.overwrite };
 }
 
-/** A run's result at its end or at the call's deadline, whichever comes first. The run goes on. */
+/** Returns a run's result when it ends or the call's deadline passes. An unfinished run keeps going. */
 export async function reportRun(run: Run, { context, deadline }: ToolCallContext): Promise<ToolOutput> {
   await run.settled(deadline - Date.now());
   return runOutput(context, await run.report());
 }
 
-/** The tool `prompt`. */
-export async function askText(input: AskingArguments & { text: string }, call: ToolCallContext): Promise<ToolOutput> {
+/** Handles the `prompt` tool. */
+export async function askText(input: PromptArguments & { text: string }, call: ToolCallContext): Promise<ToolOutput> {
   return reportRun(await prompt(call.context, { ...optionsOf(input, call), text: input.text }), call);
 }
 
-/** The tool `prompt_from_file`. */
+/** Handles the `prompt_from_file` tool. */
 export async function askFromFile(input: FromFileArguments, call: ToolCallContext): Promise<ToolOutput> {
   const { promptFromFile } = await import('../../molecules/prompt-from-file.js');
   return reportRun(await promptFromFile(call.context, fileOptionsOf(input, call)), call);
 }
 
-/** The tool `prompt_from_file_to_file`. */
+/** Handles the `prompt_from_file_to_file` tool. */
 export async function askToFiles(input: ToFileArguments, call: ToolCallContext): Promise<ToolOutput> {
   const { promptFromFileToFile } = await import('../../molecules/prompt-from-file-to-file.js');
   return reportRun(await promptFromFileToFile(call.context, saveOptionsOf(input, call)), call);
 }
 
-/** The tool `ceo_and_board`. */
+/** Handles the `ceo_and_board` tool. */
 export async function askBoard(
   input: ToFileArguments & { ceo_model?: string },
   call: ToolCallContext,
@@ -61,13 +61,13 @@ export async function askBoard(
   return reportRun(await ceoAndBoard(call.context, { ...saveOptionsOf(input, call), ceoModel: input.ceo_model }), call);
 }
 
-/** The tool `list_providers`. */
+/** Handles the `list_providers` tool. */
 export async function showProviders({ context }: ToolCallContext): Promise<ToolOutput> {
   const listed = await listProviders(context);
   return { texts: [formatProviders(listed)], structured: { ...listed } };
 }
 
-/** The tool `list_models`. */
+/** Handles the `list_models` tool. */
 export async function showModels(
   input: { provider: string; filter?: string },
   call: ToolCallContext,
@@ -79,7 +79,7 @@ export async function showModels(
   return { texts: [text, `Note: ${note}`], structured: { models, notes: [note] } };
 }
 
-/** The tool `get_run`. */
+/** Handles the `get_run` tool. */
 export async function fetchRun(
   input: { run_id: string; index?: number; offset?: number },
   call: ToolCallContext,

@@ -1,14 +1,16 @@
 import type { Tool as ListedTool } from '@modelcontextprotocol/server';
 import type { Parameter, Tool } from './types.js';
 
-/** One argument's schema. It is flat and plain, since some clients reject a whole server for anything else. */
+/**
+ * Returns one argument's schema. It is kept simple, because some clients reject the whole server over a complex schema.
+ */
 function schemaOf({ type, description, schema }: Parameter) {
   if (schema) return schema;
   const shape = type === 'strings' || type === 'models' ? { type: 'array', items: { type: 'string' } } : { type };
   return description ? { ...shape, description } : shape;
 }
 
-/** A tool as `tools/list` shows it. */
+/** Converts a tool to its entry in `tools/list`. */
 export function listingOf({ name, title, description, parameters, output, annotations }: Tool): ListedTool {
   const shown = Object.entries(parameters).filter(([, parameter]) => !parameter.unadvertised);
   const required = shown.filter(([, parameter]) => parameter.required).map(([argument]) => argument);

@@ -13,7 +13,7 @@ import type { Context } from '../../engine/context.js';
 import { fillPrompt } from '../../molecules/fill-prompt.js';
 import { readServedPrompts } from './served-prompts.js';
 
-/** A folder's prompts, as `prompts/list` shows them. */
+/** Lists a folder's prompts for `prompts/list`. */
 export async function listPrompts(context: Context, folder: string): Promise<Prompt[]> {
   return (await readServedPrompts(context, folder)).map(({ prompt, tool: { name, title, parameters } }) => ({
     name,
@@ -21,7 +21,7 @@ export async function listPrompts(context: Context, folder: string): Promise<Pro
     description: prompt.description,
     arguments: Object.entries(parameters).flatMap(([argument, { schema, required }]) => {
       if (!schema) return [];
-      // A client sends only text, so the user must know when that is to be JSON.
+      // Clients send prompt arguments as text, so the description tells the user when to type JSON.
       const kind = Array.isArray(schema.enum)
         ? `One of ${schema.enum.join(', ')}`
         : schema.type !== 'string' && `A JSON ${schema.type}`;
@@ -34,7 +34,7 @@ export async function listPrompts(context: Context, folder: string): Promise<Pro
   }));
 }
 
-/** A part of a turn as MCP carries it. */
+/** Converts a part of a message to MCP content. */
 function contentOf(part: TextPart | FilePart): PromptMessage['content'] {
   if (part.type === 'text') return part;
   const { mediaType: mimeType, data, name = 'file' } = part;
@@ -42,7 +42,9 @@ function contentOf(part: TextPart | FilePart): PromptMessage['content'] {
   return { type: 'resource', resource: { uri: `attachment:${encodeURIComponent(name)}`, mimeType, blob: data } };
 }
 
-/** A prompt filled in, for the client's own model. MCP has no system role and no schema, so the user says both. */
+/**
+ * Renders a prompt for the client's own model. MCP prompts have no system role or schema, so both become user messages.
+ */
 export async function getPrompt(
   context: Context,
   folder: string,
@@ -51,17 +53,21 @@ export async function getPrompt(
   try {
     const { prompt } = (await readServedPrompts(context, folder)).find(({ tool }) => tool.name === name) ?? {};
     if (!prompt) throw new Error(`There is no prompt "${shorten(name, 80)}": see prompts/list.`);
-    // A form sends the fields that were left blank too.
+    // A client's form also sends the fields that were left blank.
     const variables = Object.fromEntries(Object.entries(given).filter(([, value]) => value !== ''));
     const { question, schema } = (await fillPrompt(context, prompt, { variables })).request;
-    /** A text as a message, if there is one. */
-    const said = (role: PromptMessage['role'], text?: string): PromptMessage[] =>
+    /** Returns a list with one text message, or an empty list if there is no text. */
+    const textMessage = (role: PromptMessage['role'], text?: string): PromptMessage[] =>
       text ? [{ role, content: { type: 'text', text } }] : [];
     const turns = question.messages.flatMap((message): PromptMessage[] => {
       if (message.role === 'user') return message.parts.map((part) => ({ role: 'user', content: contentOf(part) }));
-      return message.role === 'assistant' ? said('assistant', message.text) : [];
+      return message.role === 'assistant' ? textMessage('assistant', message.text) : [];
     });
-    const messages = [...said('user', question.system), ...turns, ...said('user', schema && schemaInstruction(schema))];
+    const messages = [
+      ...textMessage('user', question.system),
+      ...turns,
+      ...textMessage('user', schema && schemaInstruction(schema)),
+    ];
     return { description: prompt.description, messages };
   } catch (error) {
     throw new ProtocolError(ProtocolErrorCode.InvalidParams, context.redact.message(messageOf(error)));

@@ -8,15 +8,15 @@ const INSTRUCTIONS =
   'Asks other LLMs, several at once. Use prompt for a second opinion; list_providers shows who is ready. A pending or previewed answer is already paid for: fetch it with get_run.';
 
 /**
- * The MCP server of one connection, on any transport. The engine is asked for only when a tool is called, or when the
- * prompt files in `promptsDir` are listed.
+ * Creates the MCP server for one connection, on any transport. `getContext` is called only when a tool is called or the
+ * prompt files in `promptsDir` are listed, so the engine loads lazily.
  */
 export function createMcpServer(getContext: () => Promise<Context>, promptsDir?: string): Server {
   const server = new Server(
     { name: manifest.name, version: manifest.version },
     { capabilities: { tools: {}, ...(promptsDir && { prompts: {} }) }, instructions: INSTRUCTIONS },
   );
-  /** The built-in tools, and one for each prompt file. */
+  /** Returns the built-in tools, and one tool for each prompt file. */
   const allTools = async () => {
     if (!promptsDir) return TOOLS;
     const { readServedPrompts } = await import('./served-prompts.js');
@@ -34,7 +34,6 @@ export function createMcpServer(getContext: () => Promise<Context>, promptsDir?:
     return callTool(tool, params.arguments ?? {}, context, server, request);
   });
   if (promptsDir) {
-    /** The handlers of MCP's own prompts. */
     const prompts = () => import('./mcp-prompts.js');
     server.setRequestHandler('prompts/list', async () => ({
       prompts: await (await prompts()).listPrompts(await getContext(), promptsDir),

@@ -1,10 +1,10 @@
 import type { ArgumentsOf } from './types.js';
 
-/** A list of model strings, under any of its names. */
+/** A parameter that takes a list of model strings, with the aliases that it accepts. */
 export const MODELS = { type: 'models', aliases: ['models', 'model'] } as const;
 
-/** The parameters that every asking tool shares. */
-export const ASKING = {
+/** The parameters shared by every tool that sends a prompt. */
+export const PROMPT_PARAMETERS = {
   models_prefixed_by_provider: { ...MODELS, description: 'provider:model strings, as for prompt' },
   system: { type: 'string', description: 'System prompt' },
   files: { type: 'strings', description: 'Absolute paths of files, folders or globs to attach: text, images, PDFs' },
@@ -23,7 +23,7 @@ export const FROM_FILE = {
     description: 'Absolute path of the text file that holds the prompt',
   },
   variables: { type: 'object', description: 'Values for the template, if file ends in .prompt' },
-  ...ASKING,
+  ...PROMPT_PARAMETERS,
 } as const;
 
 /** The parameters of a tool that also saves its answers. */
@@ -33,8 +33,8 @@ export const TO_FILE = {
   overwrite: { type: 'boolean', description: 'Replace existing files. Default: new ones get -2, -3' },
 } as const;
 
-/** The arguments that every asking tool shares. */
-export type AskingArguments = ArgumentsOf<typeof ASKING>;
+/** The arguments shared by every tool that sends a prompt. */
+export type PromptArguments = ArgumentsOf<typeof PROMPT_PARAMETERS>;
 
 /** The arguments of a tool that reads its prompt from a file. */
 export type FromFileArguments = ArgumentsOf<typeof FROM_FILE>;

@@ -3,8 +3,8 @@ import type { Context } from '../../engine/context.js';
 import { slotsOf } from '../../engine/runs/fold.js';
 import { endsSlot } from '../../engine/runs/run.js';
 
-/** Some clients extend their timeout on each notification. */
-const TICK_MS = 5000;
+/** Progress is sent this often, because some clients extend their timeout on each notification. */
+const HEARTBEAT_MS = 5000;
 
 /** The fields of a progress notification. */
 export interface Progress {
@@ -13,24 +13,24 @@ export interface Progress {
   message: string;
 }
 
-/** Reports each slot's end, and a sign of life between them, until `stop`. */
+/** Sends a progress notification when each slot ends, and heartbeats in between, until `stop` is called. */
 export function trackProgress(context: Context, notify: (progress: Progress) => Promise<void>) {
   let models: string[] = [];
   let ended = 0;
   let ticks = 0;
   let sending: Promise<unknown> | undefined = Promise.resolve();
-  /** Sends in order, and only what the log holds. A client that has gone is no error. */
+  /** Sends notifications in order, each after the run log is flushed. A disconnected client is ignored. */
   const send = (message: string) => {
-    // The protocol wants a figure that always grows, also while no slot ends.
+    // MCP requires the progress value to increase with every notification, even when no slot has ended.
     const progress = { progress: ended + ticks / (ticks + 1), total: models.length || undefined, message };
     sending = sending?.then(() => context.runs.flush()).then(() => notify(progress).catch(() => {}));
   };
   const timer = setInterval(() => {
     ticks++;
     if (models.length === 0 || ended < models.length) send('Waiting for the models');
-  }, TICK_MS);
+  }, HEARTBEAT_MS);
   return {
-    /** Takes a run's event. */
+    /** Handles one event of the run. */
     onEvent(event: RunEvent): void {
       if (event.type === 'run-started') {
         models = slotsOf(event);
@@ -41,7 +41,7 @@ export function trackProgress(context: Context, notify: (progress: Progress) => 
       ticks = 0;
       send(`${models[event.slot ?? 0]} ${event.type === 'model-answered' ? 'answered' : 'failed'}`);
     },
-    /** Waits for what is on its way, since nothing may follow the result. */
+    /** Waits for pending notifications, because none may be sent after the result. */
     async stop(): Promise<void> {
       const last = sending;
       sending = undefined;

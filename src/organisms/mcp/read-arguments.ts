@@ -2,9 +2,9 @@ import { JustPromptError } from '../../atoms/shared/errors.js';
 import { shorten } from '../../atoms/shared/utils.js';
 import type { ArgumentsOf, ArgumentTypes, Parameters } from './types.js';
 
-/** What a string stands for where a client has sent JSON as text; any other value as it is. */
-function unstringed(value: unknown): unknown {
-  // Looked at first, since a failed parse is slow.
+/** Parses a value that a client sent as JSON inside a string. Any other value is returned unchanged. */
+function parseIfJson(value: unknown): unknown {
+  // The first character is checked before parsing, because a failed parse is slow.
   if (typeof value !== 'string' || !/^\s*[-\d[{"tfn]/i.test(value)) return value;
   try {
     return JSON.parse(
@@ -15,16 +15,16 @@ function unstringed(value: unknown): unknown {
   }
 }
 
-/** A list of strings, however it was sent. */
+/** Reads a list of strings from an array, a JSON string or a single string. */
 function readStrings(value: unknown): string[] | undefined {
-  const read = unstringed(value);
+  const read = parseIfJson(value);
   const list = Array.isArray(read) ? read : [value];
   return list.every((each) => typeof each === 'string') ? list : undefined;
 }
 
-/** A value if it passes a test, once read from any string that it came in. */
+/** Creates a reader that parses any JSON string, and returns the value only if it passes the test. */
 function readIf<T>(test: (value: unknown) => boolean): (value: unknown) => T | undefined {
-  return (value) => [unstringed(value)].find(test) as T | undefined;
+  return (value) => [parseIfJson(value)].find(test) as T | undefined;
 }
 
 const READERS: {
@@ -48,13 +48,13 @@ const READERS: {
   ],
 };
 
-/** Whether a value says nothing: clients send null, or an empty string, for what they leave out. */
+/** Whether an argument counts as omitted. Some clients send null or an empty string for those. */
 function isAbsent(value: unknown, type: keyof ArgumentTypes): boolean {
   const isText = type === 'string' || type === 'any';
-  return value === undefined || value === null || value === '' || (!isText && unstringed(value) === null);
+  return value === undefined || value === null || value === '' || (!isText && parseIfJson(value) === null);
 }
 
-/** A call's arguments as its tool declares them, and the names that it doesn't know. */
+/** Converts a call's arguments to their declared types, and lists the names that the tool doesn't know. */
 export function readArguments(parameters: Parameters, given: Record<string, unknown>) {
   const input: ArgumentsOf<Parameters> = {};
   const declared = Object.entries(parameters);
@@ -67,8 +67,8 @@ export function readArguments(parameters: Parameters, given: Record<string, unkn
     const [wanted, read] = READERS[type];
     if (value === undefined) {
       if (!required) continue;
-      const strangers = unknown.length > 0 ? ` This tool doesn't take: ${shorten(unknown.join(', '), 200)}.` : '';
-      throw new JustPromptError('invalid_input', `"${name}" is missing or empty: give ${wanted}.${strangers}`);
+      const unknownHint = unknown.length > 0 ? ` This tool doesn't take: ${shorten(unknown.join(', '), 200)}.` : '';
+      throw new JustPromptError('invalid_input', `"${name}" is missing or empty: give ${wanted}.${unknownHint}`);
     }
     input[name] = read(value);
     if (input[name] === undefined) {

@@ -1,7 +1,7 @@
 import type { RunResult, SlotResult } from '../../atoms/shared/result.js';
 import { isUnsaved } from '../../engine/runs/wire.js';
 
-/** The first block. Its forms are those of the Python just-prompt, which programs may parse. */
+/** Builds the first text block. It keeps the Python just-prompt's format, which programs may parse. */
 function mainText({ results, responses, filePaths }: RunResult): string {
   if (!filePaths) return results.map(({ model }, index) => `Model: ${model}\nResponse: ${responses[index]}`).join('\n');
   const ceo = results.find(({ role }) => role === 'ceo');
@@ -14,30 +14,30 @@ function mainText({ results, responses, filePaths }: RunResult): string {
   return `${undecided}Responses saved to:\n${filePaths.join('\n')}`;
 }
 
-/** A sum in dollars, to the precision that a small one needs. */
+/** Formats dollars to three significant digits, so that small amounts stay visible. */
 function dollars(sum: number): string {
-  // Not `toLocaleString`, whose first call loads locale data for longer than a whole call takes.
+  // This avoids `toLocaleString`, whose first use loads locale data and takes longer than a whole tool call.
   const decimals = Math.min(20, Math.max(0, 2 - Math.floor(Math.log10(sum))));
   return `$${sum.toFixed(decimals).replace(/(\.\d*[1-9])0+$|\.0+$/, '$1')}`;
 }
 
-/** What the first block doesn't say of one slot. */
+/** Returns the lines about one slot that the first block leaves out, such as notes and partial text. */
 export function slotLines(result: RunResult, slot: SlotResult, index: number): string[] {
   const { model, resolvedModel, status, failedBefore = [], notes, partialText, text } = slot;
   const named = resolvedModel?.slice(resolvedModel.indexOf(':')) ?? '';
-  const evident = !model.includes('|') && model.includes(named);
+  const namesModel = !model.includes('|') && model.includes(named);
   return [
     ...(result.filePaths && status !== 'ok' ? [result.responses[index] ?? ''] : []),
     ...failedBefore.map((before) => `Note (${model}): ${before.model} failed first. ${before.error.message}`),
-    ...(status === 'ok' && !evident ? [`Note (${model}): Answered by ${resolvedModel}.`] : []),
+    ...(status === 'ok' && !namesModel ? [`Note (${model}): Answered by ${resolvedModel}.`] : []),
     ...notes.map((note) => `Note (${model}): ${note}`),
     ...(partialText === undefined ? [] : [`Partial text (${model}):\n${partialText}`]),
     ...(isUnsaved(result, slot) ? [`Response (${model}):\n${text}`] : []),
   ];
 }
 
-/** The second block: notes, what the first has no place for, and the run's id. */
-function furtherText(result: RunResult): string {
+/** Builds the second text block, with the notes, the agreement, the cost and the run id. */
+function detailsText(result: RunResult): string {
   const { results, notes, agreement, decision, costUsd, unpriced, runId } = result;
   const saved = decision === undefined ? [] : results.flatMap(({ role, file }) => (role || !file ? [] : file));
   const votes = Object.entries(agreement ?? {}).map(([field, values]) => {
@@ -56,7 +56,7 @@ function furtherText(result: RunResult): string {
   ].join('\n');
 }
 
-/** A run as the two text blocks of a tool's result. */
+/** Formats a run as the two text blocks of a tool's result. */
 export function runTexts(result: RunResult): string[] {
-  return [mainText(result), furtherText(result)];
+  return [mainText(result), detailsText(result)];
 }

@@ -12,16 +12,16 @@ import { TOOLS } from './tools.js';
 import type { Parameters, Tool } from './types.js';
 
 const MODELS = 'models_prefixed_by_provider';
-/** What providers allow as a tool's argument; one that breaks this makes a client's every request fail. */
+/** The argument names that providers allow. A single invalid name would make every request of the client fail. */
 const ARGUMENT_NAME = /^[\w.-]{1,64}$/;
 
-/** A file of `--prompts`, as it is served. */
+/** A prompt file from the `--prompts` folder, and the tool that serves it. */
 export interface ServedPrompt {
   prompt: Dotprompt;
   tool: Tool;
 }
 
-/** A prompt file as a tool whose arguments are its variables. */
+/** Converts a prompt file to a tool whose arguments are the file's variables. */
 function toolOf(prompt: Dotprompt): Tool {
   const { schema } = prompt.variables;
   const parameters: Parameters = {};
@@ -30,7 +30,7 @@ function toolOf(prompt: Dotprompt): Tool {
       throw new Error(`"${name}" can't be a tool's argument: rename it.`);
     parameters[name] = { type: 'any', required: schema.required.includes(name), schema: flatSchema(property, schema) };
   }
-  // Inside a loop, a name may be the input's or an item's.
+  // A name used inside a template loop may be an input or a field of the item, so it is accepted but not advertised.
   for (const name of prompt.variables.known) parameters[name] ??= { type: 'any', unadvertised: true };
   parameters[MODELS] = {
     type: 'models',
@@ -43,7 +43,7 @@ function toolOf(prompt: Dotprompt): Tool {
     title,
     description: prompt.description || `Asks a model the prompt "${title}".`,
     ...{ parameters, output, annotations },
-    /** Fills the prompt in and sends it. */
+    /** Renders the prompt and sends it. */
     async handle({ [MODELS]: models, ...variables }, call) {
       const { context, signal, onEvent } = call;
       const options = { models: models as string[] | undefined, variables: compact(variables), signal, onEvent };
@@ -52,9 +52,10 @@ function toolOf(prompt: Dotprompt): Tool {
   };
 }
 
-/** Reads a folder's prompts, anew each time, so that an edit counts at once. A file with a fault is logged and left out. */
+/** Reads a folder's prompts on every call, so that edits apply immediately. An invalid file is logged and skipped. */
 export async function readServedPrompts({ files, log }: Context, folder: string): Promise<ServedPrompt[]> {
-  // Whoever started the server chose these files; what their templates attach is judged as the caller's.
+  // The operator chose these files, so they may be read. Files that their templates attach are still checked against
+  // the caller's access.
   const access = {
     ...files,
     confined: false,

@@ -1,4 +1,4 @@
-/** How much of each text fits in a shared room: short ones whole, and the rest in equal parts. */
+/** Divides `room` characters among texts. Short texts get their full length, and the others share the rest equally. */
 export function shareCap(lengths: number[], room: number): number[] {
   const shares = lengths.map(() => 0);
   const shortestFirst = lengths.map((length, index) => ({ length, index })).sort((a, b) => a.length - b.length);

@@ -1,6 +1,6 @@
 import { Writable } from 'node:stream';
 
-/** Keeps stdout for JSON-RPC: whatever else the process prints goes to stderr, until `release`. */
+/** Reserves stdout for JSON-RPC. Anything else that the process prints goes to stderr until `release` is called. */
 export function claimStdout(): { stream: Writable; release(): void } {
   const { stdout, stderr } = process;
   const { write } = stdout;
@@ -9,11 +9,10 @@ export function claimStdout(): { stream: Writable; release(): void } {
     decodeStrings: false,
     write: (chunk, encoding, done) => void write.call(stdout, chunk, encoding, done),
   });
-  // Every reply that waits for a slow client adds a listener.
+  // Each reply that is waiting for a slow client adds a listener, so Node's warning limit is removed.
   stream.setMaxListeners(0);
   return {
     stream,
-    /** Gives stdout back. */
     release() {
       stdout.write = write;
     },

@@ -1,4 +1,4 @@
-import { ASKING, FROM_FILE, MODELS, TO_FILE } from './parameters.js';
+import { FROM_FILE, MODELS, PROMPT_PARAMETERS, TO_FILE } from './parameters.js';
 import type { Parameters, Tool } from './types.js';
 
 /** Declares a tool, with its handler's input typed from its parameters. */
@@ -6,14 +6,14 @@ function tool<const P extends Parameters>(declaration: Tool<P>): Tool {
   return declaration as unknown as Tool;
 }
 
-/** The handlers, which the server needs only once a tool is called. */
+/** The handlers load on the first tool call, to keep startup fast. */
 const handlers = () => import('./handlers.js');
 
 const STRING = { type: 'string' };
 const STRINGS = { type: 'array', items: STRING };
 const RUN = { results: { type: 'array', items: { type: 'object' } }, run_id: STRING };
-const ASKS = { readOnlyHint: true, openWorldHint: true };
-const SAVES = { readOnlyHint: false, destructiveHint: true, openWorldHint: true };
+const READ_ONLY_ANNOTATIONS = { readOnlyHint: true, openWorldHint: true };
+const WRITING_ANNOTATIONS = { readOnlyHint: false, destructiveHint: true, openWorldHint: true };
 
 /** Every tool, in the order of `tools/list`. */
 export const TOOLS: Tool[] = [
@@ -24,13 +24,13 @@ export const TOOLS: Tool[] = [
       'Ask one or more LLMs the same question at once, for a second opinion or a comparison. They see only what you send, so include the context or attach files. Answers come in request order, and one failure leaves the rest alone. If an answer is pending, call get_run: asking again pays again.',
     parameters: {
       text: { type: 'string', required: true, aliases: ['prompt'], description: 'The prompt' },
-      ...ASKING,
+      ...PROMPT_PARAMETERS,
       models_prefixed_by_provider: {
         ...MODELS,
         description:
           'One provider:model per answer. Providers: openai (o), anthropic (a), gemini (g), groq (q), deepseek (d), ollama (l), more in list_providers. "o:auto" picks a current model of that provider; "all" asks every ready provider; "x|y" falls back from x to y. End with :low, :medium, :high or a budget like :4k to set reasoning. Omit for the default models.',
       },
-      files: { ...ASKING.files, aliases: ['file'] },
+      files: { ...PROMPT_PARAMETERS.files, aliases: ['file'] },
       schema: {
         type: 'object',
         description:
@@ -41,7 +41,7 @@ export const TOOLS: Tool[] = [
       temperature: { type: 'number' },
     },
     output: { responses: STRINGS, ...RUN },
-    annotations: ASKS,
+    annotations: READ_ONLY_ANNOTATIONS,
     handle: async (input, call) => (await handlers()).askText(input, call),
   }),
   tool({
@@ -50,7 +50,7 @@ export const TOOLS: Tool[] = [
     description: "Like prompt, with a file's text as the prompt.",
     parameters: FROM_FILE,
     output: { responses: STRINGS, ...RUN },
-    annotations: ASKS,
+    annotations: READ_ONLY_ANNOTATIONS,
     handle: async (input, call) => (await handlers()).askFromFile(input, call),
   }),
   tool({
@@ -60,7 +60,7 @@ export const TOOLS: Tool[] = [
       'Like prompt_from_file, but saves each answer as a Markdown file and returns the paths. Suits long answers.',
     parameters: TO_FILE,
     output: { file_paths: STRINGS, ...RUN },
-    annotations: SAVES,
+    annotations: WRITING_ANNOTATIONS,
     handle: async (input, call) => (await handlers()).askToFiles(input, call),
   }),
   tool({
@@ -73,7 +73,7 @@ export const TOOLS: Tool[] = [
       ceo_model: { type: 'string', description: 'provider:model that decides. Default: auto' },
     },
     output: { file_paths: STRINGS, decision: STRING, ...RUN },
-    annotations: SAVES,
+    annotations: WRITING_ANNOTATIONS,
     handle: async (input, call) => (await handlers()).askBoard(input, call),
   }),
   tool({
@@ -94,7 +94,7 @@ export const TOOLS: Tool[] = [
       filter: { type: 'string', description: 'Only ids that hold this text' },
     },
     output: { models: STRINGS },
-    annotations: ASKS,
+    annotations: READ_ONLY_ANNOTATIONS,
     handle: async (input, call) => (await handlers()).showModels(input, call),
   }),
   tool({

@@ -2,7 +2,7 @@ import type { JsonSchema } from '../../atoms/shared/data-types.js';
 import type { RunEvent } from '../../atoms/shared/events.js';
 import type { Context } from '../../engine/context.js';
 
-/** What each type of argument is read as. `models` is a list that may also come with commas. */
+/** Maps each argument type to its TypeScript type. `models` is a list that also accepts a comma-separated string. */
 export interface ArgumentTypes {
   string: string;
   integer: number;
@@ -11,7 +11,7 @@ export interface ArgumentTypes {
   object: Record<string, unknown>;
   strings: string[];
   models: string[];
-  /** Passed on as it came, to a handler that checks it. */
+  /** Passed unchanged to the handler, which validates it. */
   any: unknown;
 }
 
@@ -19,12 +19,12 @@ export interface ArgumentTypes {
 export interface Parameter {
   type: keyof ArgumentTypes;
   description?: string;
-  /** What `tools/list` shows, where the type doesn't say it all. */
+  /** The schema to show in `tools/list`, when `type` alone is not enough. */
   schema?: JsonSchema;
   required?: boolean;
-  /** Other names that are accepted, and not advertised. */
+  /** Other names that are accepted but not advertised. */
   aliases?: readonly string[];
-  /** Accepted, and left out of `tools/list` to keep that small. */
+  /** The argument is accepted, but left out of `tools/list` to keep the listing small. */
   unadvertised?: boolean;
 }
 
@@ -36,10 +36,10 @@ export type ArgumentsOf<P extends Parameters> = {
   [Name in keyof P]: ArgumentTypes[P[Name]['type']] | (P[Name]['required'] extends true ? never : undefined);
 };
 
-/** One call of a tool. */
+/** What a handler knows about the current tool call. */
 export interface ToolCallContext {
   context: Context;
-  /** Fires when the client cancels, and never once the result has been returned. */
+  /** Aborts when the client cancels the call, but never after the result has been returned. */
   signal: AbortSignal;
   /** When the result is due, in milliseconds since 1970; infinite under `--wait 0`. */
   deadline: number;
@@ -47,14 +47,14 @@ export interface ToolCallContext {
   onEvent?: (event: RunEvent) => void;
 }
 
-/** A tool's result in both its forms. Each is complete without the other. */
+/** A tool's result as text and as structured content. Each form is complete without the other. */
 export interface ToolOutput {
   texts: string[];
   structured: Record<string, unknown>;
   isError?: boolean;
 }
 
-/** All that there is to say of a tool. Its handler loads its code on first use. */
+/** The definition of a tool. Its handler loads its code on first use. */
 export interface Tool<P extends Parameters = Parameters> {
   name: string;
   title: string;

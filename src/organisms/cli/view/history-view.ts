@@ -2,16 +2,16 @@ import type { Message } from '../../../atoms/shared/data-types.js';
 import type { RunSummary } from '../../../atoms/store/types.js';
 import type { RunRecord } from '../../../engine/runs/read-run.js';
 import type { UsageReport } from '../../../molecules/history.js';
-import { count, counted, dollars, localTime } from './format.js';
+import { count, dollars, localTime, pluralize } from './format.js';
 import type { Output } from './output.js';
-import { heading, printNamed, printSummary } from './run-view.js';
+import { heading, printLabelledAnswers, printSummary } from './run-view.js';
 import type { Screen } from './screen.js';
 import { MODEL_COLUMN, type Row, table } from './table.js';
 
-/** How much of an attached text a terminal shows. */
-const LINES_OF_ATTACHMENT = 5;
+/** The number of lines of an attached text that are shown in a terminal. */
+const ATTACHMENT_PREVIEW_LINES = 5;
 
-/** Prints a line per run. A narrow terminal does without the cost. */
+/** Prints one line per run. The cost column is left out on a narrow terminal. */
 export function printRuns(out: Screen, runs: RunSummary[]): void {
   const narrow = out.width < 60;
   const rows = runs.map(({ runId, time, answered, failed = 0, costUsd, title }): Row => {
@@ -24,25 +24,29 @@ export function printRuns(out: Screen, runs: RunSummary[]): void {
   });
   const cost = narrow ? [] : [{ title: 'cost', right: true }];
   out.lines(
-    table(out, [{ title: 'run' }, { title: 'time' }, { title: 'ok' }, ...cost, { title: 'prompt', least: 20 }], rows),
+    table(
+      out,
+      [{ title: 'run' }, { title: 'time' }, { title: 'ok' }, ...cost, { title: 'prompt', minWidth: 20 }],
+      rows,
+    ),
   );
 }
 
-/** A turn as text. What came before the question is attached matter, of which a terminal gets the opening. */
+/** Formats a message. The parts before the last are attachments, and `brief` shows only their first lines. */
 function textOf(message: Message, brief: boolean): string {
   if (message.role === 'assistant') return message.text;
   if (message.role === 'tool') return message.results.map(({ name, content }) => `${name}: ${content}`).join('\n');
   const texts = message.parts.map((part, index) => {
     if (part.type === 'file') return `[${part.name ?? part.mediaType}]`;
     const lines = part.text.trimEnd().split('\n');
-    const more = lines.length - LINES_OF_ATTACHMENT;
+    const more = lines.length - ATTACHMENT_PREVIEW_LINES;
     if (!brief || index === message.parts.length - 1 || more <= 1) return lines.join('\n');
-    return [...lines.slice(0, LINES_OF_ATTACHMENT), `[${counted(more, 'more line')}]`].join('\n');
+    return [...lines.slice(0, ATTACHMENT_PREVIEW_LINES), `[${pluralize(more, 'more line')}]`].join('\n');
   });
   return texts.join('\n\n');
 }
 
-/** Prints a run's prompt, its answers and its figures. */
+/** Prints a run's prompt, its answers and its summary. */
 export function printRun(output: Output, { start, result }: RunRecord): void {
   const { out } = output;
   const names = { user: 'Prompt', assistant: 'Assistant', tool: 'Tools' };
@@ -55,7 +59,7 @@ export function printRun(output: Output, { start, result }: RunRecord): void {
     out.endLine();
     if (out.isTerminal) out.lines(['']);
   }
-  printNamed(out, result.results);
+  printLabelledAnswers(out, result.results);
   printSummary(output, result);
 }
 
@@ -73,6 +77,6 @@ export function printUsage(out: Screen, { since, models, total }: UsageReport): 
   });
   const figures = ['calls', 'in', 'out', 'cost'].map((title) => ({ title, right: true }));
   out.lines(table(out, [MODEL_COLUMN, ...figures], rows));
-  const unpriced = total.unpricedCalls > 0 ? ` ${counted(total.unpricedCalls, 'call')} had no known price.` : '';
+  const unpriced = total.unpricedCalls > 0 ? ` ${pluralize(total.unpricedCalls, 'call')} had no known price.` : '';
   out.say(`Since ${since} (UTC).${unpriced}`, 'dim');
 }

@@ -6,32 +6,31 @@ import { type Column, table } from './table.js';
 
 const FRAME_MS = 100;
 const SPINNER = '⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏';
-/** For the estimate that stands until the provider reports its count. */
+/** Used to estimate the token count until the provider reports the real one. */
 const CHARACTERS_PER_TOKEN = 4;
-const COLUMNS: Column[] = [{ least: 0, keepsEnd: true }, {}, { right: true }, { right: true }];
-const ENDS: Record<string, [string, Style]> = { done: ['✓', 'green'], failed: ['✗', 'red'] };
+const COLUMNS: Column[] = [{ minWidth: 0, truncateMiddle: true }, {}, { right: true }, { right: true }];
+const END_MARKS: Record<string, [string, Style]> = { done: ['✓', 'green'], failed: ['✗', 'red'] };
 
-/** What is shown of one slot. */
+/** The displayed state of one slot. */
 interface Line {
   model: string;
   state: string;
   began?: number;
   ms?: number;
   tokens: number;
-  /** Of the request under way. */
+  /** The characters received so far in the current request. */
   characters: number;
 }
 
-/** A redrawn line per slot, with its state, time and tokens. */
+/** Shows a live line for each slot, with its state, elapsed time and token count. */
 export class LiveLines {
   private slots: Line[] = [];
   private timer?: NodeJS.Timeout;
 
-  /** Makes the lines, which appear when a run starts. */
   constructor(private readonly screen: Screen) {}
 
-  /** Takes a run's event. */
-  take(event: RunEvent): void {
+  /** Updates the lines from a run's event. */
+  onEvent(event: RunEvent): void {
     if (event.type === 'run-started' && this.screen.rich) {
       this.slots = slotsOf(event).map((model) => ({ model, state: 'queued', tokens: 0, characters: 0 }));
       this.timer = setInterval(() => this.draw(), FRAME_MS);
@@ -52,13 +51,13 @@ export class LiveLines {
     else if (event.type === 'model-failed') Object.assign(line, { state: 'failed', ms: event.ms });
   }
 
-  /** Takes the lines away for good. */
+  /** Stops redrawing and erases the lines. */
   stop(): void {
     clearInterval(this.timer);
     this.screen.pin([]);
   }
 
-  /** Draws the slots; where there are more than fit, those under way come first. */
+  /** Draws the lines. If they don't all fit on the screen, unfinished slots come first. */
   private draw(): void {
     const { screen, slots } = this;
     const now = Date.now();
@@ -66,18 +65,18 @@ export class LiveLines {
       slots.length <= screen.height
         ? slots
         : slots
-            .toSorted((one, other) => Number(one.state in ENDS) - Number(other.state in ENDS))
+            .toSorted((one, other) => Number(one.state in END_MARKS) - Number(other.state in END_MARKS))
             .slice(0, screen.height - 1);
     const narrow = screen.width < 60;
     const rows = fitting.map(({ model, state, began, ms = began && now - began, tokens, characters }) => {
       const total = tokens + Math.ceil(characters / CHARACTERS_PER_TOKEN);
       const amount = total > 0 ? `${characters > 0 ? '~' : ''}${count(total)}${narrow ? '' : ' tokens'}` : '';
-      // Padded to what they grow to, so that the columns keep still.
+      // The cells are padded to their final width, so that the columns don't shift.
       const time = (ms === undefined ? '' : duration(ms)).padStart(5);
       return { cells: [model, state.padEnd(8), time, amount.padStart(narrow ? 4 : 11)] };
     });
     const lines = table(screen, COLUMNS, rows, screen.width - 3).map((text, index) => {
-      const [mark, style] = ENDS[fitting[index]?.state ?? ''] ?? [
+      const [mark, style] = END_MARKS[fitting[index]?.state ?? ''] ?? [
         SPINNER.charAt((now / FRAME_MS) % SPINNER.length),
         'yellow',
       ];

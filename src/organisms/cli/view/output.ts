@@ -1,7 +1,7 @@
 import type { Context } from '../../../engine/context.js';
 import type { Screen } from './screen.js';
 
-/** What a view needs to print: the two screens, and the engine's context. */
+/** The engine's context and the two output streams, which is all that a view needs. */
 export interface Output {
   context: Context;
   out: Screen;

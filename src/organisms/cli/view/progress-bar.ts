@@ -2,22 +2,21 @@ import { count, duration } from './format.js';
 import type { Screen } from './screen.js';
 
 const FRAME_MS = 100;
-const WIDEST = 30;
+const MAX_BAR_WIDTH = 30;
 
-/** Shows how far many calls have come: on a rich screen as a bar that is redrawn, elsewhere as a line per tenth. */
+/** Shows a batch's progress. A rich terminal gets a bar that is redrawn, and other streams get a new line every 10%. */
 export class ProgressBar {
   private done = 0;
   private failed = 0;
   private began = { time: 0, done: 0 };
   private timer?: NodeJS.Timeout;
 
-  /** Makes the bar of so many calls. */
   constructor(
     private readonly screen: Screen,
     private readonly total: number,
   ) {}
 
-  /** Shows the bar, with some calls done already. */
+  /** Starts showing the bar. `done` is the number of calls that are already complete. */
   start(done: number): void {
     this.done = done;
     this.began = { time: Date.now(), done };
@@ -31,21 +30,20 @@ export class ProgressBar {
     if (!this.screen.rich && Math.floor((10 * this.done) / this.total) > tenths) this.screen.say(this.counts());
   }
 
-  /** Takes the bar away. */
+  /** Stops redrawing and erases the bar. */
   stop(): void {
     clearInterval(this.timer);
     this.screen.pin([]);
   }
 
-  /** How many are done, and how many of them failed. */
   private counts(): string {
     return `${count(this.done)}/${count(this.total)}${this.failed > 0 ? `, ${count(this.failed)} failed` : ''}`;
   }
 
-  /** Draws the bar, with the time left where there is room. */
+  /** Draws the bar, and the estimated time left if it fits. */
   private draw(): void {
     const { screen, done, total, began } = this;
-    const cells = Math.min(WIDEST, Math.floor(screen.width / 3));
+    const cells = Math.min(MAX_BAR_WIDTH, Math.floor(screen.width / 3));
     const full = Math.floor((cells * done) / total);
     const pace = (Date.now() - began.time) / (done - began.done);
     const left = Number.isFinite(pace) ? `, ${duration(pace * (total - done)).replace(/\.\d/, '')} left` : '';

@@ -6,16 +6,16 @@ import type { Output } from './output.js';
 import type { Screen, Style } from './screen.js';
 import { type Column, MODEL_COLUMN, type Row, table } from './table.js';
 
-const FIGURES = ['time', 'in', 'out', 'cost'].map((title) => ({ title, right: true }));
-const COLUMNS: Column[] = [MODEL_COLUMN, ...FIGURES];
+const USAGE_COLUMNS = ['time', 'in', 'out', 'cost'].map((title) => ({ title, right: true }));
+const COLUMNS: Column[] = [MODEL_COLUMN, ...USAGE_COLUMNS];
 
-/** A slot's name: as typed, unless that doesn't tell who answered. */
+/** Returns the model string as typed, or the resolved model if the typed one doesn't show which model answered. */
 function nameOf({ model, resolvedModel = model, role }: SlotResult): string {
-  const evident = !model.includes('|') && model.includes(resolvedModel.slice(resolvedModel.indexOf(':')));
-  return `${role ? 'CEO ' : ''}${evident ? model : resolvedModel}`;
+  const namesModel = !model.includes('|') && model.includes(resolvedModel.slice(resolvedModel.indexOf(':')));
+  return `${role ? 'CEO ' : ''}${namesModel ? model : resolvedModel}`;
 }
 
-/** A rule across a terminal, with a name in it. */
+/** Returns a horizontal rule with a name in it. */
 export function heading(screen: Screen, name: string): string {
   const width = Math.min(screen.width, 80);
   const shown = oneLine(name, width - 6);
@@ -23,8 +23,8 @@ export function heading(screen: Screen, name: string): string {
   return `${screen.paint('dim', '──')} ${screen.paint('bold', shown)} ${screen.paint('dim', rest)}`;
 }
 
-/** Prints slots' texts under their names, with what a failed one had written. */
-export function printNamed(out: Screen, slots: SlotResult[]): void {
+/** Prints each answer under its model's name, including the partial text of a failed one. */
+export function printLabelledAnswers(out: Screen, slots: SlotResult[]): void {
   for (const [index, slot] of slots.filter(({ text, partialText }) => text ?? partialText).entries()) {
     const whole = slot.status === 'ok';
     const name = whole ? nameOf(slot) : `${nameOf(slot)} (unfinished)`;
@@ -35,25 +35,25 @@ export function printNamed(out: Screen, slots: SlotResult[]): void {
   }
 }
 
-/** Prints what was asked for: the answers, a board's decision, or the files that hold the answers. */
+/** Prints the main output, which is the answers, a board's decision, or the paths of the saved answers. */
 export function printAnswers({ out }: Output, result: RunResult): void {
   const { results, filePaths, decision } = result;
   const [first] = results;
   if (decision !== undefined) out.prose(decision);
-  // With no decision, the members' answers are all that there is.
-  else if (results.some(({ role }) => role)) printNamed(out, results);
+  // The CEO failed to decide, so print the members' answers instead.
+  else if (results.some(({ role }) => role)) printLabelledAnswers(out, results);
   else if (filePaths) {
     for (const path of filePaths) out.text(`${path}\n`);
-    printNamed(
+    printLabelledAnswers(
       out,
       results.filter((slot) => slot.partialText || isUnsaved(result, slot)),
     );
-  } else if (results.length > 1) printNamed(out, results);
+  } else if (results.length > 1) printLabelledAnswers(out, results);
   else out.prose(first?.text ?? first?.partialText ?? '');
 }
 
-/** The notes and the errors, and the fields on which the models differ. */
-function remarksOn({ results, notes, agreement = {} }: RunResult): [text: string, style?: Style][] {
+/** Collects the notes, the errors and the fields on which the models disagree. */
+function collectRemarks({ results, notes, agreement = {} }: RunResult): [text: string, style?: Style][] {
   const remarks: [string, Style?][] = [];
   for (const { model, error, failedBefore = [], notes: own } of results) {
     const passed = failedBefore.map((before) => `${before.model} failed first. ${before.error.message}`);
@@ -68,8 +68,8 @@ function remarksOn({ results, notes, agreement = {} }: RunResult): [text: string
   return remarks;
 }
 
-/** The table of time, tokens and cost. */
-function figures(err: Screen, { results, usage, costUsd, unpriced }: RunResult): string[] {
+/** Builds the table of time, tokens and cost. */
+function usageTable(err: Screen, { results, usage, costUsd, unpriced }: RunResult): string[] {
   const rows = results.map((slot): Row => {
     const time = { ok: duration(slot.ms ?? 0), error: 'failed', pending: 'pending' }[slot.status];
     const cells = [
@@ -88,15 +88,15 @@ function figures(err: Screen, { results, usage, costUsd, unpriced }: RunResult):
   return table(err, COLUMNS, rows);
 }
 
-/** Prints all that is no answer, on stderr. */
+/** Prints everything except the answers to stderr: notes, errors, usage and the run id. */
 export function printSummary({ out, err, context }: Output, result: RunResult): void {
   const printed = result.results.some(({ text, partialText }) => text ?? partialText);
   if (out.isTerminal) out.endLine();
-  // A pipe's reader may have left the cursor in mid-line, since the answer's bytes get no line end from us.
+  // A piped answer gets no trailing newline, so the program that read it may have left the cursor in mid-line.
   if (printed && (err.isTerminal || !out.isTerminal)) err.lines(['']);
-  const remarks = remarksOn(result);
+  const remarks = collectRemarks(result);
   for (const [text, style] of remarks) err.say(text, style);
   if (result.results.some(({ role }) => role)) for (const path of result.filePaths ?? []) err.text(`Saved ${path}\n`);
-  if (printed || result.usage) err.lines([...(remarks.length > 0 ? [''] : []), ...figures(err, result)]);
+  if (printed || result.usage) err.lines([...(remarks.length > 0 ? [''] : []), ...usageTable(err, result)]);
   if (context.settings.history) err.say(`run ${result.runId}`, 'dim');
 }

@@ -9,14 +9,17 @@ const GAP = 2;
 export interface Column {
   title?: string;
   right?: boolean;
-  /** It may be cut down to this width; where that is not enough, it gets a line of its own. One column has this. */
-  least?: number;
-  /** It is cut in the middle, since its values may differ only at their ends. */
-  keepsEnd?: boolean;
+  /**
+   * Lets this column shrink to the given width. If the table is still too wide, the column moves to its own line. Only
+   * one column may set this.
+   */
+  minWidth?: number;
+  /** Truncates values in the middle, because they may differ only at their ends. */
+  truncateMiddle?: boolean;
 }
 
 /** The column of model strings. */
-export const MODEL_COLUMN: Column = { title: 'model', least: 24, keepsEnd: true };
+export const MODEL_COLUMN: Column = { title: 'model', minWidth: 24, truncateMiddle: true };
 
 /** A row of a table. */
 export interface Row {
@@ -24,39 +27,39 @@ export interface Row {
   style?: Style;
 }
 
-/** Rows as aligned lines that fit the screen, under their titles if the columns have any. */
+/** Formats rows as aligned lines that fit the screen, with a header row if any column has a title. */
 export function table(screen: Screen, columns: Column[], body: Row[], room = screen.width): string[] {
   const titles = columns.map(({ title = '' }) => title);
   const rows = [...(titles.some(Boolean) ? [{ cells: titles, style: 'dim' as const }] : []), ...body];
   const widths = columns.map((_, index) =>
     rows.reduce((widest, { cells }) => Math.max(widest, stringWidth(oneLine(cells[index] ?? ''))), 0),
   );
-  const elastic = columns.findIndex(({ least }) => least !== undefined);
-  /** By how much a row is too wide, with such gaps. */
+  const flexible = columns.findIndex(({ minWidth }) => minWidth !== undefined);
+  /** Returns how many columns too wide a row is with the given gap. */
   const excessWith = (gap: number) => widths.reduce((sum, width) => sum + width + gap, -gap) - room;
   const gap = excessWith(GAP) > 0 && excessWith(1) <= 0 ? 1 : GAP;
   const excess = excessWith(gap);
-  const left = (widths[elastic] ?? 0) - Math.max(0, excess);
-  const stacked = excess > 0 && left < (columns[elastic]?.least ?? 0);
-  if (elastic >= 0) widths[elastic] = left;
+  const left = (widths[flexible] ?? 0) - Math.max(0, excess);
+  const stacked = excess > 0 && left < (columns[flexible]?.minWidth ?? 0);
+  if (flexible >= 0) widths[flexible] = left;
 
-  /** A cell at its column's width. */
+  /** Truncates or pads a cell to its column's width. */
   const padded = (cell: string, index: number) => {
-    const text = oneLine(cell, widths[index], columns[index]?.keepsEnd);
+    const text = oneLine(cell, widths[index], columns[index]?.truncateMiddle);
     const padding = ' '.repeat(Math.max(0, (widths[index] ?? 0) - stringWidth(text)));
     return columns[index]?.right ? padding + text : text + padding;
   };
   return rows.flatMap(({ cells, style }) => {
-    const shown = cells.flatMap((cell, index) => (stacked && index === elastic ? [] : padded(cell, index)));
+    const shown = cells.flatMap((cell, index) => (stacked && index === flexible ? [] : padded(cell, index)));
     const line = shown.join(' '.repeat(gap)).trimEnd();
-    const above = cells === titles ? [] : [oneLine(cells[elastic] ?? '', room, columns[elastic]?.keepsEnd)];
+    const above = cells === titles ? [] : [oneLine(cells[flexible] ?? '', room, columns[flexible]?.truncateMiddle)];
     const lines = stacked ? [...above, `  ${line}`] : [line];
     return lines.map((each) => screen.paint(style, each));
   });
 }
 
-/** Names with a text each, which is wrapped beside its name or, on a narrow terminal, below it. */
-export function hanging(screen: Screen, rows: Row[]): string[] {
+/** Formats names with their descriptions. A description wraps beside its name, or below it on a narrow terminal. */
+export function definitionList(screen: Screen, rows: Row[]): string[] {
   const names = rows.map(({ cells: [name = ''] }) => oneLine(name));
   const indent = Math.max(...names.map((name) => stringWidth(name))) + GAP;
   return rows.flatMap(({ cells: [, text = ''], style }, index) => {

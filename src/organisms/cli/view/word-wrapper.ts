@@ -1,29 +1,29 @@
 import stringWidth from 'string-width';
 
-/** A line end, or a word with the spaces before it. Scripts without spaces may break after any character. */
+/** Matches a newline, or a word with its leading spaces. CJK text has no spaces, so each character counts as a word. */
 const TOKEN = /\n|[^\S\n]*(?:[\u3000-\u9fff]|[^\s\u3000-\u9fff]{1,200})|[^\S\n]+/g;
 
-/** How code, JSON, a table or a shell's command begins, into which a line end must not be put. */
+/** Matches the start of a line of code, JSON, a table or a shell command. Such lines are never wrapped. */
 const VERBATIM = /^(?:\s{4}|\s*\t|\s*[{["|$])/;
 
-/** Breaks prose between words as it arrives. Code is left to the terminal, so that it can be copied. */
-export class Flow {
-  /** The last word, which the next piece may continue. */
+/** Wraps streamed prose at word boundaries. Code is left unwrapped, so that it can be copied. */
+export class WordWrapper {
+  /** The last word is held back, because the next piece may continue it. */
   private held = '';
   private column = 0;
   private verbatim?: boolean;
   private fenced = false;
 
-  /** What can be shown once this piece has come; with `last`, all that is left. */
+  /** Adds a piece of text and returns what is ready to print. With `last`, it also returns the held word. */
   push(piece: string, width: number, last = false): string {
     const tokens = (this.held + piece).match(TOKEN) ?? [];
     this.held = last || tokens.at(-1) === '\n' ? '' : (tokens.pop() ?? '');
     const shown = tokens.map((token) => this.place(token, width)).join('');
-    if (last) Object.assign(this, new Flow());
+    if (last) Object.assign(this, new WordWrapper());
     return shown;
   }
 
-  /** A word, on the next line if it fits only there. */
+  /** Returns the token, after a newline if it only fits on the next line. */
   private place(token: string, width: number): string {
     if (token === '\n') {
       this.column = 0;
