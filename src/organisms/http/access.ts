@@ -9,9 +9,8 @@ import type { Context } from '../../engine/context.js';
 import { HttpError } from './errors.js';
 import type { Env } from './types.js';
 
-/** Refuses a `Host` or an `Origin` that is foreign, which is how a web page would reach a server on this machine. */
+/** Rejects an unknown `Host` or `Origin` header, so that a web page can't reach a server on this machine. */
 export function checkHosts(allowed: string[]): MiddlewareHandler<Env> {
-  /** Refuses one header's value. */
   const check = (header: string, value: string, name: string | undefined) => {
     if (name && (isLoopback(name) || allowed.includes(name))) return;
     const step = name ? ` If the name is yours, start the server with --allow-host ${shorten(name, 100)}.` : '';
@@ -20,21 +19,20 @@ export function checkHosts(allowed: string[]): MiddlewareHandler<Env> {
   return ({ env }, next) => {
     const { host = '', origin } = env.incoming.headers;
     check('Host', host, hostnameOf(host));
-    // An origin always has a scheme, but for the `null` of a sandboxed page.
+    // An origin always has a scheme, except for the `null` that a sandboxed page sends.
     if (origin !== undefined) check('Origin', origin, origin.includes('://') ? hostnameOf(origin) : undefined);
     return next();
   };
 }
 
-/** What a secret is looked up by, so that the time of a look-up says nothing of the secret. */
+/** Tokens are looked up by their hash, so that the lookup's timing reveals nothing about the secret. */
 function digestOf(secret: string): string {
   return createHash('sha256').update(secret).digest('base64');
 }
 
-/** Demands a bearer token where there are any, and gives the request the engine as its caller sees it. */
-export function identify(shared: Context, tokens: Token[]): MiddlewareHandler<Env> {
+/** Requires a bearer token if any are configured, and gives the request a context that belongs to the token's owner. */
+export function authenticate(shared: Context, tokens: Token[]): MiddlewareHandler<Env> {
   const names = new Map(tokens.map(({ name, secret }) => [digestOf(secret), name]));
-  /** The name that a header's token belongs to. */
   const ownerOf = (authorization = '') => {
     const secret = /^Bearer +(\S+)$/i.exec(authorization)?.[1];
     const name = secret && names.get(digestOf(secret));

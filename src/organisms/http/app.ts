@@ -3,8 +3,8 @@ import type { HttpSettings } from '../../atoms/settings/http-settings.js';
 import { JustPromptError } from '../../atoms/shared/errors.js';
 import { shorten } from '../../atoms/shared/utils.js';
 import type { Context } from '../../engine/context.js';
-import { checkHosts, identify } from './access.js';
-import { Bodies } from './bodies.js';
+import { authenticate, checkHosts } from './access.js';
+import { BodyReader } from './body-reader.js';
 import { describeError } from './errors.js';
 import { createMcpRoute } from './mcp.js';
 import { chatCompletions } from './openai/chat.js';
@@ -14,19 +14,22 @@ import { createPageFiles } from './page/files.js';
 import { createPageApi } from './page/routes.js';
 import type { App } from './types.js';
 
-/** All the routes. `ending` fires when a server that is stopping has no call left: a stream with no end of its own ends then. */
+/**
+ * Creates the app with all its routes. `ending` aborts once a stopping server has no calls left, which closes
+ * open-ended streams.
+ */
 export function createApp(context: Context, settings: HttpSettings, ending: AbortSignal): App {
-  // An address that is pasted into a client's config often ends with a slash.
+  // A URL pasted into a client's config often has a trailing slash.
   const app: App = new Hono({ strict: false });
-  const bodies = new Bodies();
+  const bodies = new BodyReader();
   app.use(checkHosts(settings.allowHosts));
 
-  // These need no token, so none of them may give data or spend money.
+  // These routes need no token, so they must never return data or spend money.
   app.get('/healthz', (exchange) => exchange.json({ status: 'ok' }));
   app.route('/', createPageFiles());
 
-  // From here on a route finds the engine, as its caller sees it, in `exchange.var.context`.
-  app.use(identify(context, settings.tokens));
+  // The routes below this line get the caller's context in `exchange.var.context`.
+  app.use(authenticate(context, settings.tokens));
   app.use((exchange, next) => {
     exchange.set('bodies', bodies);
     return next();

@@ -2,10 +2,13 @@ import type { ContentfulStatusCode } from 'hono/utils/http-status';
 import { type ErrorKind, JustPromptError, toFailure } from '../../atoms/shared/errors.js';
 import type { Context } from '../../engine/context.js';
 
-type Verdict = [status: ContentfulStatusCode, type: string, retry: boolean, code?: string];
+type ErrorResponse = [status: ContentfulStatusCode, type: string, retry: boolean, code?: string];
 
-/** A provider's refusal of the server's key is a 502: a 401 would tell callers that their own token is wrong. */
-const VERDICTS: Record<ErrorKind, Verdict> = {
+/**
+ * The response for each kind of error. A provider rejecting the server's key is a 502, because a 401 would tell callers
+ * that their own token is wrong.
+ */
+const ERROR_RESPONSES: Record<ErrorKind, ErrorResponse> = {
   invalid_input: [400, 'invalid_request_error', false],
   bad_request: [400, 'invalid_request_error', false],
   unsupported: [400, 'invalid_request_error', false],
@@ -33,9 +36,9 @@ const VERDICTS: Record<ErrorKind, Verdict> = {
   timeout: [504, 'server_error', false],
 };
 
-/** A refusal that says more than its kind does. */
+/** An error with its own HTTP status, instead of the status that its kind maps to. */
 export class HttpError extends JustPromptError {
-  /** Makes a refusal with a status, and perhaps the parameter at fault and a code of its own. */
+  /** `more` can name the invalid parameter, and set an error code and response headers. */
   constructor(
     readonly status: ContentfulStatusCode,
     message: string,
@@ -45,13 +48,13 @@ export class HttpError extends JustPromptError {
   }
 }
 
-/** Anything thrown as a response in OpenAI's shape, without secrets. */
+/** Converts any thrown value to an error response in OpenAI's format, with secrets redacted. */
 export function describeError({ log, redact }: Context, error: unknown) {
   const { kind, message } = toFailure(error);
   if (kind === 'internal') log.error((error as Error | undefined)?.stack ?? message);
-  const [status, type, retry, code = kind] = VERDICTS[kind];
+  const [status, type, retry, code = kind] = ERROR_RESPONSES[kind];
   const own = error instanceof HttpError ? error : undefined;
-  // OpenAI's clients heed this. The router has made its attempts already, and theirs would multiply them.
+  // OpenAI's clients obey this header. The engine has already retried, and client retries would multiply the attempts.
   const headers: Record<string, string> = { 'x-should-retry': String(retry), ...own?.more.headers };
   if (retry) headers['retry-after'] = String(Math.ceil(((error as JustPromptError).retryAfterMs || 1000) / 1000));
   const fields = {

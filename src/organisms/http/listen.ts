@@ -8,24 +8,29 @@ import { waitAtMost } from '../../atoms/shared/waiting.js';
 import type { Context } from '../../engine/context.js';
 import { createApp } from './app.js';
 import { describeError } from './errors.js';
-import { warnOfSetUp } from './set-up-warnings.js';
+import { warnAboutSetup } from './setup-warnings.js';
 
-/** Longer than the 60 s for which load balancers keep an idle connection, so that they never reuse a closed one. */
+/**
+ * Load balancers keep an idle connection for 60 s. This is longer, so that they never reuse one that we have closed.
+ */
 const KEEP_ALIVE_MS = 65_000;
 const BACKLOG = 4096;
 const POLL_MS = 50;
-/** After the last call: when endless streams are ended, and when clients that still haven't read all are cut off. */
+/**
+ * At shutdown, these are the delays after the last call until open-ended streams close and slow clients are
+ * disconnected.
+ */
 const END_STREAMS_MS = 1000;
-const CUT_OFF_MS = 10_000;
+const DISCONNECT_AFTER_MS = 10_000;
 
 /** A server that is listening. */
 export interface HttpServer {
   url: string;
-  /** Takes no further request, and resolves when the running calls have ended. `now` ends them. */
+  /** Stops accepting requests, and resolves when the running calls have ended. Aborting `now` ends them immediately. */
   stop(now: AbortSignal): Promise<void>;
 }
 
-/** Binds the server, or says why it can't be. */
+/** Starts listening and returns the URL, or throws an error that explains why it can't. */
 async function bind(server: Server, { host, port }: HttpSettings): Promise<string> {
   try {
     await once(server.listen({ host, port, backlog: BACKLOG }), 'listening');
@@ -40,22 +45,22 @@ async function bind(server: Server, { host, port }: HttpSettings): Promise<strin
   return `http://${host.includes(':') ? `[${host}]` : host}:${(server.address() as AddressInfo).port}`;
 }
 
-/** Turns away a request that comes on an open connection while the server stops. */
-function turnAway(context: Context, outgoing: ServerResponse): void {
+/** Rejects a request that arrives on an open connection while the server is stopping. */
+function rejectWhileStopping(context: Context, outgoing: ServerResponse): void {
   const error = new JustPromptError('interrupted', 'The server is stopping. Try again shortly.');
   const { status, headers, body } = describeError(context, error);
   outgoing.writeHead(status, { ...headers, 'content-type': 'application/json', connection: 'close' });
   outgoing.end(JSON.stringify(body));
 }
 
-/** Ends a silent response whose client has stopped reading, and would keep its answer in memory for ever. */
+/** Closes an idle response whose client has stopped reading. Otherwise its answer would stay in memory forever. */
 function dropIfUnread({ log, settings }: Context, outgoing: ServerResponse): void {
   if (outgoing.writableLength === 0) return;
   log.info(`A client that stopped reading for ${settings.timeout} s was cut off.`);
   outgoing.destroy();
 }
 
-/** Waits for the runs, those that no client waits for too, and then for the responses. */
+/** Waits for all runs to end, including those without a waiting client, and then for the responses to be sent. */
 async function drain(context: Context, server: Server, ending: AbortController, now: AbortSignal): Promise<void> {
   let open = true;
   const closed = new Promise((resolve) => server.close(resolve)).then(() => {
@@ -69,7 +74,7 @@ async function drain(context: Context, server: Server, ending: AbortController, 
     }
     if (context.runs.live.size > 0) busyAt = Date.now();
     if (Date.now() - busyAt > END_STREAMS_MS) ending.abort();
-    if (Date.now() - busyAt > CUT_OFF_MS) break;
+    if (Date.now() - busyAt > DISCONNECT_AFTER_MS) break;
     server.closeIdleConnections();
     await waitAtMost(open ? closed : new Promise(() => {}), POLL_MS);
   }
@@ -82,15 +87,15 @@ export async function listen(context: Context, settings: HttpSettings): Promise<
   const ending = new AbortController();
   setMaxListeners(0, ending.signal);
   const app = createApp(context, settings, ending.signal);
-  // The providers' SDKs use the global Request and Response too, so those stay Node's own.
+  // The providers' SDKs also use the global Request and Response, so Hono must not replace them.
   const handle = getRequestListener(app.fetch, { overrideGlobalObjects: false });
   const server = createServer({ keepAliveTimeout: KEEP_ALIVE_MS, keepAlive: true }, (incoming, outgoing) => {
     outgoing.setTimeout(context.settings.timeout * 1000, () => dropIfUnread(context, outgoing));
     if (server.listening) void handle(incoming, outgoing);
-    else turnAway(context, outgoing);
+    else rejectWhileStopping(context, outgoing);
   });
   const url = await bind(server, settings);
   server.on('error', (error) => context.log.error(`A connection was not accepted: ${error.message}`));
-  void warnOfSetUp(context, settings);
+  void warnAboutSetup(context, settings);
   return { url, stop: (now) => drain(context, server, ending, now) };
 }

@@ -2,17 +2,17 @@ import { isObject } from '../../atoms/schema/subschemas.js';
 import { HttpError } from './errors.js';
 import type { Exchange } from './types.js';
 
-/** A request's body, which must be a JSON object. */
+/** Reads a request's body, which must be a JSON object. */
 export async function readJson({ env, var: { bodies } }: Exchange): Promise<Record<string, unknown>> {
   const { origin, 'content-type': type = '', 'content-encoding': encoding = 'identity' } = env.incoming.headers;
-  // A page on another port of this machine may post a form without the browser asking us first, but never JSON.
+  // A page on another local port can post a form without a CORS preflight, but it can't post JSON that way.
   if (encoding !== 'identity' || (origin !== undefined && !/^application\/json\b/i.test(type))) {
     throw new HttpError(415, 'Send the body uncompressed, with "Content-Type: application/json".');
   }
   const bytes = await bodies.read(env);
   let body: unknown;
   try {
-    // The decoder drops a byte order mark, and refuses what it could only garble.
+    // The decoder strips a byte order mark, and throws on invalid UTF-8 instead of corrupting it.
     body = JSON.parse(new TextDecoder('utf-8', { fatal: true }).decode(bytes));
   } catch (error) {
     const fault = error instanceof SyntaxError ? `is not JSON (${error.message})` : 'is not UTF-8';
@@ -22,8 +22,8 @@ export async function readJson({ env, var: { bodies } }: Exchange): Promise<Reco
   throw new HttpError(400, 'The body must be a JSON object.');
 }
 
-/** A signal that fires if the client leaves before the response is whole. */
-export function departure({ env: { outgoing } }: Exchange): AbortSignal {
+/** Returns a signal that aborts if the client disconnects before the response is complete. */
+export function disconnectSignal({ env: { outgoing } }: Exchange): AbortSignal {
   const controller = new AbortController();
   if (outgoing.destroyed) controller.abort();
   else outgoing.on('close', () => outgoing.writableFinished || controller.abort());

@@ -1,15 +1,15 @@
 import type { HttpBindings } from '@hono/node-server';
 import type { Hono, Context as HonoContext } from 'hono';
 import type { Context } from '../../engine/context.js';
-import type { Bodies } from './bodies.js';
+import type { BodyReader } from './body-reader.js';
 
-/** What a route gets: Node's own request and response, and, behind the token check, the engine as its caller sees it. */
+/** What a route receives: Node's request and response and, after the token check, the caller's context. */
 export interface Env {
   Bindings: HttpBindings;
-  Variables: { context: Context; bodies: Bodies };
+  Variables: { context: Context; bodies: BodyReader };
 }
 
-/** The server's routes. */
+/** The Hono app that holds the server's routes. */
 export type App = Hono<Env>;
 
 /** One request and its response. */

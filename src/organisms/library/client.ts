@@ -26,24 +26,24 @@ import type { LoadedFunction, LoadOptions } from './load.js';
 import type { ClientOptions } from './options.js';
 import { createWorkflow, type Workflow } from './workflow.js';
 
-/** What `prompt` gives. A model that failed is a value in `results`. */
+/** The result of `prompt`. A model's failure is reported in `results`, and is not thrown. */
 export type PromptResponse = RunResult;
-/** What `promptFromFile` gives. */
+/** The result of `promptFromFile`. */
 export type PromptFromFileResponse = RunResult;
-/** What `promptFromFileToFile` gives. */
+/** The result of `promptFromFileToFile`, with the paths of the saved answers. */
 export type PromptFromFileToFileResponse = RunResult & { filePaths: string[] };
-/** What `ceoAndBoard` gives; `decision` is absent where the CEO failed. */
+/** The result of `ceoAndBoard`. `decision` is absent if the CEO model failed. */
 export type CeoAndBoardResponse = PromptFromFileToFileResponse;
-/** What `image` gives: each model's images are in its result's `media`. */
+/** The result of `image`. Each model's images are in its result's `media`. */
 export type ImageResponse = RunResult;
-/** What `speak` gives: each model's recording is in its result's `media`. */
+/** The result of `speak`. Each model's audio is in its result's `media`. */
 export type SpeakResponse = RunResult;
-/** What `getRun` gives. */
+/** The result of `getRun`. */
 export type GetRunResponse = RunResult;
-/** `listProviders` takes nothing. */
+/** The request of `listProviders`, which has no fields. */
 export type ListProvidersRequest = Record<string, never>;
 
-/** The engine, for a program. */
+/** The library's main interface, which `createClient` returns. */
 export interface Client {
   /** Sends a text to every model at once. */
   prompt(request: PromptRequest): Promise<PromptResponse>;
@@ -51,19 +51,19 @@ export interface Client {
   promptFromFile(request: PromptFromFileRequest): Promise<PromptFromFileResponse>;
   /** Sends a file's text to every model, and saves each answer. */
   promptFromFileToFile(request: PromptFromFileToFileRequest): Promise<PromptFromFileToFileResponse>;
-  /** Puts a file's question to a board of models, has a CEO decide, and saves it all. */
+  /** Asks a board of models the question in a file, has a CEO model decide, and saves the answers and the decision. */
   ceoAndBoard(request: CeoAndBoardRequest): Promise<CeoAndBoardResponse>;
-  /** Has every model draw what a text describes. */
+  /** Generates images from a text with every model. */
   image(request: ImageRequest): Promise<ImageResponse>;
-  /** Has every model read a text aloud. */
+  /** Generates speech from a text with every model. */
   speak(request: SpeakRequest): Promise<SpeakResponse>;
-  /** Waits for a run in the client's store, and gives it. */
+  /** Waits for a run in the client's store, and returns its result. */
   getRun(request: GetRunRequest): Promise<GetRunResponse>;
-  /** Tells which providers are ready. */
+  /** Lists the providers, and says which are ready. */
   listProviders(request?: ListProvidersRequest): Promise<ListProvidersResponse>;
-  /** Fetches a provider's live list. */
+  /** Fetches a provider's current list of models. */
   listModels(request: ListModelsRequest): Promise<ListModelsResponse>;
-  /** The listed model that a model string means, as `provider:model`. */
+  /** Resolves a model string, which may be misspelt, to a listed model in the form `provider:model`. */
   correctModel(model: string): Promise<string>;
   /** Declares a prompt as a function, whose types come from its schemas. */
   llmFunction<In extends Schema | undefined = undefined, Out extends Schema | undefined = undefined>(
@@ -78,26 +78,26 @@ export interface Client {
     file: string | URL,
     options?: LoadOptions<Out>,
   ): Promise<LoadedFunction<OutputOf<Out>, InputOf<Out>>>;
-  /** Has a model compose the tools into a plan once; later calls run that plan with no model. */
+  /** Defines a workflow. A model combines the tools into a plan once, and later calls run that plan without a model. */
   workflow<In extends Schema | undefined = undefined, Out extends Schema = Schema>(
     definition: WorkflowDefinition<In, Out>,
   ): Workflow<InputOf<In>, OutputOf<Out>>;
-  /** Connects to another MCP server, and gives its tools. The connection ends with the client. */
+  /** Connects to another MCP server and returns its tools. The connection closes when the client does. */
   mcpTools(server: McpServer): Promise<Tool[]>;
-  /** Follows the events of all runs, and those that are published. Returns the function that stops it. */
+  /** Subscribes to the events of all runs and to published events. Returns a function that unsubscribes. */
   subscribe<Type extends EventType = EventType>(
     filter: EventFilter<Type>,
     handler: (event: EventOf<Type>) => unknown,
   ): () => void;
-  /** Follows what is published on one topic. */
+  /** Subscribes to the events published on one topic. */
   subscribe<Data = unknown>(filter: { topic: string }, handler: (event: PublishedEvent<Data>) => unknown): () => void;
   /** Sends JSON to the subscribers of a topic. */
   publish(topic: string, data: unknown): Promise<void>;
-  /** Aborts and records the calls under way, and frees every connection. */
+  /** Aborts and records the running calls, and closes every connection. */
   close(): Promise<void>;
 }
 
-/** A method that first checks its request. */
+/** Wraps a method so that it validates its request first. */
 function checked<Request, Response>(
   name: string,
   fields: NoInfer<Fields<Request>>,
@@ -107,29 +107,29 @@ function checked<Request, Response>(
   return async (request) => method(checkFields(name, request, fields, [required]));
 }
 
-/** Makes a client. Nothing is opened or sent before its first call. */
+/** Creates a client. Nothing is opened or sent before its first call. */
 export function createClient(options: ClientOptions = {}): Client {
   const engine = new Engine(checkFields('createClient', options, FIELDS.createClient));
   const events = new ClientEvents(engine);
-  /** A use case that makes a run, as a method that waits for the run's end. */
-  const running =
+  /** Turns a function that starts a run into a method that waits for the run's result. */
+  const awaitingResult =
     <Request extends RunHooks, Response extends RunResult>(
       begin: (context: Context, request: Request) => Promise<Run>,
     ) =>
     (request: Request) =>
-      engine.use(async (context) => (await (await begin(context, engine.hooked(request))).result()) as Response);
+      engine.use(async (context) => (await (await begin(context, engine.withSafeHooks(request))).result()) as Response);
   return {
-    prompt: checked('prompt', FIELDS.prompt, 'text', running(prompt)),
-    promptFromFile: checked('promptFromFile', FIELDS.promptFromFile, 'file', running(promptFromFile)),
+    prompt: checked('prompt', FIELDS.prompt, 'text', awaitingResult(prompt)),
+    promptFromFile: checked('promptFromFile', FIELDS.promptFromFile, 'file', awaitingResult(promptFromFile)),
     promptFromFileToFile: checked(
       'promptFromFileToFile',
       FIELDS.promptFromFileToFile,
       'file',
-      running(promptFromFileToFile),
+      awaitingResult(promptFromFileToFile),
     ),
-    ceoAndBoard: checked('ceoAndBoard', FIELDS.ceoAndBoard, 'file', running(ceoAndBoard)),
-    image: checked('image', FIELDS.image, 'text', running(image)),
-    speak: checked('speak', FIELDS.speak, 'text', running(speak)),
+    ceoAndBoard: checked('ceoAndBoard', FIELDS.ceoAndBoard, 'file', awaitingResult(ceoAndBoard)),
+    image: checked('image', FIELDS.image, 'text', awaitingResult(image)),
+    speak: checked('speak', FIELDS.speak, 'text', awaitingResult(speak)),
     getRun: checked('getRun', FIELDS.getRun, 'runId', (request) =>
       engine.use(async (context) => (await getRun(context, request)).result),
     ),

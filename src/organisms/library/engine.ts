@@ -9,7 +9,7 @@ import { Threads } from '../../molecules/llm-function/thread.js';
 import { FIELDS } from './fields.js';
 import { type ClientOptions, declarationsOf, settingsOf } from './options.js';
 
-/** An error that holds no secret. Ours lose their cause, which may be a provider's whole reply. */
+/** Removes secrets from an error. A `JustPromptError` also loses its cause, which may hold a provider's whole reply. */
 function redacted(error: unknown, { redact }: Context): unknown {
   const message = redact.message(messageOf(error));
   if (!(error instanceof JustPromptError))
@@ -18,16 +18,16 @@ function redacted(error: unknown, { redact }: Context): unknown {
   return new JustPromptError(error.kind, message, { retryAfterMs: error.retryAfterMs, run: error.run });
 }
 
-/** One client's context, which every one of its methods goes through. */
+/** Owns a client's context. Every method of the client goes through it. */
 export class Engine {
   readonly context: Promise<Context>;
   readonly defaults: ModelSettings;
   readonly threads = new Threads();
-  /** What must be closed with the client. */
+  /** Cleanup functions that run when the client closes. */
   readonly closers = new Set<() => Promise<unknown>>();
   private closing?: Promise<void>;
 
-  /** Begins to read the settings; a fault in them is reported by the first call. */
+  /** Starts loading the settings. If they are invalid, the first call reports it. */
   constructor(options: ClientOptions) {
     const { store = 'memory', defaults = {} } = options;
     if (typeof store === 'string' && !['memory', 'shared'].includes(store)) {
@@ -39,7 +39,7 @@ export class Engine {
     const providers = declarationsOf(options);
     this.defaults = checkFields('defaults', defaults, FIELDS.defaults);
     this.context = settingsOf(options).then((settings) => {
-      // A program's stderr is its own.
+      // A library should keep the host program's stderr quiet, so the default level is `warning`.
       if (!options.settings?.logLevel && !settings.variables[SETTINGS.logLevel.variable]) settings.logLevel = 'warning';
       return createContext(settings, {
         providers,
@@ -49,7 +49,7 @@ export class Engine {
     this.context.catch(() => {});
   }
 
-  /** Does some work on the context. What it throws reaches the caller without secrets. */
+  /** Runs a function with the context, and redacts secrets from any error that it throws. */
   async use<Result>(work: (context: Context) => Promise<Result>): Promise<Result> {
     if (this.closing) throw new JustPromptError('cancelled', 'The client has been closed: make a new one.');
     const context = await this.context;
@@ -60,8 +60,8 @@ export class Engine {
     }
   }
 
-  /** Calls a program's listener, whose failure, now or later, is only logged. */
-  async tell(name: string, listener: () => unknown): Promise<void> {
+  /** Calls a user's listener. If it throws or rejects, the error is only logged. */
+  async callListener(name: string, listener: () => unknown): Promise<void> {
     try {
       await listener();
     } catch (error) {
@@ -69,18 +69,18 @@ export class Engine {
     }
   }
 
-  /** A request whose `onEvent` gets copies, and so can't harm the run. */
-  hooked<Request extends RunHooks>(request: Request): Request {
+  /** Wraps a request's `onEvent` so that it gets copies of the events and can't affect the run. */
+  withSafeHooks<Request extends RunHooks>(request: Request): Request {
     const { signal, onEvent } = request;
     if (signal) checkValue('signal', signal, 'signal');
     if (!onEvent) return request;
     return {
       ...request,
-      onEvent: (event) => void this.tell('onEvent', () => onEvent(structuredClone(event))),
+      onEvent: (event) => void this.callListener('onEvent', () => onEvent(structuredClone(event))),
     } satisfies RunHooks;
   }
 
-  /** Aborts and records the calls under way, and frees everything. */
+  /** Aborts and records the running calls, and releases all resources. */
   close(): Promise<void> {
     this.closing ??= this.context.then(
       async (context) => {

@@ -6,12 +6,12 @@ import { waitAtMost } from '../../atoms/shared/waiting.js';
 import type { Context } from '../../engine/context.js';
 import type { Engine } from './engine.js';
 
-/** A subscriber that is further behind than this misses events, so that it can't use up the memory. */
-const MOST_WAITING = 100_000;
-const CLOSE_PATIENCE_MS = 1000;
+/** A subscriber with this many queued events misses new ones, so that it can't exhaust the memory. */
+const MAX_QUEUED_EVENTS = 100_000;
+const CLOSE_TIMEOUT_MS = 1000;
 const RETRY_MS = 2000;
 
-/** What a program has published. */
+/** An event sent with `client.publish`. */
 export interface PublishedEvent<Data = unknown> {
   type: 'published';
   topic: string;
@@ -20,28 +20,26 @@ export interface PublishedEvent<Data = unknown> {
   time: number;
 }
 
-/** Anything that a subscriber may get. */
+/** Any event that a subscriber can receive. */
 export type ClientEvent = RunEvent | PublishedEvent;
 
 /** The name of a kind of event. */
 export type EventType = ClientEvent['type'];
 
-/** The events of some kinds. */
+/** The events that have the given type. */
 export type EventOf<Type extends EventType> = Extract<ClientEvent, { type: Type }>;
 
 /** One kind of event, several, or `*` for all. */
 export type EventFilter<Type extends EventType = EventType> = Type | readonly Type[] | '*';
 
-/** One subscription. */
 interface Subscriber {
-  wants(event: ClientEvent): boolean;
+  matches(event: ClientEvent): boolean;
   inbox: AsyncQueue<ClientEvent>;
-  /** Resolves when it has had its last event. */
+  /** Resolves when the subscriber has handled its last event. */
   done: Promise<void>;
   warned?: boolean;
 }
 
-/** Every kind of event. */
 const TYPES = Object.keys({
   'run-started': true,
   'run-ended': true,
@@ -62,8 +60,8 @@ const TYPES = Object.keys({
   published: true,
 } satisfies Record<EventType, true>);
 
-/** A filter as a test. */
-function matcherOf(filter: EventFilter | { topic: string }): Subscriber['wants'] {
+/** Converts a filter to a predicate, and throws if the filter is invalid. */
+function matcherOf(filter: EventFilter | { topic: string }): Subscriber['matches'] {
   if (filter === '*') return () => true;
   if (typeof filter === 'string' || Array.isArray(filter)) {
     const types = new Set([filter].flat());
@@ -79,15 +77,15 @@ function matcherOf(filter: EventFilter | { topic: string }): Subscriber['wants']
   throw new JustPromptError('invalid_input', 'A filter is an event type, a list of them, "*" or { topic }: give one.');
 }
 
-/** A client's subscriptions. Each has a queue of its own, so no run waits for a handler. */
+/** Manages a client's subscriptions. Each has its own queue, so a slow handler never delays a run. */
 export class ClientEvents {
   private readonly subscribers = new Set<Subscriber>();
   private context?: Context;
-  /** Gives the function that stops following other processes, where the store can. */
+  /** Resolves to the function that stops listening to other processes, if the store supports listening. */
   private listening?: Promise<(() => void) | undefined>;
   private retry?: NodeJS.Timeout;
 
-  /** Joins the engine's events before its first run. */
+  /** Subscribes to the engine's events before its first run can start. */
   constructor(private readonly engine: Engine) {
     engine.closers.add(() => this.close());
     engine.context.then(
@@ -101,19 +99,20 @@ export class ClientEvents {
 
   /** Calls a handler with each event that passes the filter, one at a time and in order. */
   subscribe(filter: EventFilter | { topic: string }, handler: (event: ClientEvent) => unknown): () => void {
-    const wants = matcherOf(filter);
+    const matches = matcherOf(filter);
     checkValue('The handler', handler, 'function');
     const inbox = new AsyncQueue<ClientEvent>();
     let stopped = false;
-    /** Hands the queue over. Each subscriber gets a copy, which it may change. */
+    /** Passes queued events to the handler. Each subscriber gets its own copy, which it may modify. */
     const drain = async () => {
       for await (const batch of inbox.batches()) {
         for (const event of batch) {
-          if (!stopped) await this.engine.tell(`A subscriber to ${event.type}`, () => handler(structuredClone(event)));
+          if (!stopped)
+            await this.engine.callListener(`A subscriber to ${event.type}`, () => handler(structuredClone(event)));
         }
       }
     };
-    const subscriber = { wants, inbox, done: drain() };
+    const subscriber = { matches, inbox, done: drain() };
     this.subscribers.add(subscriber);
     this.listening ??= this.listen();
     return () => {
@@ -123,7 +122,9 @@ export class ClientEvents {
     };
   }
 
-  /** Tells this client's subscribers, and through a store that is shared between machines, other processes'. */
+  /**
+   * Publishes to this client's subscribers, and to those of other processes if the store is shared between machines.
+   */
   publish(topic: string, data: unknown): Promise<void> {
     return this.engine.use(async ({ runs }) => {
       if (typeof topic !== 'string' || !topic)
@@ -142,19 +143,21 @@ export class ClientEvents {
     });
   }
 
-  /** Queues an event for those that want it. */
+  /** Queues an event for every subscriber whose filter matches it. */
   private deliver(event: ClientEvent): void {
     for (const subscriber of this.subscribers) {
-      if (!subscriber.wants(event)) continue;
-      if (subscriber.inbox.size < MOST_WAITING) subscriber.inbox.push(event);
+      if (!subscriber.matches(event)) continue;
+      if (subscriber.inbox.size < MAX_QUEUED_EVENTS) subscriber.inbox.push(event);
       else if (!subscriber.warned) {
         subscriber.warned = true;
-        this.context?.log.warning(`A subscriber is ${MOST_WAITING} events behind, and misses some. Narrow its filter.`);
+        this.context?.log.warning(
+          `A subscriber is ${MAX_QUEUED_EVENTS} events behind, and misses some. Narrow its filter.`,
+        );
       }
     }
   }
 
-  /** Follows other processes. A store that can't be reached is tried again, and reported once. */
+  /** Listens for other processes' events. If the store is unreachable, it warns once and keeps retrying. */
   private async listen(again = false): Promise<(() => void) | undefined> {
     const context = await this.engine.use(async (ready) => ready).catch(() => undefined);
     try {
@@ -172,19 +175,19 @@ export class ClientEvents {
     }
   }
 
-  /** Lets go of the store's connection, which keeps a program alive. */
+  /** Releases the store's connection, which would otherwise keep the program alive. */
   private stopListening(): void {
     clearTimeout(this.retry);
     void this.listening?.then((stop) => stop?.());
     this.listening = undefined;
   }
 
-  /** Gives the handlers a moment for their last events. */
+  /** Ends the subscriptions, and waits briefly for the handlers to process their last events. */
   private async close(): Promise<void> {
     const subscribers = [...this.subscribers];
     this.subscribers.clear();
     this.stopListening();
     for (const { inbox } of subscribers) inbox.end();
-    await waitAtMost(Promise.all(subscribers.map(({ done }) => done)), CLOSE_PATIENCE_MS);
+    await waitAtMost(Promise.all(subscribers.map(({ done }) => done)), CLOSE_TIMEOUT_MS);
   }
 }

@@ -1,12 +1,13 @@
-// What each of the library's arguments may hold. The compiler keeps these in step with the types, where they are used.
+// These tables list the fields that each library call accepts. The compiler checks them against the types where they
+// are used.
 
 const HOOKS = { signal: 'signal', onEvent: 'function', parentId: 'text' } as const;
 const SAMPLING = { maxTokens: 'number', temperature: 'number', topP: 'number', stop: 'texts', seed: 'number' } as const;
-// A list of models has a message of its own, which points to `.compare`.
+// `model` is checked elsewhere, so that a list of models gets an error that points to `.compare`.
 const SETTINGS = { model: 'any', system: 'text', maxSteps: 'number', ...SAMPLING } as const;
 const TOOLS = { tools: 'list', toolChoice: 'any' } as const;
 const SIGNATURE = { name: 'text', description: 'text', input: 'any', output: 'any' } as const;
-const ASKING = {
+const PROMPT_FIELDS = {
   models: 'texts',
   system: 'text',
   files: 'texts',
@@ -16,7 +17,7 @@ const ASKING = {
   temperature: 'number',
   ...HOOKS,
 } as const;
-const FROM_FILE = { file: 'text', variables: 'object', ...ASKING } as const;
+const FROM_FILE = { file: 'text', variables: 'object', ...PROMPT_FIELDS } as const;
 const TO_FILE = { ...FROM_FILE, outputDir: 'text', overwrite: 'boolean' } as const;
 const MEDIA = {
   text: 'text',
@@ -28,12 +29,12 @@ const MEDIA = {
 } as const;
 const ENGINE = { env: 'object', cwd: 'text', settings: 'object', providers: 'list' } as const;
 
-/** The fields, by what takes them. */
+/** The allowed fields and their types, for each function of the library. */
 export const FIELDS = {
   serve: ENGINE,
   createClient: { ...ENGINE, store: 'any', defaults: 'object' },
   defaults: SETTINGS,
-  prompt: { text: 'text', ...ASKING },
+  prompt: { text: 'text', ...PROMPT_FIELDS },
   promptFromFile: FROM_FILE,
   promptFromFileToFile: TO_FILE,
   ceoAndBoard: { ...TO_FILE, ceoModel: 'text' },

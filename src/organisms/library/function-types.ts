@@ -8,41 +8,46 @@ import type { FunctionStream } from '../../molecules/llm-function/stream.js';
 import type { Thread } from '../../molecules/llm-function/thread.js';
 import type { Tool } from '../../molecules/llm-function/tools/tool.js';
 
-/** What one call may set. */
+/** The options of a single call to an LLM function. */
 export interface CallOptions extends ModelSettings, RunHooks {
-  /** The conversation to remember in. */
+  /** The conversation that this call continues and is added to. */
   thread?: Thread;
 }
 
-/** A call's arguments. The input may be left out where nothing is needed. */
+/** A call's arguments. The input is optional if its type allows undefined. */
 type Arguments<Input, Options> = undefined extends Input
   ? [input?: Input, options?: Options]
   : [input: Input, options?: Options];
 
 /** What LLM functions and workflows have in common. */
 export interface Runnable<Input, Value, Options = CallOptions> {
-  /** Gives the validated value, or rejects with a `JustPromptError`. */
+  /** Resolves to the validated value, or rejects with a `JustPromptError`. */
   (...call: Arguments<Input, Options>): Promise<Value>;
-  /** Gives the value with its usage, cost, time and steps. */
+  /** Returns the value with its usage, cost, time and steps. */
   run(...call: Arguments<Input, Options>): Promise<FunctionResult<Value>>;
-  /** Runs many inputs, a few at a time. Outcomes are in the inputs' order, and a failure keeps to its own. */
+  /**
+   * Runs many inputs with limited concurrency. Outcomes are in input order, and one failure doesn't affect the others.
+   */
   map(inputs: Iterable<Input>, options?: Omit<Options, 'thread'> & MapOptions<Value>): Promise<Outcome<Value>[]>;
-  /** The same as a tool, to rename or change. `tools` takes it without this too. */
+  /** Returns this function as a tool that you can rename or modify. `tools` also accepts the function directly. */
   asTool(): Tool;
 }
 
-/** A prompt as a typed function. `Written` is its value before the output schema's defaults and transforms. */
+/**
+ * A prompt as a typed function. `Written` is the value as the model wrote it, before the output schema's defaults and
+ * transforms.
+ */
 export interface LlmFunction<Input, Value, Written = Value> extends Runnable<Input, Value> {
-  /** Gives text as it comes, an array's items as each completes, or else the value so far. */
+  /** Streams text as it arrives, an array's items as each completes, or otherwise the partial value so far. */
   stream(...call: Arguments<Input, CallOptions>): FunctionStream<Value, Written>;
-  /** Runs one input on several models at once, and gives an outcome for each. */
+  /** Runs one input on several models at once, and returns an outcome for each. */
   compare(
     input: Input,
     models: readonly string[],
     options?: Omit<CallOptions, 'thread' | 'model'>,
   ): Promise<Outcome<Value>[]>;
-  /** Gives the calls that the model asks for, with valid arguments, and runs none. */
+  /** Returns the tool calls that the model requests, with validated arguments, without running them. */
   toolCalls(...call: Arguments<Input, Omit<CallOptions, 'thread'>>): Promise<ToolUse[]>;
-  /** Gives what would be sent, and sends nothing. */
+  /** Returns the request that would be sent, without sending it. */
   render(...call: Arguments<Input, ModelSettings>): Promise<Question>;
 }

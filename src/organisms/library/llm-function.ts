@@ -15,41 +15,40 @@ import type { Engine } from './engine.js';
 import { FIELDS } from './fields.js';
 import type { CallOptions, LlmFunction, Runnable } from './function-types.js';
 
-/** A call's options. Where the function is a callback, as of an array's `map`, they are an index and mean nothing. */
+/** Validates a call's options. A number is ignored, because it is the index that `Array.map` passes to a callback. */
 export function optionsOf<Options>(given: Options | undefined, fields: Fields<Options>): Options {
   return given === undefined || typeof given === 'number' ? ({} as Options) : checkFields('A call', given, fields);
 }
 
-/** What LLM functions and workflows have in common, made from the way to run one input. */
+/** Builds the methods that LLM functions and workflows share, from a function that runs one input. */
 export function runnable(
   engine: Engine,
   { name, description, input, output }: Pick<FunctionDefinition, 'name' | 'description' | 'input' | 'output'>,
   run: (input: unknown, options?: CallOptions) => Promise<FunctionResult<unknown>>,
 ): Runnable<unknown, unknown> {
-  /** Gives the value alone, which can't show that it is cut short. */
+  /** Returns only the value. The caller can't see from it that the answer was truncated, so that is logged. */
   const call = async (given: unknown, options?: CallOptions) => {
     const { value, finish, resolvedModel } = await run(given, options);
     if (finish === 'length')
       (await engine.context).log.warning(`${resolvedModel}'s answer is cut short at the token cap: raise maxTokens.`);
     return value;
   };
-  /** Runs many inputs. */
   const map: Runnable<unknown, unknown>['map'] = async (inputs, options = {}) => {
     const { concurrency, onOutcome, ...shared } = options;
-    // Once for all, where each input would fail alike.
+    // The options are validated once here, because otherwise every input would fail with the same error.
     optionsOf<CallOptions>(shared, FIELDS.call);
     return mapInputs(
       inputs,
       { concurrency, signal: shared.signal },
       (each, signal) => run(each, { ...shared, signal }),
-      (outcome, index) => void engine.tell('onOutcome', () => onOutcome?.(outcome, index)),
+      (outcome, index) => void engine.callListener('onOutcome', () => onOutcome?.(outcome, index)),
     );
   };
-  /** The same as a tool. */
   const asTool = (): Tool => {
     if (!name)
       throw new JustPromptError('invalid_input', 'A function that serves as a tool needs a name: give it one.');
-    // It applies its own schemas, whose transforms can't be applied twice; and its requests have their own timeout.
+    // The function applies its own schemas, and their transforms must not run twice. Its requests also have their own
+    // timeout.
     const given = output ? new SchemaAdapter(output, `The output schema of ${name}`).json() : { type: 'string' };
     return {
       name,
@@ -63,7 +62,7 @@ export function runnable(
   return Object.assign(call, { run, map, asTool });
 }
 
-/** Makes an LLM function on a client's engine. */
+/** Creates an LLM function that runs on a client's engine. */
 export function createLlmFunction(
   engine: Engine,
   definition: FunctionDefinition,
@@ -71,21 +70,22 @@ export function createLlmFunction(
 ): LlmFunction<unknown, unknown> {
   const prepared = new PreparedFunction(checkFields('llmFunction', definition, FIELDS.llmFunction), notesOn);
   const { defaults } = engine;
-  /** A call's options, checked, with a listener that can't harm the run. */
-  const read = (options?: CallOptions) => engine.hooked(optionsOf(options, FIELDS.call));
-  /** Makes one run. */
+  /** Validates a call's options, and wraps its listener so that it can't affect the run. */
+  const read = (options?: CallOptions) => engine.withSafeHooks(optionsOf(options, FIELDS.call));
   const start = (call: FunctionCall) => engine.use((context) => llmFunction(context, prepared, { ...call, defaults }));
-  /** Makes a run of one slot, in its thread if it has one. */
+  /** Runs one model, within the call's thread if it has one. */
   const single = async ({ thread, ...call }: FunctionCall & CallOptions) => {
     if (!thread) return resultOf(await start(call));
-    return engine.threads.take(thread, call, async (joining) => resultOf(await start({ ...call, ...joining })));
+    return engine.threads.take(thread, call, async (threadOptions) =>
+      resultOf(await start({ ...call, ...threadOptions })),
+    );
   };
   const methods: Omit<LlmFunction<unknown, unknown>, keyof Runnable<unknown, unknown>> = {
     stream: (input, options) =>
       streamOf(prepared.output, read(options), (hooks) => single({ ...options, ...hooks, input })),
     compare: async (input, models, options) => {
       checkValue('The list of models', models, 'texts');
-      // No models would mean the default ones, which the caller hasn't chosen.
+      // An empty list would fall back to the default models, which the caller didn't ask for.
       if (models.length === 0)
         throw new JustPromptError('invalid_input', ".compare has no models: name some, or give ['all'].");
       return start({ ...read(options), input, models: [...models] });

@@ -10,19 +10,21 @@ import { FIELDS } from './fields.js';
 import type { LlmFunction } from './function-types.js';
 import { createLlmFunction } from './llm-function.js';
 
-/** What a program adds to a prompt file. Each beats the file's own, but `system` is put before the file's. */
+/**
+ * Options that override those of a prompt file. `system` is the exception: it is put before the file's system prompt.
+ */
 export interface LoadOptions<Out = undefined> extends ModelSettings, Pick<FunctionDefinition, 'tools' | 'toolChoice'> {
-  /** In place of the file's output schema, for a type that the compiler knows. */
+  /** Replaces the file's output schema with one whose type the compiler knows. */
   output?: Out;
 }
 
-/** A prompt file as a function. */
+/** An LLM function that was loaded from a prompt file. */
 export interface LoadedFunction<Value, Written = Value> extends LlmFunction<object | undefined, Value, Written> {
-  /** The file's models. A call goes to the first, and `compare` takes them all. */
+  /** The models that the file names. A call uses the first; pass the list to `compare` to use them all. */
   models: string[];
 }
 
-/** Makes an LLM function of a `.prompt` file. */
+/** Loads a `.prompt` file as an LLM function. */
 export function load(engine: Engine, file: string | URL, options: LoadOptions<FunctionDefinition['output']> = {}) {
   return engine.use(async (context): Promise<LoadedFunction<unknown>> => {
     checkFields('load', options, FIELDS.load);
@@ -30,11 +32,11 @@ export function load(engine: Engine, file: string | URL, options: LoadOptions<Fu
     const { label, variables, models } = prompt;
     for (const note of prompt.notes) context.log.warning(note);
     const given = (options.tools ?? []).map((source) => ('asTool' in source ? source.asTool() : source).name);
-    const lacking = prompt.tools.filter((name) => !given.includes(name));
-    if (lacking.length > 0) {
+    const missing = prompt.tools.filter((name) => !given.includes(name));
+    if (missing.length > 0) {
       throw new JustPromptError(
         'invalid_input',
-        `${label} uses ${quoted(lacking)}: pass load a tool of that name in tools.`,
+        `${label} uses ${quoted(missing)}: pass load a tool of that name in tools.`,
       );
     }
     const input: StandardSchema = {

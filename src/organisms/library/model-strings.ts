@@ -3,13 +3,13 @@ import { JustPromptError } from '../../atoms/shared/errors.js';
 import { splitProviderAndModel } from '../../atoms/shared/utils.js';
 import { requireProvider } from '../../atoms/shared/validator.js';
 
-/** A model string's two parts. */
+/** The provider and the model of a model string. */
 export interface ModelAlias {
   provider: string;
   model: string;
 }
 
-/** The six main providers' long and short prefixes. `client.listProviders` knows the others too. */
+/** The long and short prefixes of the six main providers. `client.listProviders` lists all providers. */
 export const ModelProviders = {
   OPENAI: { fullName: 'openai', shortName: 'o' },
   ANTHROPIC: { fullName: 'anthropic', shortName: 'a' },
@@ -19,7 +19,9 @@ export const ModelProviders = {
   OLLAMA: { fullName: 'ollama', shortName: 'l' },
 } as const;
 
-/** Gives true where every string is `provider:model`, or a chain of those, with a built-in prefix; else throws. */
+/**
+ * Returns true if every string is `provider:model`, or a chain of those, with a built-in provider. Otherwise it throws.
+ */
 export function validateModelsPrefixedByProvider(models: readonly string[]): true {
   if (!Array.isArray(models) || models.length === 0) {
     throw new JustPromptError('invalid_input', 'No models were given: give a list of provider:model strings.');

@@ -8,7 +8,7 @@ import type { LogLevel } from '../../atoms/shared/logger.js';
 import type { RunStore } from '../../atoms/store/types.js';
 import type { ModelSettings } from '../../molecules/llm-function/definition.js';
 
-/** The executable's flags, in camelCase. Each beats its variable. */
+/** The command-line settings, in camelCase. Each overrides its environment variable. */
 interface ClientSettings {
   defaultModels?: string[];
   weakModel?: string;
@@ -17,55 +17,58 @@ interface ClientSettings {
   /** Seconds of silence after which a model's call fails. */
   timeout?: number;
   retries?: number;
-  /** Calls at once per provider. */
+  /** The maximum number of concurrent calls per provider. */
   concurrency?: number;
-  /** US dollars a day. */
+  /** The daily spending limit in US dollars. */
   dailyBudget?: number;
-  /** By `provider:model`, with the long prefix. */
+  /** Prices keyed by `provider:model`, using the provider's long name. */
   prices?: Record<string, Price>;
   allowDirs?: string[];
   overwrite?: boolean;
   noHistory?: boolean;
   /** For `serve`: a folder of `.prompt` files. */
   prompts?: string;
-  /** For `serve`: seconds after which a call returns what it has. */
+  /** For `serve`: seconds after which a call returns the answers that it has so far. */
   wait?: number;
-  /** For `serve`: the size of a result's text. */
+  /** For `serve`: the maximum length of a result's text. */
   maxResultChars?: number;
   modelsDir?: string;
   trustDotenv?: boolean;
-  /** For a client, `warning` by default. */
+  /** A client defaults to `warning`. */
   logLevel?: LogLevel;
 }
 
-/** A provider of one's own. It gets retries, failover, limits and the run log like any other. */
+/** A provider that you implement. It gets retries, fallback, limits and the run log like a built-in one. */
 export interface CustomProvider extends Pick<Provider, 'prompt' | 'close'>, Partial<Pick<Provider, 'listModels'>> {
-  /** The prefix of its model strings. A built-in provider of that name gives way. */
+  /** The prefix of its model strings. It replaces a built-in provider of the same name. */
   name: string;
   short?: string;
-  /** Calls at once; 64 by default. */
+  /** The maximum number of concurrent calls. The default is 64. */
   concurrency?: number;
 }
 
-/** What the engine is set up with. */
+/** The options that `createClient` and `serve` share. */
 export interface EngineOptions {
-  /** In place of `process.env`: keys, addresses and `JUST_PROMPT_…` variables. */
+  /** Used instead of `process.env` for API keys, base URLs and `JUST_PROMPT_…` variables. */
   env?: Record<string, string | undefined>;
-  /** Where relative paths start, and where `.env` is looked for. */
+  /** The folder that relative paths are resolved against, and where `.env` is looked for. */
   cwd?: string;
   settings?: ClientSettings;
   providers?: CustomProvider[];
 }
 
-/** What a client is made with. */
+/** The options of `createClient`. */
 export interface ClientOptions extends EngineOptions {
-  /** Where runs are kept: in `memory` (the default), in the log that is `shared` with the server and the CLI, or in one's own store. */
+  /**
+   * Where runs are kept: in `memory` (the default), in the log that is `shared` with the server and the CLI, or in your
+   * own store.
+   */
   store?: 'memory' | 'shared' | RunStore;
-  /** For every LLM function of the client. */
+  /** Default model settings for every LLM function of this client. */
   defaults?: ModelSettings;
 }
 
-/** Settings as flags, so that they are checked as the executable's are. */
+/** Converts settings to flags, so that they get the same validation as the command line. */
 function toFlags({ prices, ...others }: ClientSettings): FlagValues {
   const rates = Object.entries(prices ?? {}).map(
     ([model, { input, output, cachedInput }]) => `${model}=${[input, output, cachedInput ?? []].flat().join('/')}`,
@@ -83,16 +86,17 @@ function toFlags({ prices, ...others }: ClientSettings): FlagValues {
   return flags;
 }
 
-/** Reads the settings. The environment and the working folder are taken as they are now. */
+/** Loads the settings, using the environment and working folder as they are at this moment. */
 export async function settingsOf({ env, cwd, settings = {} }: EngineOptions): Promise<Settings> {
   return loadSettings({ env, cwd, flags: toFlags(settings) });
 }
 
-/** A provider's events, as long as they are events. Anything else would pass for a reply that was cut. */
+/** Validates a custom provider's events. Without this check, invalid output would look like a truncated reply. */
 async function* checkedReply(name: string, reply: AsyncIterable<ProviderEvent>): AsyncGenerator<ProviderEvent> {
   const advice =
     "write it as async *prompt(), and yield { type: 'text', text }, then { type: 'finish', reason: 'stop', raw: 'stop' }.";
-  // An async function's own failure says more, and must not go unhandled.
+  // If `prompt` is a plain async function, awaiting it surfaces its own, clearer error and avoids an unhandled
+  // rejection.
   if (!(await reply)?.[Symbol.asyncIterator])
     throw new JustPromptError('invalid_input', `The provider ${name} gave no events: ${advice}`);
   for await (const event of await reply) {
@@ -103,7 +107,7 @@ async function* checkedReply(name: string, reply: AsyncIterable<ProviderEvent>):
   }
 }
 
-/** A program's providers as the engine declares them. */
+/** Converts custom providers to the engine's provider declarations. */
 export function declarationsOf({ providers = [] }: EngineOptions): ProviderDeclaration[] {
   return providers.map((provider) => {
     const { name, short, concurrency } = provider;

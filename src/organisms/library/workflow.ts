@@ -10,30 +10,30 @@ import { FIELDS } from './fields.js';
 import type { Runnable } from './function-types.js';
 import { optionsOf, runnable } from './llm-function.js';
 
-/** A task that a saved plan carries out. */
+/** A task that runs from a saved plan of tool calls. */
 export interface Workflow<Input, Value> extends Runnable<Input, Value, RunHooks> {
-  /** Gives the plan, made now if none is saved, and runs no tool. */
+  /** Returns the plan, creating it if none is saved. It runs no tools. */
   plan(): Promise<Plan>;
 }
 
-/** Makes a workflow on a client's engine. */
+/** Creates a workflow that runs on a client's engine. */
 export function createWorkflow(engine: Engine, definition: WorkflowDefinition): Workflow<unknown, unknown> {
   const task = new Task(checkFields('workflow', definition, FIELDS.workflow));
-  let making: Promise<Planned> | undefined;
-  /** Plans once, however many calls are waiting. A failure is not kept. */
+  let planning: Promise<Planned> | undefined;
+  /** Creates the plan once and shares it among concurrent calls. A failure isn't cached. */
   const planned = async (context: Context, parentId?: string): Promise<Planned> => {
-    // Only the call that began the planning reports its cost, however it ended.
-    if (making) {
-      return making.then(
+    // Only the call that started the planning reports its cost, whether it succeeded or failed.
+    if (planning) {
+      return planning.then(
         ({ plan }) => ({ plan }),
         (error) => Promise.reject(new JustPromptError(toFailure(error).kind, messageOf(error))),
       );
     }
-    making = import('../../molecules/workflow/make-plan.js').then(({ makePlan }) =>
+    planning = import('../../molecules/workflow/make-plan.js').then(({ makePlan }) =>
       makePlan(context, task, engine.defaults, parentId),
     );
-    return making.catch((error) => {
-      making = undefined;
+    return planning.catch((error) => {
+      planning = undefined;
       throw error;
     });
   };
@@ -41,7 +41,7 @@ export function createWorkflow(engine: Engine, definition: WorkflowDefinition): 
     engine.use(async (context) => {
       const { workflow } = await import('../../molecules/workflow/workflow.js');
       return workflow(context, task, {
-        ...engine.hooked(optionsOf<RunHooks>(options, FIELDS.workflowCall)),
+        ...engine.withSafeHooks(optionsOf<RunHooks>(options, FIELDS.workflowCall)),
         input,
         planned: (parentId) => planned(context, parentId),
       });

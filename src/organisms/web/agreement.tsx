@@ -1,8 +1,10 @@
-import { counted } from './format.js';
+import { pluralize } from './format.js';
 import { ModelName } from './parts.js';
 import type { RunView } from './use-run.js';
 
-/** Under a schema: the fields on which the models differ, and then the others. Leaving a field out is an opinion too. */
+/**
+ * Compares structured answers field by field, with disagreements first. Omitting a field counts as a distinct answer.
+ */
 export function Agreement({ run }: { run: RunView }) {
   const voters = run.slots.flatMap(({ model, data, role }, index) =>
     data === undefined || role ? [] : { model, index },
@@ -10,7 +12,7 @@ export function Agreement({ run }: { run: RunView }) {
   if (!run.agreement || voters.length < 2) return null;
   const fields = Object.entries(run.agreement).map(([name, given]) => {
     const left = [...voters];
-    /** Takes a voter off the list, so that a model that was asked twice counts twice. */
+    /** Removes one voter from the list, so that a model that was asked twice counts twice. */
     const take = (model: string) => {
       const place = left.findIndex((voter) => voter.model === model);
       return place < 0 ? [] : left.splice(place, 1);
@@ -24,7 +26,7 @@ export function Agreement({ run }: { run: RunView }) {
     <section class="panel agreement" aria-label="Agreement">
       <h3>
         {disputed.length > 0
-          ? `The models disagree on ${disputed.length} of ${counted(fields.length, 'field')}`
+          ? `The models disagree on ${disputed.length} of ${pluralize(fields.length, 'field')}`
           : 'The models agree on every field'}
       </h3>
       <dl>

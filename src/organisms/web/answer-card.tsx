@@ -3,20 +3,20 @@ import { Markdown } from './markdown.js';
 import { CopyButton, Loading, ModelName } from './parts.js';
 import type { Slot } from './use-run.js';
 
-/** Where a slot stands, in a word, and the tone to show it in. */
+/** Returns a slot's status label and the CSS class that colours it. */
 function statusOf({ status, error, finish, thinking, text }: Slot): [word: string, tone: string] {
   if (status === 'pending') return [thinking ? 'Thinking' : text ? 'Writing' : 'Waiting', 'busy'];
   if (status === 'ok') return finish === 'length' ? ['Cut short', 'warn'] : ['Done', 'good'];
   return error?.kind === 'cancelled' ? ['Stopped', 'warn'] : ['Failed', 'bad'];
 }
 
-/** One model's answer, with all that there is to know of it. */
+/** Shows one model's answer, with its status, reasoning, tool calls and notes. */
 export function AnswerCard({ slot, index, structured }: { slot: Slot; index: number; structured: boolean }) {
   const [word, tone] = statusOf(slot);
   const text = slot.data === undefined ? slot.text : JSON.stringify(slot.data, null, 2);
   const passedOver = (slot.failed_before ?? []).map(({ model, error }) => `Passed over ${model}: ${error.message}`);
   const notes = [...passedOver, ...slot.notes, ...(slot.file ? [`Saved to ${slot.file}`] : [])];
-  // A name that has only gained its long prefix is no news.
+  // The resolved name is hidden if it differs only by the provider's long prefix.
   const resolved = slot.resolved_model?.endsWith(slot.model.replace(/^[^:]*/, '') || '\n') ? '' : slot.resolved_model;
   return (
     <article class="answer" style={colourOf(index)} aria-label={slot.model} aria-busy={slot.status === 'pending'}>

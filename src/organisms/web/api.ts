@@ -1,6 +1,5 @@
 /** A request that failed. `status` is absent when the server was never reached. */
 export class ApiError extends Error {
-  /** Makes the error, with a message fit to show. */
   constructor(
     message: string,
     readonly status?: number,
@@ -9,29 +8,29 @@ export class ApiError extends Error {
   }
 }
 
-/** The server's /api, with the user's token. */
+/** A client for the server's /api routes, which sends the user's token. */
 export class Api {
-  /** `onRefused` is called whenever the server asks for another token. */
+  /** `onUnauthorized` is called whenever the server responds with 401. */
   constructor(
     private readonly token: string,
-    private readonly onRefused: () => void,
+    private readonly onUnauthorized: () => void,
   ) {}
 
-  /** Sends a request, and rejects with the server's own words unless it went well. */
+  /** Sends a request. If it fails, the error carries the server's message. */
   private async send(path: string, init: RequestInit): Promise<Response> {
     const headers = new Headers(init.body ? { 'content-type': 'application/json' } : {});
     if (this.token) headers.set('authorization', `Bearer ${this.token}`);
-    // Relative, so that a proxy may serve the page under a path.
+    // The URL is relative, so that a proxy can serve the page under a subpath.
     const response = await fetch(`api/${path}`, { ...init, headers }).catch(() => {
       throw new ApiError('The server can’t be reached. Check that “just-prompt http” is running.');
     });
     if (response.ok) return response;
-    if (response.status === 401) this.onRefused();
+    if (response.status === 401) this.onUnauthorized();
     const body: { error?: { message?: string } } | null = await response.json().catch(() => null);
     throw new ApiError(body?.error?.message ?? `The server answered with status ${response.status}.`, response.status);
   }
 
-  /** Reads JSON. Empty values stay out of the query. */
+  /** Fetches JSON. Empty values are left out of the query string. */
   async get<T>(path: string, query: Record<string, string | undefined> = {}, signal?: AbortSignal): Promise<T> {
     const search = new URLSearchParams(
       Object.entries(query).flatMap(([name, value]) => (value ? [[name, value]] : [])),
@@ -44,14 +43,14 @@ export class Api {
     return (await this.send(path, { method: 'POST', body: JSON.stringify(body) })).json();
   }
 
-  /** Reads a line of JSON at a time, as they arrive. */
+  /** Streams a JSON Lines response, yielding each value as it arrives. */
   async *lines<T>(path: string, signal: AbortSignal): AsyncGenerator<T> {
     const reader = (await this.send(path, { signal })).body?.pipeThrough(new TextDecoderStream()).getReader();
-    let begun = '';
+    let partialLine = '';
     for (let read = await reader?.read(); read && !read.done; read = await reader?.read()) {
       const lines = read.value.split('\n');
-      lines[0] = begun + lines[0];
-      begun = lines.pop() ?? '';
+      lines[0] = partialLine + lines[0];
+      partialLine = lines.pop() ?? '';
       for (const line of lines) if (line) yield JSON.parse(line);
     }
   }

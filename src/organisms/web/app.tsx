@@ -3,7 +3,7 @@ import type { PageSetup } from '../http/page/types.js';
 import { Api } from './api.js';
 import { AskView } from './ask-view.js';
 import { HistoryView } from './history-view.js';
-import { useKept, useLoaded, useRoute } from './hooks.js';
+import { useLoaded, useRoute, useStoredText } from './hooks.js';
 import { Loading, Problem } from './parts.js';
 import { SignIn } from './sign-in.js';
 import { SpendView } from './spend-view.js';
@@ -14,13 +14,13 @@ const VIEWS = [
   { name: 'Spend', route: 'spend' },
 ];
 
-/** Switches between light and dark. Back at the system's own scheme, the page follows the system again. */
+/** Switches between light and dark. Switching to the system's current theme makes the page follow the system again. */
 function ThemeButton() {
-  const [theme, setTheme] = useKept('theme', 'localStorage');
+  const [theme, setTheme] = useStoredText('theme', 'localStorage');
   useLayoutEffect(() => {
     document.documentElement.dataset.theme = theme;
   }, [theme]);
-  /** Takes the other scheme. */
+  /** Switches to the other theme. */
   const toggle = () => {
     const [system, other] = matchMedia('(prefers-color-scheme: dark)').matches ? ['dark', 'light'] : ['light', 'dark'];
     setTheme((theme || system) === system ? other : '');
@@ -43,7 +43,7 @@ function focusOnSlash(event: KeyboardEvent): void {
 /** The whole page. */
 export function App() {
   const route = useRoute();
-  const [token, setToken] = useKept('token', 'sessionStorage');
+  const [token, setToken] = useStoredText('token', 'sessionStorage');
   const [session, setSession] = useState(0);
   const [refused, setRefused] = useState<Api>();
   const api = useMemo(() => {
@@ -62,18 +62,18 @@ export function App() {
     document.title = `${view} · just-prompt`;
   }, [view]);
 
-  /** Tries a token, even if it is the one that was refused. */
+  /** Tries a token, even if it is the same one that was just rejected. */
   const signIn = (next: string) => {
     setToken(next);
     setSession(session + 1);
   };
-  /** Leaves nothing of this user in the tab. */
+  /** Removes the user's token and draft from this tab. */
   const signOut = () => {
     setToken('');
     sessionStorage.removeItem('just-prompt.draft');
     location.hash = '#/';
   };
-  /** What stands under the bar. */
+  /** Renders the content below the header. */
   const content = () => {
     if (refused === api) return <SignIn rejected={token !== ''} onToken={signIn} />;
     if (setup.error && !setup.loading) return <Problem message={setup.error} onRetry={setup.retry} />;

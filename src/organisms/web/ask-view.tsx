@@ -20,8 +20,8 @@ const EXAMPLES: Record<string, Partial<Draft>> = {
   },
 };
 
-/** What to set, where no provider can answer. */
-function NothingReady({ providers }: PageSetup) {
+/** Shows setup instructions when no provider is ready. */
+function NoProviderReady({ providers }: PageSetup) {
   return (
     <Empty title="No provider is ready">
       <p>Set up one of these where the server runs, and start it again.</p>
@@ -37,23 +37,23 @@ function NothingReady({ providers }: PageSetup) {
   );
 }
 
-/** The form, and under it the run that the address names. */
+/** Shows the prompt form and, below it, the run that the URL names. */
 export function AskView({ api, setup, runId }: { api: Api; setup: PageSetup; runId?: string }) {
   const [draft, change] = useDraft();
   const field = useRef<HTMLTextAreaElement>(null);
-  /** Fills the form, and takes the user there. */
+  /** Fills in the form and focuses it. */
   const fill = (content: Partial<Draft>) => {
     change(content);
     field.current?.focus();
   };
-  /** Takes a run's question into the form. */
+  /** Copies a run's prompt into the form. */
   const reuse = (head: RunHead, followUp: boolean) => fill(draftFrom(head, followUp));
   const ready = setup.providers.some((provider) => provider.ready);
   return (
     <>
       <Composer api={api} setup={setup} draft={draft} change={change} field={field} focused={!runId} />
       {runId && <RunPanel key={runId} api={api} runId={runId} onReuse={reuse} />}
-      {!runId && !ready && <NothingReady {...setup} />}
+      {!runId && !ready && <NoProviderReady {...setup} />}
       {!runId && ready && (
         <Empty title="Ask many models at once">
           <p>Their answers stream in side by side, with what each took and cost.</p>

@@ -2,7 +2,7 @@ import { colourOf, formatCount, formatMs, formatUsd, percent } from './format.js
 import { ModelName } from './parts.js';
 import type { Slot } from './use-run.js';
 
-/** One column: how to read a slot's figure, and how to write it. */
+/** One column of the table, with functions that read and format a slot's value. */
 interface Measure {
   name: string;
   read(slot: Slot, elapsedMs: number): number | undefined;
@@ -16,11 +16,14 @@ const MEASURES: Measure[] = [
   { name: 'Cost', read: (slot) => slot.cost_usd, format: formatUsd },
 ];
 
-/** Time, tokens and cost, a row per model. Each column has its own scale, and what is unknown has no bar. */
+/**
+ * Shows time, tokens and cost as bars, with one row per model. Each column has its own scale, and unknown values have
+ * no bar.
+ */
 export function Bars({ slots, elapsedMs }: { slots: Slot[]; elapsedMs: number }) {
   const columns = MEASURES.map((measure) => {
     const figures = slots.map((slot) => measure.read(slot, elapsedMs));
-    return { ...measure, figures, most: Math.max(...figures.map((figure) => figure ?? 0)) };
+    return { ...measure, figures, max: Math.max(...figures.map((figure) => figure ?? 0)) };
   });
   return (
     <table class="panel bars" aria-label="Time, tokens and cost">
@@ -40,13 +43,13 @@ export function Bars({ slots, elapsedMs }: { slots: Slot[]; elapsedMs: number })
             <th scope="row">
               <ModelName name={slot.model} index={index} />
             </th>
-            {columns.map(({ name, figures, most, format }) => {
+            {columns.map(({ name, figures, max, format }) => {
               const figure = figures[index];
               const absent = slot.status === 'ok' ? 'unknown' : '–';
               return (
                 <td key={name}>
                   <div class="measure">
-                    <span class="track">{figure ? <i style={{ width: percent(figure, most) }} /> : null}</span>
+                    <span class="track">{figure ? <i style={{ width: percent(figure, max) }} /> : null}</span>
                     {figure === undefined ? <span class="muted">{absent}</span> : <span>{format(figure)}</span>}
                   </div>
                 </td>

@@ -15,20 +15,20 @@ interface Props {
   draft: Draft;
   change(part: Partial<Draft>): void;
   field: RefObject<HTMLTextAreaElement | null>;
-  /** Whether the prompt's field takes the focus at first. */
+  /** Whether the prompt field is focused on the first render. */
   focused: boolean;
 }
 
-/** The form that begins a run. */
+/** The form that starts a run. */
 export function Composer({ api, setup, draft, change, field, focused }: Props) {
   const [expanded, setExpanded] = useState(false);
   const [problem, setProblem] = useState('');
   const [busy, setBusy] = useState(false);
-  // State would lag behind a double click, and each run is paid for.
+  // This is a ref because state updates too late to stop a double click, which would pay for two runs.
   const sending = useRef(false);
   useLayoutEffect(() => void (focused && field.current?.focus()), []);
 
-  /** Begins the run, and shows it. A refusal leaves the form as it was. */
+  /** Starts the run and navigates to it. If the request fails, the form keeps its contents. */
   const submit = async (event: Event) => {
     event.preventDefault();
     if (sending.current) return;
@@ -47,7 +47,7 @@ export function Composer({ api, setup, draft, change, field, focused }: Props) {
     sending.current = false;
     setBusy(false);
   };
-  /** Ties a field to its part of the draft. */
+  /** Returns the props that bind an input to a field of the draft. */
   const bind = (name: 'text' | (typeof OPTIONS)[number]) => ({
     value: draft[name],
     onInput: ({ currentTarget }: { currentTarget: { value: string } }) => change({ [name]: currentTarget.value }),

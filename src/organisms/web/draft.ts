@@ -1,38 +1,38 @@
 import { useMemo } from 'preact/hooks';
 import { messageOf } from '../../atoms/shared/errors.js';
 import type { RunHead } from '../http/page/types.js';
-import { useKept } from './hooks.js';
+import { useStoredText } from './hooks.js';
 
-/** The form, as typed. */
+/** The contents of the prompt form. */
 export interface Draft {
   text: string;
   models: string[];
-  /** What stands in the model field, and is not picked yet. */
+  /** The text in the model field that hasn't been added to `models` yet. */
   typing: string;
   system: string;
   schema: string;
   maxTokens: string;
   temperature: string;
-  /** The run that the next one follows up. */
+  /** The run that this prompt continues. */
   follows?: { runId: string; title: string };
 }
 
 const BLANK: Draft = { text: '', models: [], typing: '', system: '', schema: '', maxTokens: '', temperature: '' };
 
-/** The form's content and a way to change a part of it. It outlasts a reload. */
+/** Returns the draft and a function that updates part of it. The draft survives a reload. */
 export function useDraft(): [Draft, (change: Partial<Draft>) => void] {
-  const [json, keep] = useKept('draft', 'sessionStorage');
-  // A change may come from a handler of an earlier rendering.
+  const [json, keep] = useStoredText('draft', 'sessionStorage');
+  // The same object is mutated on every change, because a handler from an earlier render may still update it.
   const draft = useMemo((): Draft => ({ ...BLANK, ...JSON.parse(json || '{}') }), []);
   return [draft, (change) => keep(JSON.stringify(Object.assign(draft, change)))];
 }
 
-/** The model strings in a comma list. */
+/** Splits a comma-separated list of model strings. */
 export function splitModels(text: string): string[] {
   return text.split(',').flatMap((model) => model.trim() || []);
 }
 
-/** The form that asks a run's question again, or that follows it up. */
+/** Builds a draft that repeats a run's prompt, or that follows up on the run. */
 export function draftFrom(head: RunHead, followUp: boolean): Partial<Draft> {
   const earlier = head.continues ? { runId: head.continues, title: 'the run before' } : undefined;
   return {
@@ -45,14 +45,14 @@ export function draftFrom(head: RunHead, followUp: boolean): Partial<Draft> {
   };
 }
 
-/** A number field's value; a decimal comma is taken too. */
-function numberIn(name: string, text: string, pattern: RegExp, example: string): number | undefined {
+/** Parses a number field. A decimal comma is accepted too. */
+function parseNumberField(name: string, text: string, pattern: RegExp, example: string): number | undefined {
   if (!text.trim()) return undefined;
   if (pattern.test(text.trim())) return Number(text.replace(',', '.'));
   throw new Error(`${name} is “${text}”: give a number such as ${example}.`);
 }
 
-/** The request that the form stands for. Throws where a field can't be read. */
+/** Builds the request body from the draft, and throws if a field is invalid. */
 export function requestOf(draft: Draft): object {
   let schema: unknown;
   try {
@@ -66,7 +66,7 @@ export function requestOf(draft: Draft): object {
     system: draft.system || undefined,
     schema,
     continue_run: draft.follows?.runId,
-    max_tokens: numberIn('Max tokens', draft.maxTokens, /^\d+$/, '1000'),
-    temperature: numberIn('Temperature', draft.temperature, /^\d*[.,]?\d+$/, '0.7'),
+    max_tokens: parseNumberField('Max tokens', draft.maxTokens, /^\d+$/, '1000'),
+    temperature: parseNumberField('Temperature', draft.temperature, /^\d*[.,]?\d+$/, '0.7'),
   };
 }

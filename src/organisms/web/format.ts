@@ -1,6 +1,6 @@
 const COLOURS = 8;
 
-/** `840 ms`, `2.4 s` or `3 min 5 s`. */
+/** Formats a duration, such as `840 ms`, `2.4 s` or `3 min 5 s`. */
 export function formatMs(ms: number): string {
   if (ms < 999.5) return `${Math.round(ms)} ms`;
   if (ms < 59_950) return `${(ms / 1000).toFixed(1)} s`;
@@ -8,7 +8,7 @@ export function formatMs(ms: number): string {
   return `${Math.floor(seconds / 60)} min ${seconds % 60} s`;
 }
 
-/** US dollars, with enough digits that a small cost never reads as nothing. */
+/** Formats US dollars, with enough digits that a small cost never shows as zero. */
 export function formatUsd(usd: number): string {
   if (usd === 0) return '$0';
   if (usd < 1e-6) return '<$0.000001';
@@ -16,27 +16,27 @@ export function formatUsd(usd: number): string {
   return `$${usd.toLocaleString('en-US', { minimumFractionDigits: 2, maximumFractionDigits: digits })}`;
 }
 
-/** A count, with its thousands marked. */
+/** Formats a number with thousands separators. */
 export function formatCount(count: number): string {
   return count.toLocaleString('en-US');
 }
 
-/** `1 call`, `2 calls`. */
-export function counted(count: number, noun: string): string {
+/** Formats a number with its noun, such as `1 call` or `2 calls`. */
+export function pluralize(count: number, noun: string): string {
   return `${formatCount(count)} ${noun}${count === 1 ? '' : 's'}`;
 }
 
-/** A moment in the reader's own zone and habits. */
+/** Formats a timestamp in the user's time zone and locale. */
 export function formatTime(time: string | number): string {
   return new Date(time).toLocaleString(undefined, { dateStyle: 'medium', timeStyle: 'short' });
 }
 
-/** A part of a whole, as a CSS length. */
+/** Formats a fraction as a CSS percentage. */
 export function percent(part: number, whole: number): string {
   return `${whole > 0 ? Math.min(100, (100 * part) / whole) : 0}%`;
 }
 
-/** The style that gives an element, and all in it, the colour of one model. */
+/** Returns the style that gives an element and its children one model's colour. */
 export function colourOf(index: number): Record<string, string> {
   return { '--series': `var(--series-${index % COLOURS})` };
 }

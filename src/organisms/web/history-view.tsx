@@ -5,10 +5,10 @@ import { formatMs, formatTime, formatUsd } from './format.js';
 import { useLoaded } from './hooks.js';
 import { Empty, Loading, ModelName, Problem } from './parts.js';
 
-const TYPING_MS = 200;
-const MOST_NAMES = 5;
+const SEARCH_DEBOUNCE_MS = 200;
+const MAX_MODEL_NAMES = 5;
 
-/** One past run, as a link to it. */
+/** Shows one past run as a link. */
 function Row({ run_id, title, time, kind, models, answered, failed, ms, cost_usd }: ListedRun) {
   return (
     <li>
@@ -16,10 +16,10 @@ function Row({ run_id, title, time, kind, models, answered, failed, ms, cost_usd
         <b dir="auto">{title || 'A prompt without text'}</b>
         <time dateTime={time}>{formatTime(time)}</time>
         <span class="voters">
-          {models.slice(0, MOST_NAMES).map((model, index) => (
+          {models.slice(0, MAX_MODEL_NAMES).map((model, index) => (
             <ModelName key={index} name={model} index={index} />
           ))}
-          {models.length > MOST_NAMES && `and ${models.length - MOST_NAMES} more`}
+          {models.length > MAX_MODEL_NAMES && `and ${models.length - MAX_MODEL_NAMES} more`}
         </span>
         <span class="facts">
           {kind !== 'prompt' && <span class="badge">{kind}</span>}
@@ -33,7 +33,7 @@ function Row({ run_id, title, time, kind, models, answered, failed, ms, cost_usd
   );
 }
 
-/** A stretch of the runs, and on request the stretch after it. */
+/** Shows one page of runs, with a button that loads the next page. */
 function Runs({ api, search, before }: { api: Api; search: string; before?: string }) {
   const { value, error, retry } = useLoaded((signal) => api.get<RunList>('runs', { search, before }, signal), []);
   const [older, setOlder] = useState(false);
@@ -65,7 +65,7 @@ function Runs({ api, search, before }: { api: Api; search: string; before?: stri
   );
 }
 
-/** Past runs, newest first. The search stands in the address, so that Back returns to it. */
+/** Lists past runs, newest first. The search is kept in the URL, so that the Back button restores it. */
 export function HistoryView({ api, route, kept }: { api: Api; route: string; kept: boolean }) {
   const search = new URLSearchParams(route.split('?')[1]).get('search') ?? '';
   const [typed, setTyped] = useState(search);
@@ -73,7 +73,7 @@ export function HistoryView({ api, route, kept }: { api: Api; route: string; kep
   useEffect(() => {
     if (typed.trim() === search) return;
     const query = typed.trim() && `?${new URLSearchParams({ search: typed.trim() })}`;
-    const timer = setTimeout(() => location.replace(`#/history${query}`), TYPING_MS);
+    const timer = setTimeout(() => location.replace(`#/history${query}`), SEARCH_DEBOUNCE_MS);
     return () => clearTimeout(timer);
   }, [typed]);
   return (

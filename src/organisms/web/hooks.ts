@@ -1,7 +1,7 @@
 import { useEffect, useState } from 'preact/hooks';
 import { messageOf } from '../../atoms/shared/errors.js';
 
-/** Something that is being fetched. While it is fetched anew, the earlier value stands. */
+/** The state of a fetch. The previous value is kept while it reloads. */
 export interface Loaded<T> {
   value?: T;
   error?: string;
@@ -9,7 +9,7 @@ export interface Loaded<T> {
   retry(): void;
 }
 
-/** Fetches whenever one of `inputs` changes, and drops what comes too late. */
+/** Fetches whenever one of `inputs` changes, and ignores responses to outdated requests. */
 export function useLoaded<T>(load: (signal: AbortSignal) => Promise<T>, inputs: unknown[]): Loaded<T> {
   const [attempt, setAttempt] = useState(0);
   const [state, setState] = useState<Omit<Loaded<T>, 'retry'>>({ loading: true });
@@ -26,8 +26,8 @@ export function useLoaded<T>(load: (signal: AbortSignal) => Promise<T>, inputs: 
   return { ...state, retry: () => setAttempt(attempt + 1) };
 }
 
-/** Text that the browser keeps under a name. Where it refuses to, the text lasts as long as the page. */
-export function useKept(name: string, area: 'localStorage' | 'sessionStorage'): [string, (text: string) => void] {
+/** Keeps a string in browser storage. If storage is unavailable, the string lasts until the page closes. */
+export function useStoredText(name: string, area: 'localStorage' | 'sessionStorage'): [string, (text: string) => void] {
   const key = `just-prompt.${name}`;
   const [text, setText] = useState(() => {
     try {
@@ -36,24 +36,22 @@ export function useKept(name: string, area: 'localStorage' | 'sessionStorage'): 
       return '';
     }
   });
-  /** Shows and keeps a new text. */
   const keep = (next: string) => {
     setText(next);
     try {
       if (next) window[area].setItem(key, next);
       else window[area].removeItem(key);
     } catch {
-      // The storage is full or switched off.
+      // Storage is full or disabled, so the value stays in memory only.
     }
   };
   return [text, keep];
 }
 
-/** What follows `#/` in the address. */
+/** Returns the part of the URL after `#/`. */
 export function useRoute(): string {
   const [hash, setHash] = useState(location.hash);
   useEffect(() => {
-    /** Takes the new address. */
     const follow = () => setHash(location.hash);
     follow();
     addEventListener('hashchange', follow);
@@ -62,7 +60,7 @@ export function useRoute(): string {
   return hash.replace(/^#\/?/, '');
 }
 
-/** The time by `performance.now()`, drawn anew five times a second while `running`. */
+/** Returns `performance.now()`, and re-renders five times a second while `running` is true. */
 export function useClock(running: boolean): number {
   const [, setTick] = useState(0);
   useEffect(() => {

@@ -2,22 +2,23 @@ import DOMPurify from 'dompurify';
 import { Marked } from 'marked';
 import { useLayoutEffect, useMemo, useRef } from 'preact/hooks';
 
-/** A longer answer is shown as plain text, since parsing it at every frame would stall the page. */
-const MOST_CHARACTERS = 100_000;
-/** None of these can load anything. */
+/** Longer answers are shown as plain text, because parsing them on every frame would stall the page. */
+const MAX_MARKDOWN_CHARS = 100_000;
+/** The allowed HTML tags. None of them can load a resource. */
 const TAGS = 'a blockquote br code del em h1 h2 h3 h4 h5 h6 hr li ol p pre strong table tbody td th thead tr ul';
 
-/** A text as HTML, block by block. HTML in it stays text, and an image becomes a link. */
+/** Converts Markdown to one HTML string per block. Raw HTML stays text, and images become links. */
 function blocksOf(text: string): string[] | undefined {
-  // A model that is stuck may write spaces without end, which take the parser quadratic time.
-  if (text.length > MOST_CHARACTERS || text.includes(' '.repeat(1000))) return undefined;
+  // A stuck model may write endless spaces, which take the parser quadratic time.
+  if (text.length > MAX_MARKDOWN_CHARS || text.includes(' '.repeat(1000))) return undefined;
   const marked = new Marked({
     breaks: true,
-    // Returning undefined switches a rule off, and false leaves it as it is. Tables have no line break but <br>.
+    // Returning undefined disables a rule, and false keeps the default. <br> is allowed because table cells have no
+    // other line break.
     tokenizer: { html: () => undefined, tag: (source) => (/^<br ?\/?>/i.test(source) ? false : undefined) },
     renderer: {
       checkbox: ({ checked }) => (checked ? '☑ ' : '☐ '),
-      /** Names the image, and leaves it to the reader to open. */
+      /** Renders an image as a link, so that it loads only if the user opens it. */
       image({ raw, href, text }) {
         const label = `[Image: ${text || href}]`;
         return this.link({ type: 'link', raw, href, text: label, tokens: [{ type: 'text', raw, text: label }] });
@@ -32,7 +33,7 @@ function blocksOf(text: string): string[] | undefined {
   }
 }
 
-/** HTML as nodes that run nothing and fetch nothing. */
+/** Converts HTML to DOM nodes that can't run scripts or fetch anything. */
 function sanitise(html: string): DocumentFragment {
   const nodes =
     DOMPurify.sanitize(html, {
@@ -52,14 +53,16 @@ function sanitise(html: string): DocumentFragment {
   return nodes;
 }
 
-/** One block. It is drawn anew only when it changes, so a selection outlasts the streaming below it. */
+/**
+ * Renders one block. It updates only when its HTML changes, so a text selection survives while later blocks stream in.
+ */
 function Block({ html }: { html: string }) {
   const holder = useRef<HTMLDivElement>(null);
   useLayoutEffect(() => holder.current?.replaceChildren(sanitise(html)), [html]);
   return <div ref={holder} />;
 }
 
-/** A model's text, rendered. */
+/** Renders a model's text as sanitised Markdown. */
 export function Markdown({ text }: { text: string }) {
   const blocks = useMemo(() => blocksOf(text)?.map((html, place) => <Block key={place} html={html} />), [text]);
   return blocks ? <div class="markdown">{blocks}</div> : <div class="plain">{text}</div>;

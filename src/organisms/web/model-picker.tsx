@@ -3,17 +3,20 @@ import type { PageSetup } from '../http/page/types.js';
 import type { Api } from './api.js';
 import { type Draft, splitModels } from './draft.js';
 import { ModelName } from './parts.js';
-import { type Offer, useModels } from './use-models.js';
+import { type ModelOption, useModels } from './use-models.js';
 
-const MOST_SHOWN = 200;
+const MAX_OPTIONS_SHOWN = 200;
 
-/** The offers that hold every typed word, and the text itself: first where it reads as a model string, else last. */
-function matching(offers: Offer[], typing: string): Offer[] {
+/**
+ * Returns the options that contain every typed word, plus the typed text itself. That comes first if it looks like a
+ * model string, and last otherwise.
+ */
+function matching(offers: ModelOption[], typing: string): ModelOption[] {
   const typed = typing.trim();
   const words = typed.toLowerCase().split(/\s+/);
   const found = offers
     .filter(({ model, hint }) => words.every((word) => `${model} ${hint}`.toLowerCase().includes(word)))
-    .slice(0, MOST_SHOWN);
+    .slice(0, MAX_OPTIONS_SHOWN);
   if (!typed) return found;
   const exact = found.find(({ model }) => model === typed);
   const own = exact ?? { model: typed, hint: 'as typed' };
@@ -28,7 +31,7 @@ interface Props {
   change(part: Partial<Draft>): void;
 }
 
-/** The picked models, and a field that searches the providers' live lists or takes any model string. */
+/** Shows the selected models, and a field that searches the providers' lists or accepts any model string. */
 export function ModelPicker({ api, setup, draft: { models, typing }, change }: Props) {
   const [open, setOpen] = useState(false);
   const [active, setActive] = useState(-1);
@@ -37,22 +40,22 @@ export function ModelPicker({ api, setup, draft: { models, typing }, change }: P
   const shown = matching(offers, typing);
   useLayoutEffect(() => document.getElementById(`offer-${active}`)?.scrollIntoView({ block: 'nearest' }), [active]);
 
-  /** Opens or shuts the list, with one offer marked or none. */
+  /** Opens or closes the list, and highlights the option at `place`, if any. */
   const show = (visible: boolean, place = -1) => {
     setOpen(visible);
     setActive(place);
   };
-  /** Adds what an offer or a text names. */
+  /** Adds the models in a comma-separated text to the selection. */
   const pick = (text: string) => {
     change({ models: [...models, ...splitModels(text)], typing: '' });
     show(false);
   };
-  /** Takes one model away, and keeps the focus in the picker. */
+  /** Removes one model, and keeps the focus in the picker. */
   const drop = (index: number) => {
     change({ models: models.toSpliced(index, 1) });
     field.current?.focus();
   };
-  /** The keys of a combo box. */
+  /** Implements the standard keyboard controls of a combo box. */
   const onKeyDown = (event: KeyboardEvent) => {
     const { key } = event;
     if (event.isComposing) return;
@@ -114,7 +117,7 @@ export function ModelPicker({ api, setup, draft: { models, typing }, change }: P
             </div>
           ))}
         </div>
-        {shown.length >= MOST_SHOWN && <p>There are more: type a part of a name.</p>}
+        {shown.length >= MAX_OPTIONS_SHOWN && <p>There are more: type a part of a name.</p>}
         {missing.map((line) => (
           <p key={line}>{line}</p>
         ))}

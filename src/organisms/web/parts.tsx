@@ -2,7 +2,7 @@ import type { ComponentChildren } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import { colourOf } from './format.js';
 
-/** What went wrong, and a way to try again where there is one. */
+/** Shows an error message, with a retry button if `onRetry` is given. */
 export function Problem({ message, onRetry }: { message: string; onRetry?: () => void }) {
   return (
     <div class="problem" role="alert">
@@ -16,7 +16,7 @@ export function Problem({ message, onRetry }: { message: string; onRetry?: () =>
   );
 }
 
-/** Stands where content is on its way. */
+/** A placeholder for content that is loading. */
 export function Loading({ label }: { label: string }) {
   return (
     <div class="loading" role="status">
@@ -28,7 +28,7 @@ export function Loading({ label }: { label: string }) {
   );
 }
 
-/** Stands where there is nothing yet, and says how something gets there. */
+/** An empty state, which tells the user how to get started. */
 export function Empty({ title, children }: { title: string; children: ComponentChildren }) {
   return (
     <div class="empty">
@@ -47,7 +47,7 @@ export function ModelName({ name, index }: { name: string; index: number }) {
   );
 }
 
-/** A few buttons of which one is pressed. */
+/** A group of toggle buttons, of which exactly one is selected. */
 export function Choice<T extends string>(props: { label: string; options: T[]; value: T; onPick(value: T): void }) {
   return (
     <fieldset class="choice" aria-label={props.label}>
@@ -60,7 +60,9 @@ export function Choice<T extends string>(props: { label: string; options: T[]; v
   );
 }
 
-/** Copies a text. Browsers give no clipboard to plain HTTP beyond loopback, and there it is left out. */
+/**
+ * A button that copies text. It is hidden where the browser has no clipboard API, as on plain HTTP outside localhost.
+ */
 export function CopyButton({ text }: { text: string }) {
   const [outcome, setOutcome] = useState('');
   useEffect(() => {
@@ -68,7 +70,6 @@ export function CopyButton({ text }: { text: string }) {
     return () => clearTimeout(timer);
   }, [outcome]);
   if (!navigator.clipboard) return null;
-  /** Copies, and tells how it went. */
   const copy = () =>
     navigator.clipboard.writeText(text).then(
       () => setOutcome('Copied'),
@@ -81,7 +82,7 @@ export function CopyButton({ text }: { text: string }) {
   );
 }
 
-/** A box that scrolls, by keyboard too. */
+/** A scrollable box that also works with the keyboard. */
 export function Scroller({ label, children }: { label: string; children: ComponentChildren }) {
   return (
     // biome-ignore lint/a11y/noNoninteractiveTabindex: the arrow keys scroll only what has the focus

@@ -11,24 +11,24 @@ import { Loading, Problem, Scroller } from './parts.js';
 import { Timeline } from './timeline.js';
 import { type RunView, useRun } from './use-run.js';
 
-/** The kinds of run that the form could not ask again, since no model answered them in text. */
+/** The kinds of run that the form can't repeat, because they aren't text prompts. */
 const NOT_REUSABLE = ['image', 'speak', 'workflow', 'correct_model'];
 
 interface Props {
   api: Api;
   runId: string;
-  /** Puts the run's question into the form: to be edited, or to be followed up. */
+  /** Copies the run's prompt into the form, either to edit it or to follow it up. */
   onReuse(head: RunHead, followUp: boolean): void;
 }
 
-/** How far a run has come, and what it has cost. */
+/** Summarises a run's progress and cost. */
 function outcomeOf({ slots, over, elapsed_ms, cost_usd, unpriced }: RunView): string {
   const answered = `${slots.filter(({ status }) => status === 'ok').length} of ${slots.length} answered`;
   const cost = cost_usd === undefined ? '' : ` · ${unpriced ? 'at least ' : ''}${formatUsd(cost_usd)}`;
   return over ? `${answered} · ${formatMs(elapsed_ms)}${cost}` : `${answered} so far`;
 }
 
-/** All that the models were given, where the title doesn't hold it. */
+/** Shows the full prompt, system prompt, attachments and schema. The prompt is omitted if it equals the title. */
 function Question({ head: { title, text, system, schema, attachments } }: { head: RunHead }) {
   const parts = Object.entries({
     Prompt: text.trim() === title ? '' : text,
@@ -46,22 +46,22 @@ function Question({ head: { title, text, system, schema, attachments } }: { head
   ));
 }
 
-/** One run, live or past. */
+/** Shows one run, whether it is live or finished. */
 export function RunPanel({ api, runId, onReuse }: Props) {
   const { run, problem } = useRun(api, runId);
   const [refusal, setRefusal] = useState('');
   const now = useClock(run?.over === false && !problem);
   const top = useRef<HTMLElement>(null);
-  // On a narrow screen the form fills the window, and the run would begin out of sight.
+  // On a narrow screen the form fills the window, so the run is scrolled into view.
   useLayoutEffect(() => {
     if ((top.current?.getBoundingClientRect().top ?? 0) > innerHeight * 0.55) top.current?.scrollIntoView();
   }, [run === undefined]);
   if (!run) return problem ? <Problem message={problem} /> : <Loading label="Loading the run" />;
 
   const { head, slots, over } = run;
-  const elapsedMs = run.elapsed_ms + (over || problem ? 0 : Math.max(0, now - run.heardAt));
+  const elapsedMs = run.elapsed_ms + (over || problem ? 0 : Math.max(0, now - run.receivedAt));
   const reusable = !NOT_REUSABLE.includes(head.kind);
-  /** Cancels the calls that are under way; the stream then tells of their end. */
+  /** Cancels the running calls. The run's stream then reports that they have ended. */
   const stop = () => api.post(`runs/${head.run_id}/cancel`).catch((error) => setRefusal(messageOf(error)));
   return (
     <section class="run" aria-label="Run" ref={top}>

@@ -1,17 +1,17 @@
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { Problem } from './parts.js';
 
-/** Asks for the token that the server wants. */
+/** The form that asks for the server's access token. */
 export function SignIn({ rejected, onToken }: { rejected: boolean; onToken(token: string): void }) {
   const field = useRef<HTMLInputElement>(null);
-  const [unfit, setUnfit] = useState(false);
+  const [malformed, setMalformed] = useState(false);
   useLayoutEffect(() => field.current?.focus(), []);
-  /** Hands the token on, unless no header could carry it. */
+  /** Submits the token, unless it has characters that an HTTP header can't carry. */
   const submit = (event: Event) => {
     event.preventDefault();
     const token = field.current?.value.trim() ?? '';
     if (/^[!-~]+$/.test(token)) onToken(token);
-    else setUnfit(true);
+    else setMalformed(true);
   };
   return (
     <form class="panel sign-in" onSubmit={submit}>
@@ -21,7 +21,7 @@ export function SignIn({ rejected, onToken }: { rejected: boolean; onToken(token
         Token
         <input ref={field} type="password" autocomplete="current-password" required />
       </label>
-      {(rejected || unfit) && (
+      {(rejected || malformed) && (
         <Problem message="That token is not known here. Give the secret alone, without the name before it." />
       )}
       <button type="submit" class="primary">

@@ -7,22 +7,22 @@ const DAY_MS = 86_400_000;
 export interface Metric {
   read(total: Total): number;
   format(figure: number): string;
-  /** The lowest top of the scale, whose half can still be written. */
-  leastTop: number;
+  /** The smallest maximum of the axis, chosen so that the midpoint's label can still be formatted. */
+  minAxisMax: number;
 }
 
-/** A round figure at or above this one, whose half is round too. */
+/** Rounds up to a round number whose half is also round. */
 function roundUp(figure: number): number {
   const unit = 10 ** Math.floor(Math.log10(figure));
   return ([1, 2, 4, 6, 8].find((step) => step * unit >= figure) ?? 10) * unit;
 }
 
-/** A day in UTC, as `Dec 21`. */
+/** Formats a UTC day, such as `Dec 21`. */
 function labelOf(day: string): string {
   return new Date(day).toLocaleDateString(undefined, { month: 'short', day: 'numeric', timeZone: 'UTC' });
 }
 
-/** A column per day, stacked by model. Days without calls keep their place. */
+/** Draws one column per day, stacked by model. Days without calls get an empty column. */
 export function SpendChart({ report, count, metric }: { report: SpendReport; count: number; metric: Metric }) {
   const { read, format } = metric;
   const columns = Array.from({ length: count }, (_, offset) => {
@@ -33,9 +33,9 @@ export function SpendChart({ report, count, metric }: { report: SpendReport; cou
     );
     return { day, parts, sum: parts.reduce((sum, part) => sum + read(part), 0) };
   });
-  const most = Math.max(...columns.map(({ sum }) => sum));
-  if (most === 0) return <p class="muted">There is nothing to plot by this measure.</p>;
-  const top = roundUp(Math.max(most, metric.leastTop));
+  const max = Math.max(...columns.map(({ sum }) => sum));
+  if (max === 0) return <p class="muted">There is nothing to plot by this measure.</p>;
+  const top = roundUp(Math.max(max, metric.minAxisMax));
   const every = Math.ceil(count / 5);
   return (
     <div class="chart" role="img" aria-label="Spend by day and model. The table of days below has the figures.">

@@ -1,23 +1,23 @@
 import { useState } from 'preact/hooks';
 import type { SpendReport, Total } from '../http/page/types.js';
 import type { Api } from './api.js';
-import { counted, formatCount, formatUsd } from './format.js';
+import { formatCount, formatUsd, pluralize } from './format.js';
 import { useLoaded } from './hooks.js';
 import { Choice, Empty, Loading, ModelName, Problem, Scroller } from './parts.js';
 import { type Metric, SpendChart } from './spend-chart.js';
 
 const METRICS = {
-  Cost: { read: (total) => total.cost_usd ?? 0, format: formatUsd, leastTop: 2e-6 },
-  Tokens: { read: (total) => total.input_tokens + total.output_tokens, format: formatCount, leastTop: 2 },
-  Calls: { read: (total) => total.calls, format: formatCount, leastTop: 2 },
+  Cost: { read: (total) => total.cost_usd ?? 0, format: formatUsd, minAxisMax: 2e-6 },
+  Tokens: { read: (total) => total.input_tokens + total.output_tokens, format: formatCount, minAxisMax: 2 },
+  Calls: { read: (total) => total.calls, format: formatCount, minAxisMax: 2 },
 } satisfies Record<string, Metric>;
 
-/** A cost that owns up to the calls that it leaves out. */
+/** Formats a cost, with `≥` if some calls had no known price. */
 function costOf({ cost_usd, unpriced_calls }: Total): string {
   return cost_usd === undefined ? 'unknown' : `${unpriced_calls > 0 ? '≥ ' : ''}${formatUsd(cost_usd)}`;
 }
 
-/** Totals by model, or by day and model. `models` gives each its colour. */
+/** A table of totals by model, or by day and model. A model's position in `models` sets its colour. */
 function Totals(props: { label: string; rows: (Total & { model: string; day?: string })[]; models: string[] }) {
   const headings = [...(props.rows[0]?.day ? ['Day'] : []), 'Cost', 'Calls', 'Tokens in', 'Tokens out'];
   return (
@@ -51,7 +51,7 @@ function Totals(props: { label: string; rows: (Total & { model: string; day?: st
   );
 }
 
-/** The figures, the chart and the tables of one period. */
+/** Shows the totals, the chart and the tables for one period. */
 function Report({ report, count, budget }: { report: SpendReport; count: number; budget?: number }) {
   const { total, days } = report;
   // Local models cost nothing, and a chart of their cost would be blank.
@@ -74,7 +74,7 @@ function Report({ report, count, budget }: { report: SpendReport; count: number;
         ))}
       </dl>
       {total.unpriced_calls > 0 && (
-        <p class="note">The cost leaves out {counted(total.unpriced_calls, 'call')} with no known price.</p>
+        <p class="note">The cost leaves out {pluralize(total.unpriced_calls, 'call')} with no known price.</p>
       )}
       <section class="panel spend">
         <header>
@@ -97,7 +97,7 @@ function Report({ report, count, budget }: { report: SpendReport; count: number;
   );
 }
 
-/** What was spent, by day and model. */
+/** Shows the spend by day and by model. */
 export function SpendView({ api, budget }: { api: Api; budget?: number }) {
   const [period, setPeriod] = useState('30 days');
   const count = Number.parseInt(period, 10);

@@ -1,9 +1,9 @@
 import type { PageEvent } from '../http/page/types.js';
-import { colourOf, counted, formatMs, percent } from './format.js';
+import { colourOf, formatMs, percent, pluralize } from './format.js';
 import { ModelName, Scroller } from './parts.js';
 import type { RunView } from './use-run.js';
 
-/** A stretch of one slot's time. */
+/** A time interval in one slot's lane. */
 interface Span {
   kind: 'request' | 'failed' | 'tool';
   from: number;
@@ -11,7 +11,7 @@ interface Span {
   label: string;
 }
 
-/** A slot's requests and tools. A request that hasn't returned reaches to `end`. */
+/** Converts a slot's events to spans for its requests and tool calls. An unfinished request extends to `end`. */
 function spansOf(events: PageEvent[], end: number): Span[] {
   const spans: Span[] = [];
   let open: Span | undefined;
@@ -28,7 +28,7 @@ function spansOf(events: PageEvent[], end: number): Span[] {
   return spans;
 }
 
-/** A run's events: a lane per model on one axis of time, and the list. */
+/** Shows a run's events as one lane per model on a shared time axis, and as a list. */
 export function Timeline({ run: { slots, events }, elapsedMs }: { run: RunView; elapsedMs: number }) {
   const end = Math.max(elapsedMs, 1);
   return (
@@ -60,7 +60,7 @@ export function Timeline({ run: { slots, events }, elapsedMs }: { run: RunView; 
         </div>
       </div>
       <details>
-        <summary>{counted(events.length, 'event')}</summary>
+        <summary>{pluralize(events.length, 'event')}</summary>
         <Scroller label="Events">
           <ol class="events">
             {events.map(({ at_ms, index, text, failed }, place) => (

@@ -4,17 +4,20 @@ import type { PageSetup } from '../http/page/types.js';
 import type { Api } from './api.js';
 
 /** A model string that can be picked. */
-export interface Offer {
+export interface ModelOption {
   model: string;
-  /** Its provider, or what it stands for. */
+  /** The model's provider, or what an alias expands to. */
   hint: string;
 }
 
-/** Every model string on offer, and a line for each list that is missing. The lists are fetched once `wanted`. */
+/**
+ * Returns the selectable model strings, and a status line for each list that hasn't loaded. Lists are fetched when
+ * `wanted` becomes true.
+ */
 export function useModels(api: Api, { providers, aliases }: PageSetup, wanted: boolean) {
   const [lists, setLists] = useState<Record<string, { models?: string[]; error?: string }>>({});
   const ready = providers.filter((provider) => provider.ready);
-  // A list that failed is asked for again whenever the picker opens.
+  // A list that failed to load is fetched again each time the picker opens.
   useEffect(() => {
     for (const { name } of wanted ? ready.filter(({ name }) => !lists[name]?.models) : []) {
       api
@@ -23,7 +26,7 @@ export function useModels(api: Api, { providers, aliases }: PageSetup, wanted: b
         .then((list) => setLists((others) => ({ ...others, [name]: list })));
     }
   }, [wanted]);
-  const offers: Offer[] = [
+  const offers: ModelOption[] = [
     { model: 'all', hint: 'a model of each ready provider' },
     { model: 'auto', hint: 'the first that answers' },
     ...Object.entries(aliases).map(([model, models]) => ({ model, hint: models.join(', ') })),

@@ -4,22 +4,22 @@ import { type Api, ApiError } from './api.js';
 
 const RECONNECT_MS = 1000;
 
-/** One model's part, as far as it has come. */
+/** One model's result, with the text received so far. */
 export interface Slot extends PageSlot {
   text: string;
 }
 
-/** A run as the page holds it. */
+/** The page's copy of a run. */
 export interface RunView extends RunState {
   head: RunHead;
   slots: Slot[];
   events: PageEvent[];
-  /** When the latest frame came, by `performance.now()`. */
-  heardAt: number;
+  /** When the latest frame arrived, as a `performance.now()` time. */
+  receivedAt: number;
 }
 
-/** A run with one more frame. A frame with a head begins it anew. */
-function withFrame(run: RunView | undefined, frame: RunFrame): RunView {
+/** Applies a frame to a run. A frame with a `head` replaces the run entirely. */
+function applyFrame(run: RunView | undefined, frame: RunFrame): RunView {
   const earlier = frame.head ? undefined : run;
   const slots = [...(earlier?.slots ?? [])];
   for (const { index, result, offset, text } of frame.slots) {
@@ -27,10 +27,16 @@ function withFrame(run: RunView | undefined, frame: RunFrame): RunView {
     slots[index] = { ...((result ?? before) as PageSlot), text: (before?.text.slice(0, offset) ?? '') + text };
   }
   const events = [...(earlier?.events ?? []), ...frame.events];
-  return { ...frame.state, head: (frame.head ?? earlier?.head) as RunHead, slots, events, heardAt: performance.now() };
+  return {
+    ...frame.state,
+    head: (frame.head ?? earlier?.head) as RunHead,
+    slots,
+    events,
+    receivedAt: performance.now(),
+  };
 }
 
-/** Follows a run to its end, and connects again whenever the connection breaks before that. */
+/** Streams a run until it ends, and reconnects if the connection drops. */
 export function useRun(api: Api, runId: string) {
   const [run, setRun] = useState<RunView>();
   const [problem, setProblem] = useState<string>();
@@ -40,11 +46,10 @@ export function useRun(api: Api, runId: string) {
     let timer: ReturnType<typeof setTimeout> | undefined;
     let latest: RunView | undefined;
     let drawing = 0;
-    /** Reads frames up to the last. */
     const follow = async () => {
       for await (const frame of api.lines<RunFrame>(`runs/${encodeURIComponent(runId)}`, controller.signal)) {
-        latest = withFrame(latest, frame);
-        // Frames that come faster than the screen can show them are drawn as one.
+        latest = applyFrame(latest, frame);
+        // Frames that arrive faster than the screen refreshes are rendered together.
         cancelAnimationFrame(drawing);
         drawing = requestAnimationFrame(() => setRun(latest));
         setProblem(undefined);

@@ -2,7 +2,7 @@ import * as z from 'zod';
 import { EFFORTS, type JsonSchema, type Question } from '../../../atoms/shared/data-types.js';
 import { messageParameter, toConversation } from './chat-messages.js';
 import { modelParameter } from './one-slot.js';
-import { LEAVE_OUT, readParameters, type Unsent, wrongParameter } from './parameters.js';
+import { invalidParameter, LEAVE_OUT, readParameters, type UnsupportedParameter } from './parameters.js';
 
 const jsonSchema = z.record(z.string(), z.unknown());
 
@@ -49,23 +49,23 @@ const PARAMETERS = z.object({
 
 type Parameters = z.infer<typeof PARAMETERS>;
 
-const UNSENT: Record<string, Unsent> = {
-  n: { idle: ['1'], instead: 'Send a request for each answer.' },
-  frequency_penalty: { idle: ['0'], instead: LEAVE_OUT },
-  presence_penalty: { idle: ['0'], instead: LEAVE_OUT },
-  logit_bias: { idle: ['{}'], instead: LEAVE_OUT },
-  logprobs: { idle: ['false'], instead: LEAVE_OUT },
-  top_logprobs: { idle: ['0'], instead: LEAVE_OUT },
-  modalities: { idle: ['["text"]'], instead: 'For speech, use /v1/audio/speech.' },
-  audio: { instead: 'For speech, use /v1/audio/speech.' },
-  functions: { idle: ['[]'], instead: 'Use "tools".' },
-  function_call: { instead: 'Use "tool_choice".' },
-  web_search_options: { instead: 'Offer a search of your own in "tools".' },
-  moderation: { instead: LEAVE_OUT },
-  verbosity: { idle: ['"medium"'] },
-  store: { idle: ['false'] },
-  service_tier: { idle: ['"auto"'] },
-  metadata: { idle: ['{}'] },
+const UNSUPPORTED: Record<string, UnsupportedParameter> = {
+  n: { noOpValues: ['1'], advice: 'Send a request for each answer.' },
+  frequency_penalty: { noOpValues: ['0'], advice: LEAVE_OUT },
+  presence_penalty: { noOpValues: ['0'], advice: LEAVE_OUT },
+  logit_bias: { noOpValues: ['{}'], advice: LEAVE_OUT },
+  logprobs: { noOpValues: ['false'], advice: LEAVE_OUT },
+  top_logprobs: { noOpValues: ['0'], advice: LEAVE_OUT },
+  modalities: { noOpValues: ['["text"]'], advice: 'For speech, use /v1/audio/speech.' },
+  audio: { advice: 'For speech, use /v1/audio/speech.' },
+  functions: { noOpValues: ['[]'], advice: 'Use "tools".' },
+  function_call: { advice: 'Use "tool_choice".' },
+  web_search_options: { advice: 'Offer a search of your own in "tools".' },
+  moderation: { advice: LEAVE_OUT },
+  verbosity: { noOpValues: ['"medium"'] },
+  store: { noOpValues: ['false'] },
+  service_tier: { noOpValues: ['"auto"'] },
+  metadata: { noOpValues: ['{}'] },
   prediction: {},
   prompt_cache_key: {},
   prompt_cache_options: {},
@@ -74,24 +74,24 @@ const UNSENT: Record<string, Unsent> = {
   user: {},
 };
 
-/** A request for a chat completion, in the engine's terms. */
+/** A chat completion request, converted to the engine's types. */
 export interface ChatRequest {
   model: string;
   question: Question;
   schema?: JsonSchema;
   stream: boolean;
   streamUsage: boolean;
-  /** True when the client takes one tool call a turn. */
-  oneCall: boolean;
+  /** True if the client accepts only one tool call per turn. */
+  singleToolCall: boolean;
   notes: string[];
 }
 
-/** The tools, and which of them must be called. */
+/** Converts `tools` and `tool_choice` to the engine's types. */
 function toolsOf({ tools = [], tool_choice: choice }: Parameters, notes: string[]): Partial<Question> {
   const toolChoice = typeof choice === 'object' ? { name: choice.function.name } : choice;
   const forced = tools.filter((each) => typeof toolChoice !== 'object' || each.function.name === toolChoice.name);
   if (forced.length === 0 && (toolChoice === 'required' || typeof toolChoice === 'object')) {
-    throw wrongParameter('tool_choice', 'asks for a tool that is not in "tools". Add it there.');
+    throw invalidParameter('tool_choice', 'asks for a tool that is not in "tools". Add it there.');
   }
   if (tools.length === 0) return {};
   if (tools.some((each) => each.function.strict)) {
@@ -105,17 +105,16 @@ function toolsOf({ tools = [], tool_choice: choice }: Parameters, notes: string[
   return { tools: specs, toolChoice };
 }
 
-/** The schema that the answer must fit. */
 function schemaOf({ response_format: format }: Parameters): JsonSchema | undefined {
   if (format?.type !== 'json_schema') return format?.type === 'json_object' ? { type: 'object' } : undefined;
   const { schema, description } = format.json_schema;
   return { ...(description && { description }), ...(schema ?? { type: 'object' }) };
 }
 
-/** Reads the body of a request for a chat completion. */
+/** Validates and converts the body of a chat completion request. */
 export function readChatRequest(body: Record<string, unknown>): ChatRequest {
   const notes: string[] = [];
-  const given = readParameters(body, PARAMETERS, UNSENT, notes);
+  const given = readParameters(body, PARAMETERS, UNSUPPORTED, notes);
   const stop = [given.stop ?? []].flat().filter(Boolean);
   const question: Question = {
     ...toConversation(given.messages, notes),
@@ -133,7 +132,7 @@ export function readChatRequest(body: Record<string, unknown>): ChatRequest {
     schema: schemaOf(given),
     stream: given.stream === true,
     streamUsage: given.stream_options?.include_usage === true,
-    oneCall: given.parallel_tool_calls === false,
+    singleToolCall: given.parallel_tool_calls === false,
     notes: [...new Set(notes)],
   };
 }

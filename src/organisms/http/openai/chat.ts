@@ -4,13 +4,13 @@ import type { Context } from '../../../engine/context.js';
 import type { RunHooks } from '../../../engine/runs/run.js';
 import { plainAnswer, type RunRequest, startRun } from '../../../engine/start-run.js';
 import { describeError } from '../errors.js';
-import { departure, readJson } from '../request.js';
+import { disconnectSignal, readJson } from '../request.js';
 import type { Exchange } from '../types.js';
 import { type ChatRequest, readChatRequest } from './chat-request.js';
 import { ChunkStream } from './chunk-stream.js';
 import { type Completion, toCompletion } from './completion.js';
 import { checkOneSlot, failureOf } from './one-slot.js';
-import { handOut, restoreTurns } from './tool-turns.js';
+import { restoreTurns, toClientToolCalls } from './tool-turns.js';
 
 /** Runs a request to its end. The answer is in the run log before it is returned. */
 async function complete(
@@ -22,7 +22,7 @@ async function complete(
   const { model, schema, notes } = request;
   const question = { ...request.question, messages: await restoreTurns(context, request) };
   let thrown: unknown;
-  /** Keeps the error itself, since the run's events don't hold the pause that a provider asks for. */
+  /** Saves the original error, because the run's events don't include the provider's retry delay. */
   const answer: RunRequest['answer'] = (...call) =>
     plainAnswer(...call).catch((error) => {
       thrown = error;
@@ -34,23 +34,25 @@ async function complete(
   const result = await run.result();
   const slot = result.results[0] as SlotResult;
   if (slot.status !== 'ok') throw failureOf(slot, thrown);
-  if (request.oneCall && slot.toolCalls && slot.toolCalls.length > 1) {
+  if (request.singleToolCall && slot.toolCalls && slot.toolCalls.length > 1) {
     slot.notes.push(
       `Of ${slot.toolCalls.length} tool calls only the first is given, as "parallel_tool_calls" is false.`,
     );
     slot.toolCalls = slot.toolCalls.slice(0, 1);
   }
-  if (slot.toolCalls) slot.toolCalls = await handOut(context, request, run, slot.toolCalls);
+  if (slot.toolCalls) slot.toolCalls = await toClientToolCalls(context, request, run, slot.toolCalls);
   return toCompletion(run, result, slot);
 }
 
-/** `POST /v1/chat/completions`. It writes to Node's response itself, which spares each request two web streams. */
+/**
+ * Handles `POST /v1/chat/completions`. It writes directly to Node's response, which saves two web streams per request.
+ */
 export async function chatCompletions(exchange: Exchange): Promise<Response> {
   const { context } = exchange.var;
   const { outgoing } = exchange.env;
   const request = readChatRequest(await readJson(exchange));
   const stream = request.stream ? new ChunkStream(outgoing, request) : undefined;
-  const hooks = { signal: departure(exchange), onEvent: stream?.onEvent };
+  const hooks = { signal: disconnectSignal(exchange), onEvent: stream?.onEvent };
   try {
     const completion = await complete(context, request, hooks, (runId) => {
       if (!outgoing.headersSent) outgoing.setHeader('x-request-id', runId);

@@ -3,70 +3,70 @@ import type { RunEvent } from '../../../atoms/shared/events.js';
 import type { ChatRequest } from './chat-request.js';
 import { type Completion, identityOf } from './completion.js';
 
-/** Proxies give up on a response that is silent for a minute or so. */
+/** Proxies close a response that has been silent for about a minute. */
 const KEEP_ALIVE_MS = 15_000;
-const LONGEST_JOINED_PIECE = 8192;
+const MAX_MERGED_PIECE_CHARS = 8192;
 
 const HEADERS = { 'content-type': 'text/event-stream', 'cache-control': 'no-cache', 'x-accel-buffering': 'no' };
 
-/** Text that waits for a slow reader. */
+/** Text that is buffered for a slow client. */
 interface Piece {
   field: 'content' | 'reasoning_content';
   text: string;
 }
 
 /**
- * Writes a run as chunks of a chat completion. The status waits for the first of them, so that a call that fails at
- * once gets its own. What a slow reader hasn't taken waits as plain text, which the limit on an answer bounds.
+ * Streams a run as chat completion chunks. The HTTP status is sent with the first chunk, so a call that fails
+ * immediately gets a proper error status. Text that a slow client hasn't read is buffered, and the limit on an answer's
+ * size bounds that buffer.
  */
 export class ChunkStream {
   private identity = identityOf('', 0, undefined);
   private runId = '';
-  /** The start of every chunk, up to its choices. */
+  /** The JSON that every chunk starts with, up to its choices. */
   private head = '';
   private chunks = 0;
   private readonly waiting: Piece[] = [];
-  /** What follows the text, once the run has ended. */
+  /** The final chunks, which are set when the run ends and are sent after the buffered text. */
   private ending?: string;
   private readonly keepAlive: NodeJS.Timeout;
 
-  /** Makes the stream of one request. */
   constructor(
     private readonly outgoing: ServerResponse,
     private readonly request: ChatRequest,
   ) {
-    this.keepAlive = setInterval(() => this.showLife(), KEEP_ALIVE_MS);
+    this.keepAlive = setInterval(() => this.sendKeepAlive(), KEEP_ALIVE_MS);
     outgoing.on('drain', () => this.pump()).on('close', () => clearInterval(this.keepAlive));
   }
 
-  /** Takes the run's next event. */
+  /** Handles one event of the run. */
   readonly onEvent = (event: RunEvent): void => {
-    // Under a schema, an answer may yet be asked for again, and text that was sent can't be taken back.
+    // With a schema the answer may be requested again, and sent text can't be taken back, so it isn't streamed.
     if (event.type === 'text' && !this.request.schema) this.push('content', event.text);
     else if (event.type === 'reasoning') this.push('reasoning_content', event.text);
     else if (event.type === 'run-started') {
       this.runId = event.runId;
       this.identity = identityOf(event.runId, event.time, undefined);
     } else if (event.type === 'model-called' && event.purpose === 'answer') {
-      // A chain may move on after a model's reasoning has been sent.
+      // A fallback chain may switch to another model after some reasoning has already been sent.
       this.identity.model = event.model;
       this.head = '';
     }
   };
 
-  /** Sends the status, after which a failure can only be an event. */
+  /** Sends the status and headers. After this, a failure can only be reported as an event in the stream. */
   private open(): void {
     if (!this.outgoing.headersSent) this.outgoing.writeHead(200, { ...HEADERS, 'x-request-id': this.runId });
   }
 
-  /** Sends a comment, which clients skip. */
-  private showLife(): void {
+  /** Sends an SSE comment, which clients ignore, to keep the connection open. */
+  private sendKeepAlive(): void {
     if (!this.runId || this.outgoing.writableNeedDrain || this.outgoing.writableEnded) return;
     this.open();
     this.outgoing.write(': waiting\n\n');
   }
 
-  /** One event with a delta, and perhaps further fields as JSON. The first says whose turn it is. */
+  /** Formats one chunk. `more` is extra fields as JSON text. The first chunk also carries the role. */
   private chunk(delta: object, finish: string | null = null, more = ''): string {
     const first = this.chunks++ === 0;
     this.head ||= `data: ${JSON.stringify(this.identity).slice(0, -1)},"object":"chat.completion.chunk","choices":`;
@@ -74,15 +74,15 @@ export class ChunkStream {
     return `${this.head}[${JSON.stringify(choice)}]${more}}\n\n`;
   }
 
-  /** Sends a piece of text, or joins it to what waits. */
+  /** Queues a piece of text, merging it with the previous one if that is still waiting. */
   private push(field: Piece['field'], text: string): void {
     const last = this.waiting.at(-1);
-    if (last?.field === field && last.text.length < LONGEST_JOINED_PIECE) last.text += text;
+    if (last?.field === field && last.text.length < MAX_MERGED_PIECE_CHARS) last.text += text;
     else this.waiting.push({ field, text });
     this.pump();
   }
 
-  /** Writes as much as the reader takes. */
+  /** Writes queued text until the response's buffer is full. */
   private pump(): void {
     const { outgoing, waiting } = this;
     if (outgoing.destroyed || outgoing.writableEnded) return;
@@ -95,7 +95,7 @@ export class ChunkStream {
     if (waiting.length === 0 && this.ending !== undefined) outgoing.end(this.ending);
   }
 
-  /** Ends the stream with what only the whole answer has. */
+  /** Ends the stream with the parts that need the complete answer: tool calls, finish reason and usage. */
   finish({ choices: [{ message, finish_reason }], usage, just_prompt }: Completion): void {
     if (this.request.schema && message.content) this.push('content', message.content);
     const calls = (message.tool_calls ?? []).map((call, index) => this.chunk({ tool_calls: [{ index, ...call }] }));
@@ -105,13 +105,13 @@ export class ChunkStream {
     this.pump();
   }
 
-  /** Ends a stream that has begun with an error, which OpenAI's clients throw. */
+  /** Ends an already started stream with an error event, which OpenAI's clients throw as an exception. */
   fail(body: object): void {
     this.ending = `data: ${JSON.stringify(body)}\n\n`;
     this.pump();
   }
 
-  /** Sends no further sign of life. */
+  /** Stops sending keep-alive comments. */
   stop(): void {
     clearInterval(this.keepAlive);
   }

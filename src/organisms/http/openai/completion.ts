@@ -5,10 +5,10 @@ import type { RunResult, SlotResult } from '../../../atoms/shared/result.js';
 import type { Run } from '../../../engine/runs/run.js';
 import { extrasOf } from './one-slot.js';
 
-/** An answer as OpenAI's API gives it. */
+/** A chat completion in OpenAI's format. */
 export type Completion = ReturnType<typeof toCompletion>;
 
-/** Usage in OpenAI's form, which can't leave one of its totals unknown. */
+/** Converts usage to OpenAI's format. That format requires both totals, so usage is omitted if either is unknown. */
 function usageOf({ inputTokens, outputTokens, cachedInputTokens, reasoningTokens }: Usage = {}) {
   if (inputTokens === undefined || outputTokens === undefined) return undefined;
   return {
@@ -20,18 +20,21 @@ function usageOf({ inputTokens, outputTokens, cachedInputTokens, reasoningTokens
   };
 }
 
-/** The answer's text. Under a schema clients parse it, so it is the JSON alone, in the model's own spelling if that fits. */
+/**
+ * Returns the answer's text. With a schema, clients parse it, so it is only the JSON, in the model's own formatting
+ * where possible.
+ */
 function contentOf({ text = '', data }: SlotResult): string | null {
   if (data === undefined || isDeepStrictEqual(parseJson(text), data)) return text || null;
   return JSON.stringify(data);
 }
 
-/** The fields that name a completion, which all its chunks share. */
+/** Returns the id, time and model that identify a completion and all its chunks. */
 export function identityOf(runId: string, time: number, model: string | undefined) {
   return { id: `chatcmpl-${runId}`, created: Math.floor(time / 1000), model };
 }
 
-/** A run's only answer as a chat completion. */
+/** Converts a run's only answer to a chat completion. */
 export function toCompletion(run: Run, result: RunResult, slot: SlotResult) {
   const calls = slot.toolCalls?.map(({ id, ...call }) => ({ id, type: 'function', function: call }));
   const message = {

@@ -7,10 +7,10 @@ import type { Run } from '../../../engine/runs/run.js';
 import { image } from '../../../molecules/image.js';
 import type { MediaExtras } from '../../../molecules/make-media.js';
 import { speak } from '../../../molecules/speak.js';
-import { departure, readJson } from '../request.js';
+import { disconnectSignal, readJson } from '../request.js';
 import type { Exchange } from '../types.js';
 import { checkOneSlot, extrasOf, failureOf, modelParameter } from './one-slot.js';
-import { LEAVE_OUT, readParameters, type Unsent } from './parameters.js';
+import { LEAVE_OUT, readParameters, type UnsupportedParameter } from './parameters.js';
 
 const IMAGE = z.object({
   prompt: z.string(),
@@ -22,13 +22,13 @@ const IMAGE = z.object({
   response_format: z.enum(['b64_json', 'url']).optional(),
 });
 
-const IMAGE_UNSENT: Record<string, Unsent> = {
-  background: { idle: ['"auto"', '"opaque"'], instead: LEAVE_OUT },
-  stream: { idle: ['false'], instead: LEAVE_OUT },
-  partial_images: { idle: ['0'], instead: LEAVE_OUT },
-  moderation: { idle: ['"auto"'] },
-  output_compression: { idle: ['100'] },
-  style: { idle: ['"vivid"'] },
+const IMAGE_UNSUPPORTED: Record<string, UnsupportedParameter> = {
+  background: { noOpValues: ['"auto"', '"opaque"'], advice: LEAVE_OUT },
+  stream: { noOpValues: ['false'], advice: LEAVE_OUT },
+  partial_images: { noOpValues: ['0'], advice: LEAVE_OUT },
+  moderation: { noOpValues: ['"auto"'] },
+  output_compression: { noOpValues: ['100'] },
+  style: { noOpValues: ['"vivid"'] },
   user: {},
 };
 
@@ -41,12 +41,13 @@ const SPEECH = z.object({
   instructions: z.string().optional(),
 });
 
-const SPEECH_UNSENT: Record<string, Unsent> = { stream_format: { idle: ['"audio"'], instead: LEAVE_OUT } };
+const SPEECH_UNSUPPORTED: Record<string, UnsupportedParameter> = {
+  stream_format: { noOpValues: ['"audio"'], advice: LEAVE_OUT },
+};
 
-/** Starts a run of one slot, waits for it, and throws its failure. */
-async function make({ env }: Exchange, given: string[], start: (extras: MediaExtras) => Promise<Run>) {
+/** Runs one model and returns its media, or throws its error. */
+async function generateMedia({ env }: Exchange, given: string[], start: (extras: MediaExtras) => Promise<Run>) {
   let thrown: unknown;
-  /** Keeps the slot's error. */
   const onError = (error: unknown) => {
     thrown = error;
   };
@@ -63,15 +64,15 @@ async function make({ env }: Exchange, given: string[], start: (extras: MediaExt
   };
 }
 
-/** `POST /v1/images/generations`. */
+/** Handles `POST /v1/images/generations`. */
 export async function generateImages(exchange: Exchange): Promise<Response> {
   const notes: string[] = [];
-  const given = readParameters(await readJson(exchange), IMAGE, IMAGE_UNSENT, notes);
+  const given = readParameters(await readJson(exchange), IMAGE, IMAGE_UNSUPPORTED, notes);
   const { prompt: text, model, n: count, size, quality, output_format: format } = given;
   const asUrl = given.response_format === 'url';
   if (asUrl) notes.push('This server hosts no files, so each "url" is a data: URL.');
-  const request = { text, models: [model], count, size, quality, format, signal: departure(exchange) };
-  const made = await make(exchange, notes, (extras) => image(exchange.var.context, request, extras));
+  const request = { text, models: [model], count, size, quality, format, signal: disconnectSignal(exchange) };
+  const made = await generateMedia(exchange, notes, (extras) => image(exchange.var.context, request, extras));
   const { time, media, usage: { inputTokens, outputTokens } = {}, more } = made;
   const counted = inputTokens !== undefined && outputTokens !== undefined;
   return exchange.json({
@@ -87,7 +88,7 @@ export async function generateImages(exchange: Exchange): Promise<Response> {
   });
 }
 
-/** JSON that a header can carry: ASCII, and with texts short enough for a proxy's buffer. */
+/** Serialises a value for a header. The JSON is ASCII only, and is shortened to fit a proxy's header buffer. */
 function headerJson(value: unknown): string {
   const json = JSON.stringify(value, (_, each) => {
     if (Array.isArray(each)) return each.slice(0, 5);
@@ -96,14 +97,16 @@ function headerJson(value: unknown): string {
   return json.replace(/[^ -~]/g, (sign) => `\\u${sign.charCodeAt(0).toString(16).padStart(4, '0')}`);
 }
 
-/** `POST /v1/audio/speech`. The body is the sound, so the notes travel in a header. */
+/** Handles `POST /v1/audio/speech`. The body is the audio, so the notes are sent in a header. */
 export async function createSpeech(exchange: Exchange): Promise<Response> {
   const notes: string[] = [];
-  const given = readParameters(await readJson(exchange), SPEECH, SPEECH_UNSENT, notes);
-  // OpenAI's clients expect mp3 unless they say otherwise, and are told when a model has none.
+  const given = readParameters(await readJson(exchange), SPEECH, SPEECH_UNSUPPORTED, notes);
+  // OpenAI's clients expect mp3 by default. If the model can't produce it, they are told so.
   const { input: text, model, voice, response_format: format = 'mp3', speed, instructions } = given;
-  const request = { text, models: [model], voice, format, speed, instructions, signal: departure(exchange) };
-  const { media, more } = await make(exchange, notes, (extras) => speak(exchange.var.context, request, extras));
+  const request = { text, models: [model], voice, format, speed, instructions, signal: disconnectSignal(exchange) };
+  const { media, more } = await generateMedia(exchange, notes, (extras) =>
+    speak(exchange.var.context, request, extras),
+  );
   const { mediaType, data } = media[0] as Media;
   const known = mediaType.startsWith('audio/') && extensionOf(mediaType) !== 'bin';
   const headers = { 'content-type': known ? mediaType : 'application/octet-stream', 'x-just-prompt': headerJson(more) };

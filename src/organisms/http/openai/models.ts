@@ -5,18 +5,20 @@ import { findProvider } from '../../../atoms/shared/validator.js';
 import type { Context } from '../../../engine/context.js';
 import type { Exchange } from '../types.js';
 
-/** A model string as OpenAI lists a model. The format demands a time, so an unknown one is 0. */
+/** Builds an entry of OpenAI's model list. The format requires a creation time, so an unknown one is 0. */
 function entry(id: string, owner: string, created = 0) {
   return { id, object: 'model', created: Math.floor(created / 1000), owned_by: owner };
 }
 
-/** `auto` and the aliases that fill one slot. */
-function ownEntries({ settings: { aliases } }: Context) {
+/** Lists `auto` and the aliases that stand for a single model. */
+function aliasEntries({ settings: { aliases } }: Context) {
   const single = Object.keys(aliases).filter((name) => aliases[name]?.length === 1);
   return ['auto', ...single].map((name) => entry(name, 'just-prompt'));
 }
 
-/** `GET /v1/models`: the ready providers' models. A list that can't be had is a note, unless none can. */
+/**
+ * Handles `GET /v1/models`. A provider whose list fails becomes a note, and the request fails only if all of them do.
+ */
 export async function allModels(exchange: Exchange): Promise<Response> {
   const { context } = exchange.var;
   const ready = await readyProviders(context.providers);
@@ -27,12 +29,12 @@ export async function allModels(exchange: Exchange): Promise<Response> {
   );
   const errors = lists.flatMap((list) => (list.status === 'rejected' ? [list.reason] : []));
   if (errors.length > 0 && errors.length === lists.length) throw errors[0];
-  const data = [...ownEntries(context), ...lists.flatMap((list) => (list.status === 'fulfilled' ? list.value : []))];
+  const data = [...aliasEntries(context), ...lists.flatMap((list) => (list.status === 'fulfilled' ? list.value : []))];
   const notes = errors.map((error) => context.redact.message(messageOf(error)));
   return exchange.json({ object: 'list', data, just_prompt: { notes } });
 }
 
-/** `GET /v1/models/{id}`. */
+/** Handles `GET /v1/models/{id}`. */
 export async function oneModel(exchange: Exchange): Promise<Response> {
   const { context } = exchange.var;
   const id = exchange.req.param('id') ?? '';
@@ -40,7 +42,7 @@ export async function oneModel(exchange: Exchange): Promise<Response> {
   const provider = findProvider(context.providers, prefix);
   const model = (await provider?.models())?.find((each) => each.id === rest.join(':'));
   if (provider && model) return exchange.json(entry(`${provider.name}:${model.id}`, provider.name, model.created));
-  const own = ownEntries(context).find((each) => each.id === id);
+  const own = aliasEntries(context).find((each) => each.id === id);
   if (own) return exchange.json(own);
   throw new JustPromptError('unknown_model', `No provider lists "${shorten(id, 80)}". See /v1/models.`);
 }

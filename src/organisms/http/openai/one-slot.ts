@@ -5,7 +5,7 @@ import { HttpError } from '../errors.js';
 
 const ONE_ANSWER = 'this API gives one answer: name one model, or a chain such as a|b';
 
-/** The parameter `model`. */
+/** The schema of the `model` parameter, which must name a single model. */
 export const modelParameter = z
   .string()
   .trim()
@@ -13,22 +13,25 @@ export const modelParameter = z
   .max(2000)
   .refine((model) => !model.includes(','), `It is a list, and ${ONE_ANSWER}`);
 
-/** Refuses a model string that stands for several models, as `all` and an alias may. */
+/** Rejects a model string that expands to several models, such as `all` or some aliases. */
 export function checkOneSlot(models: string[]): void {
   if (models.length === 1) return;
   throw new HttpError(400, `"model" stands for ${models.length} models, and ${ONE_ANSWER}.`, { param: 'model' });
 }
 
-/** A slot's failure as an error. A provider's own wish for a pause is in `thrown`, where that is at hand. */
+/**
+ * Converts a failed slot to an error. `thrown` is the original error, if known, and supplies the provider's retry
+ * delay.
+ */
 export function failureOf({ error, finish, failedBefore = [] }: SlotResult, thrown?: unknown): JustPromptError {
   const { kind = 'internal', message = 'The call ended with no answer.' } = error ?? {};
   const earlier = failedBefore.map((link) => ` Before that, ${link.model} failed: ${link.error.message}`).join('');
-  // The caller's own token cap is the cause, and the caller can mend it.
+  // The caller's own token limit caused this failure, so it is reported as a client error.
   if (finish === 'length') return new HttpError(400, message + earlier, { code: kind });
   return new JustPromptError(kind, message + earlier, { retryAfterMs: (thrown as JustPromptError)?.retryAfterMs });
 }
 
-/** What OpenAI's formats have no place for. */
+/** Returns the fields that OpenAI's formats have no place for, which are sent as `just_prompt`. */
 export function extrasOf(runId: string, runNotes: string[], slot: SlotResult) {
   const notes = [...runNotes, ...slot.notes];
   return { run_id: runId, notes, cost_usd: slot.costUsd, failed_before: slot.failedBefore };

@@ -10,16 +10,17 @@ import type { Run } from '../../../engine/runs/run.js';
 import type { ChatRequest } from './chat-request.js';
 import { turnKeys } from './turn-keys.js';
 
-// OpenAI's format has no field for signatures and reasoning, so they stay in the run log, for any replica to read.
-// A call's id names the run. For clients that make up ids of their own, a digest of the conversation marks it too.
+// OpenAI's format has no field for signatures and reasoning, so they stay in the run log, where any replica can read
+// them. A tool call's id contains the run's id. Some clients replace those ids, so the run is also stored under a hash
+// of the conversation.
 const CALL_ID = /^call_([\da-z]{9})_([\da-z]{9})_(\d+)$/;
-const STORE_PATIENCE_MS = 5000;
+const STORE_TIMEOUT_MS = 5000;
 
-const WITHHELD = 'This call was not run, since one call is run at a time. Make it again if it is still needed.';
+const CALL_NOT_RUN = 'This call was not run, since one call is run at a time. Make it again if it is still needed.';
 const NOT_RESTORED =
   "An earlier tool call was changed, or its run is no longer in the log, so it went without the model's signature and reasoning.";
 
-/** The turn in which a run's model called tools, if its provider wants something of it back. */
+/** Returns the run's tool-calling message, if it has data that the provider needs to be sent back. */
 function turnOf(events: StoredEvent[]): AssistantMessage | undefined {
   const answer = events.find((event) => event.type === 'model-answered');
   if (!answer?.replay) return undefined;
@@ -27,13 +28,16 @@ function turnOf(events: StoredEvent[]): AssistantMessage | undefined {
   return { role: 'assistant', text, toolCalls, replay: { ...replay, runId } };
 }
 
-/** Waits for the store. One that fails must not end a loop, which most providers can go on with. */
-function tolerating<T>({ log }: Context, work: Promise<T> | undefined): Promise<T | undefined> {
-  return waitAtMost(Promise.resolve(work), STORE_PATIENCE_MS).catch((error) => void log.info(messageOf(error)));
+/**
+ * Waits for a store operation, and only logs a failure. Most providers can continue a tool loop without the stored
+ * data.
+ */
+function bestEffort<T>({ log }: Context, work: Promise<T> | undefined): Promise<T | undefined> {
+  return waitAtMost(Promise.resolve(work), STORE_TIMEOUT_MS).catch((error) => void log.info(messageOf(error)));
 }
 
-/** A run's tool calls as the client gets them, so that the run is found again when they come back. */
-export async function handOut(
+/** Prepares a run's tool calls for the client, so that the run can be found when the client sends them back. */
+export async function toClientToolCalls(
   context: Context,
   request: ChatRequest,
   run: Run,
@@ -42,11 +46,11 @@ export async function handOut(
   if (!turnOf(run.events)) return calls;
   const turn: Message = { role: 'assistant', text: '', toolCalls: calls };
   const key = turnKeys(context, request, [...request.question.messages, turn]).at(-1) as string;
-  await tolerating(context, context.runs.store.mark?.(key, run.id));
+  await bestEffort(context, context.runs.store.mark?.(key, run.id));
   return calls.map((call, index) => ({ ...call, id: `call_${run.id.replace('-', '_')}_${index}` }));
 }
 
-/** For each message that called tools, the run that it came from, where that can be told. */
+/** Finds the run that produced each tool-calling message, where possible. */
 async function runIdsOf(context: Context, request: ChatRequest): Promise<(string | undefined)[]> {
   const { messages } = request.question;
   const callIds = messages.map((message) => (message.role === 'assistant' ? message.toolCalls?.[0]?.id : undefined));
@@ -57,11 +61,14 @@ async function runIdsOf(context: Context, request: ChatRequest): Promise<(string
   );
   if (callIds.every((id, index) => !id || named[index])) return named;
   const keys = turnKeys(context, request, messages);
-  const marked = await tolerating(context, context.runs.store.readMarks?.(keys.filter((key) => key !== undefined)));
+  const marked = await bestEffort(context, context.runs.store.readMarks?.(keys.filter((key) => key !== undefined)));
   return named.map((runId, index) => runId ?? marked?.get(keys[index] ?? ''));
 }
 
-/** The turns of some runs. A run holds the earlier turns that it was sent, so a long loop costs one read. */
+/**
+ * Loads the tool-calling messages of the given runs. Each run includes the earlier ones, so a long loop needs only one
+ * read.
+ */
 async function readTurns(context: Context, runIds: string[]): Promise<Map<string, AssistantMessage>> {
   const turns = new Map<string, AssistantMessage>();
   for (const runId of runIds.toReversed()) {
@@ -73,7 +80,7 @@ async function readTurns(context: Context, runIds: string[]): Promise<Map<string
   return turns;
 }
 
-/** The results of a turn's calls under the provider's own ids; undefined where the client has changed a call. */
+/** Maps tool results back to the provider's original call ids. Returns undefined if the client changed a call. */
 function resultsFor(own: ToolCall[], sent: ToolCall[], results: ToolResult[]): ToolResult[] | undefined {
   const places = sent.map(({ id }, index) => Number(CALL_ID.exec(id)?.[3] ?? index));
   const unchanged = sent.every((call, index) => {
@@ -83,13 +90,13 @@ function resultsFor(own: ToolCall[], sent: ToolCall[], results: ToolResult[]): T
   if (!unchanged || new Set(places).size < places.length) return undefined;
   return own.flatMap(({ id, name }, place) => {
     const call = sent[places.indexOf(place)];
-    // A signed turn goes back whole, and a provider wants a result for each call in it.
-    if (!call) return { id, name, content: WITHHELD, isError: true };
+    // A signed message must be sent back complete, and providers require a result for each of its calls.
+    if (!call) return { id, name, content: CALL_NOT_RUN, isError: true };
     return results.filter((result) => result.id === call.id).map((result) => ({ ...result, id }));
   });
 }
 
-/** A request's messages, with the turns that called tools as their providers gave them. */
+/** Returns the request's messages, with each tool-calling message replaced by the provider's original. */
 export async function restoreTurns(context: Context, request: ChatRequest): Promise<Message[]> {
   const { notes, question } = request;
   const messages = [...question.messages];
@@ -99,7 +106,7 @@ export async function restoreTurns(context: Context, request: ChatRequest): Prom
   for (const [index, runId] of runIds.entries()) {
     const [sent, next] = [messages[index], messages[index + 1]];
     if (!runId || sent?.role !== 'assistant' || next?.role !== 'tool') continue;
-    // A client that has split a turn into several would have it sent once for each.
+    // If a client split one message into several, restoring each would send the original more than once.
     const turn = found.indexOf(runId) === found.lastIndexOf(runId) ? turns.get(runId) : undefined;
     const results = turn && resultsFor(turn.toolCalls ?? [], sent.toolCalls ?? [], next.results);
     if (results) messages.splice(index, 2, turn, { role: 'tool', results });

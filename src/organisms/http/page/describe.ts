@@ -3,9 +3,9 @@ import { shorten } from '../../../atoms/shared/utils.js';
 import type { RunStart } from '../../../engine/runs/fold.js';
 import type { PageEvent, RunHead } from './types.js';
 
-const LONGEST_EVENT_TEXT = 400;
+const MAX_EVENT_TEXT_CHARS = 400;
 
-/** A run's question, without the bytes of its attachments. */
+/** Describes a run's prompt for the page, without the contents of its attachments. */
 export function headOf({ runId, time, kind, title, messages, models, system, schema, continues }: RunStart): RunHead {
   const parts = messages.findLast((message) => message.role === 'user')?.parts ?? [];
   return {
@@ -17,8 +17,8 @@ export function headOf({ runId, time, kind, title, messages, models, system, sch
   };
 }
 
-/** An event in words; nothing for those that only keep text safe. */
-function wordsFor(event: StoredEvent): string | undefined {
+/** Describes an event in words. Events that only save partial text return undefined. */
+function describeEvent(event: StoredEvent): string | undefined {
   switch (event.type) {
     case 'run-started':
       return 'Run started';
@@ -51,10 +51,10 @@ function wordsFor(event: StoredEvent): string | undefined {
   }
 }
 
-/** Some of a run's events, for the timeline. */
+/** Converts a run's events to entries of the page's timeline. */
 export function timelineOf(start: RunStart, events: StoredEvent[]): PageEvent[] {
   return events.flatMap((event) => {
-    const words = wordsFor(event);
+    const words = describeEvent(event);
     if (words === undefined) return [];
     return {
       type: event.type,
@@ -62,7 +62,7 @@ export function timelineOf(start: RunStart, events: StoredEvent[]): PageEvent[] 
       index: event.slot,
       ms: 'ms' in event ? event.ms : undefined,
       failed: 'cause' in event ? event.cause !== undefined : 'isError' in event ? event.isError : undefined,
-      text: shorten(words, LONGEST_EVENT_TEXT),
+      text: shorten(words, MAX_EVENT_TEXT_CHARS),
     };
   });
 }

@@ -3,7 +3,9 @@ import { Hono } from 'hono';
 import { etag } from 'hono/etag';
 import type { App } from '../types.js';
 
-/** Each path's file in the `web` folder that the build puts beside the chunks, and its type. */
+/**
+ * Maps each URL path to a file name and content type. The build puts the files in the `web` folder beside the chunks.
+ */
 const FILES: Record<string, [name: string, type: string]> = {
   '/': ['index.html', 'text/html'],
   '/page/main.js': ['main.js', 'text/javascript'],
@@ -11,8 +13,8 @@ const FILES: Record<string, [name: string, type: string]> = {
   '/page/icon.svg': ['icon.svg', 'image/svg+xml'],
 };
 
-/** Holds even if the sanitiser should fail: no inline script or style, and no request to another origin. */
-const POLICY = [
+/** Forbids inline scripts, inline styles and requests to other origins, in case the sanitiser ever misses something. */
+const CONTENT_SECURITY_POLICY = [
   "default-src 'none'",
   "script-src 'self'",
   "style-src 'self'",
@@ -26,14 +28,14 @@ const POLICY = [
 ];
 
 const HEADERS = {
-  'content-security-policy': POLICY.join('; '),
+  'content-security-policy': CONTENT_SECURITY_POLICY.join('; '),
   'referrer-policy': 'same-origin',
   'x-content-type-options': 'nosniff',
   'x-dns-prefetch-control': 'off',
   'cache-control': 'no-cache',
 };
 
-/** The page's own files. They hold no data, so they need no token. */
+/** Serves the page's static files. They contain no data, so they need no token. */
 export function createPageFiles(): App {
   const files: App = new Hono();
   for (const [path, [name, type]] of Object.entries(FILES)) {

@@ -5,24 +5,24 @@ import { runToWire } from '../../../engine/runs/wire.js';
 import { headOf, timelineOf } from './describe.js';
 import type { RunFrame, SlotChange } from './types.js';
 
-/** The least time between frames. */
+/** The minimum time between frames. */
 const FRAME_MS = 50;
-/** How often a run of another process is read. */
+/** How often to poll a run that belongs to another process. */
 const POLL_MS = 500;
-/** A silent run still gets a frame this often, so that no proxy drops the connection. */
+/** A frame is sent at least this often, so that proxies don't close an idle connection. */
 const KEEP_ALIVE_MS = 15_000;
 
-/** Remembers how much of a run one reader has, and tells what they lack. */
+/** Tracks how much of a run one client has received, so that only the changes are sent. */
 class Cursor {
-  /** The slots whose latest piece was reasoning. */
+  /** The slots whose model is currently reasoning. */
   readonly thinking = new Set<number>();
   private sentEvents = 0;
   private readonly sent: { text: string; thinking: boolean }[] = [];
 
-  /** The frame that brings the reader up to a record. */
+  /** Returns the frame that brings the client up to date with the record. */
   frameTo({ start, events, result, over }: RunRecord): RunFrame {
     const head = this.sentEvents === 0 ? headOf(start) : undefined;
-    const news = timelineOf(start, events.slice(this.sentEvents));
+    const newEvents = timelineOf(start, events.slice(this.sentEvents));
     this.sentEvents = events.length;
     const { results, agreement, notes, cost_usd, unpriced } = runToWire(result);
     const slots = results.flatMap(({ text: _answer, partial_text, ...wire }, index): SlotChange[] => {
@@ -30,8 +30,8 @@ class Cursor {
       const thinking = this.thinking.has(index);
       const before = this.sent[index];
       this.sent[index] = { text, thinking };
-      const changed = over || before?.thinking !== thinking || news.some((event) => event.index === index);
-      // A retry, a repair or the next model of a chain begins the text anew.
+      const changed = over || before?.thinking !== thinking || newEvents.some((event) => event.index === index);
+      // A retry, a schema repair or a fallback model restarts the text from the beginning.
       const known = before?.text ?? '';
       const offset = text.slice(0, known.length) === known ? known.length : 0;
       if (!changed && text === known) return [];
@@ -39,13 +39,13 @@ class Cursor {
       return [{ index, result: slot, offset, text: text.slice(offset) }];
     });
     const elapsed_ms = Math.max(0, (over ? (events.at(-1) ?? start).time : Date.now()) - start.time);
-    return { head, state: { over, elapsed_ms, agreement, notes, cost_usd, unpriced }, slots, events: news };
+    return { head, state: { over, elapsed_ms, agreement, notes, cost_usd, unpriced }, slots, events: newEvents };
   }
 }
 
 /**
- * A run from its beginning to its end. Nothing is queued: each frame is made when the reader asks for it, from the
- * run as it stands then, so a slow reader gets fewer and larger frames.
+ * Streams a run from start to end. Nothing is queued: each frame is built from the run's current state when the client
+ * is ready for it, so a slow client gets fewer, larger frames.
  */
 export async function* framesOf(context: Context, first: RunRecord, signal: AbortSignal): AsyncGenerator<RunFrame> {
   const { runId } = first.start;

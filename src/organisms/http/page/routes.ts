@@ -9,16 +9,16 @@ import { getUsage, listRuns, summaryToWire, usageReportToWire } from '../../../m
 import { listProviders } from '../../../molecules/list-providers.js';
 import { prompt } from '../../../molecules/prompt.js';
 import { HttpError } from '../errors.js';
-import { departure, readJson } from '../request.js';
+import { disconnectSignal, readJson } from '../request.js';
 import type { App, Exchange } from '../types.js';
 import { framesOf } from './frames.js';
-import { Stopper } from './stopper.js';
+import { RunCanceller } from './run-canceller.js';
 import type { PageSetup, RunList, SpendReport } from './types.js';
 
 const RUNS_PER_PAGE = 30;
 
-/** Begins a run. It gets no signal, so it outlives the request and the tab. */
-async function begin(exchange: Exchange, stopper: Stopper): Promise<Response> {
+/** Starts a run without an abort signal, so that it continues after the request ends or the tab closes. */
+async function startPageRun(exchange: Exchange, canceller: RunCanceller): Promise<Response> {
   const parsed = z
     .strictObject({
       text: z.string(),
@@ -34,15 +34,15 @@ async function begin(exchange: Exchange, stopper: Stopper): Promise<Response> {
   const { continue_run: continueRun, max_tokens: maxTokens, ...rest } = parsed.data;
   const { context } = exchange.var;
   const run = await prompt(context, { ...rest, continueRun, maxTokens });
-  // The next request may reach another replica.
-  await Promise.all([stopper.listen(context), context.runs.flush()]);
+  // The next request may reach another replica, so the run must be stored and cancellable before we reply.
+  await Promise.all([canceller.listen(context), context.runs.flush()]);
   return exchange.json({ run_id: run.id }, 202);
 }
 
-/** Streams a run, a line of JSON per frame. */
-async function follow(exchange: Exchange, runId: string, ending: AbortSignal): Promise<Response> {
+/** Streams a run as JSON Lines, with one frame per line. */
+async function streamRun(exchange: Exchange, runId: string, ending: AbortSignal): Promise<Response> {
   const { context } = exchange.var;
-  const frames = framesOf(context, await readRun(context, runId), departure(exchange));
+  const frames = framesOf(context, await readRun(context, runId), disconnectSignal(exchange));
   exchange.header('content-type', 'application/x-ndjson');
   exchange.header('x-accel-buffering', 'no');
   return stream(exchange, async (body) => {
@@ -52,15 +52,15 @@ async function follow(exchange: Exchange, runId: string, ending: AbortSignal): P
         if (ending.aborted) break;
       }
     } catch (error) {
-      // The page sees that the last frame is missing, and connects again.
+      // The page notices that the final frame is missing, and reconnects.
       context.log.debug(`A run's stream ended early: ${messageOf(error)}`);
     }
   });
 }
 
-/** What the page asks of the server. These routes serve the page alone, and change with it. */
+/** Creates the routes under /api. They exist only for the web page, and may change with it. */
 export function createPageApi(ending: AbortSignal): App {
-  const stopper = new Stopper();
+  const canceller = new RunCanceller();
   const api: App = new Hono();
   api.use((exchange, next) => {
     exchange.header('cache-control', 'no-store');
@@ -83,11 +83,11 @@ export function createPageApi(ending: AbortSignal): App {
     const more = runs.length > RUNS_PER_PAGE;
     return json({ runs: runs.slice(0, RUNS_PER_PAGE).map(summaryToWire), more } satisfies RunList);
   });
-  api.post('/runs', (exchange) => begin(exchange, stopper));
-  api.get('/runs/:id', (exchange) => follow(exchange, exchange.req.param('id'), ending));
+  api.post('/runs', (exchange) => startPageRun(exchange, canceller));
+  api.get('/runs/:id', (exchange) => streamRun(exchange, exchange.req.param('id'), ending));
   api.post('/runs/:id/cancel', async (exchange) => {
     await readJson(exchange);
-    await stopper.stop(exchange.var.context, exchange.req.param('id'));
+    await canceller.stop(exchange.var.context, exchange.req.param('id'));
     return exchange.json({});
   });
   api.get('/spend', async ({ var: { context }, req, json }) =>

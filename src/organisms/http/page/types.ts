@@ -1,11 +1,11 @@
-// The browser's code shares these types, and is checked with the DOM's: nothing here may lead to the engine's code.
+// The browser code imports these types and is checked against the DOM's, so this file must not import engine code.
 
 import type { JsonSchema, ToolCall } from '../../../atoms/shared/data-types.js';
 import type { runToWire } from '../../../engine/runs/wire.js';
 
 type WireRun = ReturnType<typeof runToWire>;
 
-/** What there is to choose from before any provider's list is fetched. */
+/** The providers and settings that the page loads at startup, before any model list. */
 export interface PageSetup {
   /** The name of the caller's token. */
   owner?: string;
@@ -16,7 +16,7 @@ export interface PageSetup {
   daily_budget?: number;
 }
 
-/** A run in the list. Its outcome is absent until it has ended. */
+/** A run in the history list. The outcome fields are absent until it has ended. */
 export interface ListedRun extends Pick<RunHead, 'run_id' | 'time' | 'kind' | 'title' | 'models'> {
   ms?: number;
   answered?: number;
@@ -24,14 +24,14 @@ export interface ListedRun extends Pick<RunHead, 'run_id' | 'time' | 'kind' | 't
   cost_usd?: number;
 }
 
-/** A stretch of the list of runs. */
+/** One page of the history list. */
 export interface RunList {
   runs: ListedRun[];
-  /** Whether there are older ones. */
+  /** Whether there are older runs. */
   more: boolean;
 }
 
-/** What was spent in some calls. */
+/** The usage and cost of a group of calls. */
 export interface Total {
   calls: number;
   unpriced_calls: number;
@@ -48,15 +48,15 @@ export interface SpendReport {
   total: Total;
 }
 
-/** What never changes of a run. */
+/** The fields of a run that never change. */
 export interface RunHead {
   run_id: string;
   time: string;
   kind: string;
   title: string;
-  /** The latest thing that the user said. */
+  /** The text of the last user message. */
   text: string;
-  /** The names of the images and PDFs that came with it. */
+  /** The names of the images and PDFs attached to that message. */
   attachments: string[];
   models: string[];
   system?: string;
@@ -64,33 +64,33 @@ export interface RunHead {
   continues?: string;
 }
 
-/** What changes of a run as a whole. */
+/** The run-level fields that change while the run is in progress. */
 export interface RunState extends Pick<WireRun, 'agreement' | 'notes' | 'cost_usd' | 'unpriced'> {
   over: boolean;
   elapsed_ms: number;
 }
 
-/** A slot without its text. */
+/** A slot's result without its text, which is sent separately. */
 export interface PageSlot extends Omit<WireRun['results'][number], 'text' | 'partial_text'> {
   reasoning?: string;
   tool_calls?: ToolCall[];
-  /** True while the model reasons. */
+  /** True while the model is reasoning. */
   thinking?: boolean;
 }
 
 /** An event, as the timeline shows it. */
 export interface PageEvent {
   type: string;
-  /** Since the run began. */
+  /** Milliseconds since the run started. */
   at_ms: number;
-  /** The slot's. */
+  /** The index of the slot that the event belongs to. */
   index?: number;
   ms?: number;
   failed?: boolean;
   text: string;
 }
 
-/** A change of one slot: its text is cut at `offset`, and goes on with `text`. */
+/** An update to one slot. The client truncates its text at `offset` and appends `text`. */
 export interface SlotChange {
   index: number;
   /** Absent when only the text has changed. */
@@ -99,9 +99,9 @@ export interface SlotChange {
   text: string;
 }
 
-/** One line of a run's stream: what has changed since the line before. */
+/** One line of a run's stream, which holds the changes since the previous line. */
 export interface RunFrame {
-  /** In the first line alone. */
+  /** Present only in the first frame. */
   head?: RunHead;
   state: RunState;
   slots: SlotChange[];

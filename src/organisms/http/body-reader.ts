@@ -3,39 +3,41 @@ import { JustPromptError } from '../../atoms/shared/errors.js';
 import { LIMITS } from '../../atoms/shared/limits.js';
 import { HttpError } from './errors.js';
 
-/** A body up to this size is always taken, so that large ones can't shut everyone out. */
+/** Bodies up to this size are always accepted, so that a few large requests can't block everyone else. */
 const SMALL_BYTES = 64 * 1024;
 
-/** The refusal of a body that is past the limit. */
 function tooLarge(): HttpError {
   const message = `The request is over the limit of ${LIMITS.httpBodyBytes / 2 ** 20} MiB. Send less.`;
   return new HttpError(413, message, { code: 'limit' });
 }
 
-/** The refusal of a body for which the others leave no room. */
-function noRoom(): JustPromptError {
+/** The error for a body that doesn't fit because other requests have used up the total limit. */
+function serverBusy(): JustPromptError {
   const message = `The requests under way fill the limit of ${LIMITS.httpBodiesBytes / 2 ** 20} MiB. Try again shortly.`;
   return new JustPromptError('busy', message);
 }
 
-/** Reads a server's request bodies, and bounds their total. Each counts until its response ends, as its call holds it. */
-export class Bodies {
+/**
+ * Reads request bodies and limits their total size. A body counts until its response ends, because the call keeps it in
+ * memory.
+ */
+export class BodyReader {
   private held = 0;
 
-  /** A request's body, read straight from Node's stream, which costs far less than by way of a web stream. */
+  /** Reads a body directly from Node's stream, which is much cheaper than going through a web stream. */
   read({ incoming, outgoing }: HttpBindings): Promise<Buffer> {
     return new Promise((resolve, reject) => {
       if (Number(incoming.headers['content-length']) > LIMITS.httpBodyBytes) return reject(tooLarge());
       let chunks: Buffer[] | undefined = [];
       let bytes = 0;
       let counted = 0;
-      /** Lets the body go, and gives its room back. */
+      /** Drops the body and subtracts it from the total. */
       const release = () => {
         this.held -= counted;
         counted = 0;
         chunks = undefined;
       };
-      /** Keeps a chunk. A body without room is still read to its end, or its sender might never see the refusal. */
+      /** Stores a chunk. A body that doesn't fit is still read to its end, or the client might never see the error. */
       const take = (chunk: Buffer) => {
         bytes += chunk.length;
         if (bytes > LIMITS.httpBodyBytes) {
@@ -51,7 +53,7 @@ export class Bodies {
         if (this.held > LIMITS.httpBodiesBytes || outgoing.destroyed) release();
       };
       incoming.on('data', take);
-      incoming.on('end', () => (chunks ? resolve(Buffer.concat(chunks.splice(0))) : reject(noRoom())));
+      incoming.on('end', () => (chunks ? resolve(Buffer.concat(chunks.splice(0))) : reject(serverBusy())));
       incoming.on('error', () => {
         release();
         reject(new JustPromptError('cancelled', 'The request broke off. Send it again.'));

@@ -5,14 +5,20 @@ import { getRun } from '../../../molecules/get-run.js';
 import { HttpError } from '../errors.js';
 
 const TOPIC = 'cancel-run';
-/** Seconds for which another replica may take to end a run. */
-const PATIENCE = 10;
+/** How long to wait for a run to end after cancelling it, possibly on another replica. */
+const CANCEL_TIMEOUT_SECONDS = 10;
 
-/** Cancels runs. Behind a load balancer the request may reach another replica than the run's, which passes it on. */
-export class Stopper {
+/**
+ * Cancels runs. Behind a load balancer the request may reach a replica that doesn't own the run, so it is broadcast to
+ * the others.
+ */
+export class RunCanceller {
   private listening?: Promise<unknown>;
 
-  /** Heeds the other replicas from now on, where the store has any. A failure costs a warning, and is tried again. */
+  /**
+   * Starts listening for cancellations from other replicas, if the store supports it. A failure is logged, and the next
+   * call retries.
+   */
   async listen({ runs, log }: Context): Promise<void> {
     this.listening ??= runs.store
       .listen?.(
@@ -35,7 +41,7 @@ export class Stopper {
     const own = live.get(runId);
     if (own) own.cancel();
     else await store.broadcast?.(TOPIC, runId);
-    if ((own || store.broadcast) && (await getRun(context, { runId, wait: PATIENCE })).over) return;
+    if ((own || store.broadcast) && (await getRun(context, { runId, wait: CANCEL_TIMEOUT_SECONDS })).over) return;
     throw new HttpError(409, 'Another process is making this run: stop it where it was begun.', { code: 'elsewhere' });
   }
 }

@@ -5,10 +5,10 @@ import { isLoopback } from '../../atoms/shared/loopback.js';
 import type { Context } from '../../engine/context.js';
 import { checkRunLog } from '../../molecules/doctor/check-state.js';
 
-const SHORTEST_SAFE_SECRET = 16;
+const MIN_SAFE_SECRET_LENGTH = 16;
 
-/** Warns where the server lets in more callers, or fewer, than was likely meant. */
-function warnOfAccess({ log, settings }: Context, { host, allowHosts, tokens }: HttpSettings): void {
+/** Warns if the settings allow more callers, or fewer, than was probably intended. */
+function warnAboutAccess({ log, settings }: Context, { host, allowHosts, tokens }: HttpSettings): void {
   const named = allowHosts.length > 0;
   if (!isLoopback(host) && !named) {
     log.warning('Other machines will be refused: give --allow-host the name by which they reach this one.');
@@ -18,18 +18,18 @@ function warnOfAccess({ log, settings }: Context, { host, allowHosts, tokens }: 
   if (tokens.length === 0 && settings.variables.JUST_PROMPT_TOKEN) {
     log.warning(`JUST_PROMPT_TOKEN is not read, so no token is needed: the variable is ${TOKENS_VARIABLE}.`);
   }
-  const short = tokens.flatMap(({ secret }, index) => (secret.length < SHORTEST_SAFE_SECRET ? index + 1 : []));
+  const short = tokens.flatMap(({ secret }, index) => (secret.length < MIN_SAFE_SECRET_LENGTH ? index + 1 : []));
   if (named && short.length > 0) {
     log.warning(
-      `${TOKENS_VARIABLE} has a token under ${SHORTEST_SAFE_SECRET} characters (entry ${short.join(', ')}), which can be guessed: make one with openssl rand -hex 24.`,
+      `${TOKENS_VARIABLE} has a token under ${MIN_SAFE_SECRET_LENGTH} characters (entry ${short.join(', ')}), which can be guessed: make one with openssl rand -hex 24.`,
     );
   }
 }
 
-/** Tells whoever starts the server of the mistakes that only its callers would meet. Never rejects. */
-export async function warnOfSetUp(context: Context, http: HttpSettings): Promise<void> {
+/** Logs configuration mistakes at startup that otherwise only callers would notice. It never rejects. */
+export async function warnAboutSetup(context: Context, http: HttpSettings): Promise<void> {
   const { log, settings } = context;
-  warnOfAccess(context, http);
+  warnAboutAccess(context, http);
   for (const folder of settings.allowDirs) {
     const found = await stat(folder).catch(() => undefined);
     if (!found?.isDirectory()) log.warning(`--allow-dir ${folder} is not a folder: make it, or correct the path.`);
