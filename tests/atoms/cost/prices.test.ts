@@ -73,8 +73,8 @@ test('an override wins under a long or a short prefix, and may be free', async (
 
 test('the trimmed list in the bundle has the same prices as the whole one', async () => {
   const outfile = disk().at('prices.mjs');
-  const contents = `import { findListed } from './src/atoms/cost/price-list.ts';
-    console.log(JSON.stringify(await Promise.all(${JSON.stringify(MODELS)}.map((each) => findListed(each.provider, each.model)))));`;
+  const contents = `import { findListedPrices } from './src/atoms/cost/price-list.ts';
+    console.log(JSON.stringify(await Promise.all(${JSON.stringify(MODELS)}.map((each) => findListedPrices(each.provider, each.model)))));`;
   await build({ stdin: { contents, resolveDir: '.' }, outfile, bundle: true, format: 'esm', plugins: [trimPrices] });
   const whole = await Promise.all(MODELS.map(({ provider, model }) => findListedPrices(provider, model)));
   expect(execFileSync(process.execPath, [outfile], { encoding: 'utf8' }).trim()).toBe(JSON.stringify(whole));
