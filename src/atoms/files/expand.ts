@@ -49,11 +49,11 @@ async function globFilter(glob: string): Promise<WalkFilter> {
     return (name: string) => matches(name.normalize());
   };
   // A group that contains a slash can't be matched one folder level at a time, so every folder is entered.
-  if (/\{[^}]*\/|\([^)]*\//.test(glob)) return { takes: matcher(glob), enters: () => true };
+  if (/\{[^}]*\/|\([^)]*\//.test(glob)) return { acceptsFile: matcher(glob), entersFolder: () => true };
   const levels = glob.split('/');
   const folders = levels
     .map((_, index) => levels.slice(0, index + 1).join('/'))
     .filter((start) => start !== glob || glob.endsWith('**'))
     .map(matcher);
-  return { takes: matcher(glob), enters: (folder) => folders.some((matches) => matches(folder)) };
+  return { acceptsFile: matcher(glob), entersFolder: (folder) => folders.some((matches) => matches(folder)) };
 }

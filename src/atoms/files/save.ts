@@ -21,20 +21,20 @@ export interface FilePlan {
  */
 export async function planFiles(folder: string, names: string[], overwrite: boolean): Promise<FilePlan> {
   const real = await realPathOf(path.resolve(folder));
-  const plain = names.map((name) => path.resolve(folder, name));
+  const unsuffixedPaths = names.map((name) => path.resolve(folder, name));
   const fail = (error: unknown) => Promise.reject(writeError(folder, error));
-  const targets = overwrite ? plain : await claimFreeSuffix(real, plain).catch(fail);
-  const held = new Set(overwrite ? [] : targets);
+  const targets = overwrite ? unsuffixedPaths : await claimFreeSuffix(real, unsuffixedPaths).catch(fail);
+  const claimedPaths = new Set(overwrite ? [] : targets);
 
   const releaseName = async (target: string) => {
-    if (held.delete(target)) await releaseClaim(target);
+    if (claimedPaths.delete(target)) await releaseClaim(target);
   };
 
   return {
     /** Writes to a temporary file first, so that the final file never holds a partial answer. */
     async save(index, text) {
-      const [target, unnumbered] = [targets[index], plain[index]];
-      if (!target || !unnumbered) throw new JustPromptError('internal', `No file was planned for slot ${index}`);
+      const [target, unsuffixed] = [targets[index], unsuffixedPaths[index]];
+      if (!target || !unsuffixed) throw new JustPromptError('internal', `No file was planned for slot ${index}`);
       if ((await realPathOf(path.resolve(folder))) !== real) {
         throw new JustPromptError('denied', `${folder} became a link during the run: choose another output folder`);
       }
@@ -43,7 +43,7 @@ export async function planFiles(folder: string, names: string[], overwrite: bool
         await mkdir(real, { recursive: true });
         await writeFile(temporary, text, { flag: 'wx', mode: overwrite ? await modeOf(target) : undefined });
         const placed = await (overwrite ? replace(temporary, target) : moveIfAbsent(temporary, target));
-        return placed ? target : await saveUnderNextSuffix(real, temporary, unnumbered);
+        return placed ? target : await saveUnderNextSuffix(real, temporary, unsuffixed);
       } catch (error) {
         return await fail(error);
       } finally {
@@ -52,17 +52,17 @@ export async function planFiles(folder: string, names: string[], overwrite: bool
     },
     /** Never fails, and may be called twice. */
     async release() {
-      await Promise.all([...held].map(releaseName));
+      await Promise.all([...claimedPaths].map(releaseName));
     },
   };
 }
 
 /** Finds the first suffix that is free for all the paths, claims them, and returns them. */
-async function claimFreeSuffix(folder: string, plain: string[]): Promise<string[]> {
+async function claimFreeSuffix(folder: string, unsuffixedPaths: string[]): Promise<string[]> {
   await mkdir(folder, { recursive: true });
   const present = new Set((await readdir(folder).catch(() => [])).map(foldName));
   for (let number = 1; ; number++) {
-    const targets = plain.map((target) => withSuffix(target, number));
+    const targets = unsuffixedPaths.map((target) => withSuffix(target, number));
     if (targets.some((target) => present.has(foldName(path.basename(target))))) continue;
     if (await claimAll(targets)) return targets;
   }
@@ -87,9 +87,9 @@ async function claimAll(targets: string[]): Promise<boolean> {
 }
 
 /** Used when something else created the planned file during the run. */
-async function saveUnderNextSuffix(folder: string, temporary: string, unnumbered: string): Promise<string> {
+async function saveUnderNextSuffix(folder: string, temporary: string, unsuffixed: string): Promise<string> {
   for (;;) {
-    const [target = unnumbered] = await claimFreeSuffix(folder, [unnumbered]);
+    const [target = unsuffixed] = await claimFreeSuffix(folder, [unsuffixed]);
     if (await moveIfAbsent(temporary, target).finally(() => releaseClaim(target))) return target;
   }
 }

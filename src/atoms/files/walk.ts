@@ -14,8 +14,8 @@ const MAX_MATCHES = 5 * LIMITS.attachmentFiles;
 
 /** Restricts a walk. It receives paths relative to the walk's root, with forward slashes. */
 export interface WalkFilter {
-  enters(folder: string): boolean;
-  takes(file: string): boolean;
+  entersFolder(folder: string): boolean;
+  acceptsFile(file: string): boolean;
 }
 
 interface WalkResult {
@@ -52,7 +52,10 @@ export async function walk(root: string, filter?: WalkFilter): Promise<WalkResul
     for (const entry of entries) {
       const target = path.join(folder, entry.name);
       const isFolder = entry.isDirectory();
-      if (entry.name === '.git' || filter?.[isFolder ? 'enters' : 'takes'](relativePosixPath(root, target)) === false)
+      if (
+        entry.name === '.git' ||
+        filter?.[isFolder ? 'entersFolder' : 'acceptsFile'](relativePosixPath(root, target)) === false
+      )
         continue;
       if (isIgnored(rules, target, isFolder)) continue;
       if (isFolder) await visit(target, rules);

@@ -26,7 +26,7 @@ type TimeLimit = <T>(length: number, check: () => T) => T | undefined;
 export function createTimeLimit(schema: JsonSchema): TimeLimit {
   const json = JSON.stringify(schema);
   const mayBeSlow = SLOW_KEYWORDS.test(json);
-  let allowedMs: number = LIMITS.schemaCheckMs;
+  let timeoutMs: number = LIMITS.schemaCheckMs;
   let scope: { check?: () => unknown } | undefined;
   return (length, check) => {
     // A `vm` timeout starts a thread, so cheap checks run without one.
@@ -34,11 +34,11 @@ export function createTimeLimit(schema: JsonSchema): TimeLimit {
     scope ??= createContext({});
     scope.check = check;
     try {
-      const timeout = allowedMs + Math.floor((length / 2 ** 20) * LIMITS.schemaCheckMs);
+      const timeout = timeoutMs + Math.floor((length / 2 ** 20) * LIMITS.schemaCheckMs);
       return new Script('check()').runInContext(scope, { timeout });
     } catch (error) {
       if (codeOf(error) !== 'ERR_SCRIPT_EXECUTION_TIMEOUT') throw error;
-      allowedMs = REDUCED_TIMEOUT_MS;
+      timeoutMs = REDUCED_TIMEOUT_MS;
       return undefined;
     } finally {
       scope.check = undefined;

@@ -42,9 +42,9 @@ export function readKey(settings: Settings, variables: string[]): KeyReading {
   for (const variable of variables) {
     const found = settings.variables[variable];
     if (!found) continue;
-    const fault = keyProblem(found.value);
-    if (!fault) return { key: cleanKey(found.value), variable, source: found.source };
-    problem ??= `${variable} in ${found.source} ${fault}`;
+    const reason = keyProblem(found.value);
+    if (!reason) return { key: cleanKey(found.value), variable, source: found.source };
+    problem ??= `${variable} in ${found.source} ${reason}`;
   }
   return problem ? { problem } : {};
 }

@@ -123,8 +123,8 @@ async function readSources(environment: Layer, flags: FlagValues, baseFolders: B
       `Ignored ${HOME_VARIABLE} in ${stateLayer.source}: a state folder can't move itself. Set it in the environment.`,
     );
   }
-  const whole = trusted || Object.keys(working.values).length === 0 || isSameFolder(home, baseFolders.cwd);
-  const allowed = whole ? working : safeSubset(working, environment, stateLayer, warnings);
+  const useAllVariables = trusted || Object.keys(working.values).length === 0 || isSameFolder(home, baseFolders.cwd);
+  const allowed = useAllVariables ? working : safeSubset(working, environment, stateLayer, warnings);
   return { home, ...merge([environment, allowed, stateLayer]) };
 }
 
