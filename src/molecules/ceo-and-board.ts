@@ -17,7 +17,7 @@ import {
 
 /** A question for a board of models, and the model that decides. */
 export interface CeoAndBoardRequest extends PromptFromFileToFileRequest {
-  /** By default, `auto`. */
+  /** The model that decides. The default is `auto`. */
   ceoModel?: string;
 }
 
@@ -32,12 +32,12 @@ Write in Markdown, in the language of the question:
 
 const TRUNCATION_NOTE = '<note>This response was cut short at the token cap, and is incomplete.</note>\n';
 
-/** Text that stays text in the CEO's XML, which can't hold control characters at all. */
+/** Escapes text for the CEO's prompt, and replaces the control characters that XML can't contain. */
 function asXml(text: string): string {
   return escapeXml(text).replace(/[^\P{Cc}\t\n\r]|[\ufffe\uffff]/gu, '\ufffd');
 }
 
-/** What the CEO is asked. */
+/** Builds the XML prompt for the CEO. */
 function ceoPrompt(question: string, responses: { model: string; text: string; cut: boolean }[]): string {
   const board = responses.map(
     ({ model, text, cut }) =>
@@ -46,12 +46,12 @@ function ceoPrompt(question: string, responses: { model: string; text: string; c
   return `<ceo-prompt>\n<instructions>\n${CEO_INSTRUCTIONS}\n</instructions>\n<original-question>${asXml(question)}</original-question>\n<board-decisions>\n${board.join('')}</board-decisions>\n</ceo-prompt>\n`;
 }
 
-/** Refuses a board whose CEO is sure to fail, before its members are paid. */
+/** Throws if the CEO is certain to fail, so that the board members are not paid for in vain. */
 async function checkCeo({ chain, loadMore }: SlotPlan): Promise<void> {
   if (!loadMore && chain.every(({ provider }) => provider?.unset)) await chain[0]?.provider?.load();
 }
 
-/** The step after the members: the CEO gets their answers, and its own is saved. */
+/** Creates the step that runs after the board has answered: it sends the answers to the CEO, and saves the decision. */
 function ceoDecisionStep(context: Context, source: PromptSource, plan: SlotPlan): AfterAnswers['finish'] {
   return async (files, run, answers) => {
     const slot = answers.length;
@@ -71,7 +71,7 @@ function ceoDecisionStep(context: Context, source: PromptSource, plan: SlotPlan)
       const text = ceoPrompt(source.text, responses);
       await saveFile(run, files, slot, context.redact.content(text));
       const { system, messages } = source.request.question;
-      // The CEO sees what was attached, as its board did.
+      // The CEO gets the same attachments as the board.
       const attached = messages.findLast((message) => message.role === 'user')?.parts ?? [];
       const parts = attached.filter((part) => part.type !== 'text' || part.text !== source.text);
       return router.ask({ system, messages: [{ role: 'user', parts: [...parts, { type: 'text', text }] }] });
@@ -80,7 +80,7 @@ function ceoDecisionStep(context: Context, source: PromptSource, plan: SlotPlan)
   };
 }
 
-/** Puts a prompt to a board, and has a CEO decide from its answers. */
+/** Sends a prompt to a board of models, and has a CEO model decide from their answers. */
 export async function runBoard(
   context: Context,
   source: PromptSource,
@@ -94,7 +94,7 @@ export async function runBoard(
   return saveAnswers(context, { ...source, request }, options, afterAnswers);
 }
 
-/** Puts a file's question to a board of models, has a CEO decide, and saves it all. */
+/** Sends a file's question to a board of models, has a CEO model decide, and saves the answers and the decision. */
 export async function ceoAndBoard(context: Context, request: CeoAndBoardRequest): Promise<Run> {
   return runBoard(context, await readSource(context, request), request);
 }

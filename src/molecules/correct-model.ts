@@ -7,12 +7,14 @@ import { questionOf } from '../engine/router/model-router.js';
 import { defaultModelOf } from '../engine/router/resolve-model.js';
 import { startRun } from '../engine/start-run.js';
 
-/** The listed model that a model string means, with the long prefix and its suffix. No prompt goes to that model. */
+/**
+ * Corrects a model string to a listed model, with the provider's full name and any suffix. That model is not called.
+ */
 export async function correctModel(context: Context, modelString: string): Promise<string> {
   const [prefix, typed] = splitProviderAndModel(modelString);
   const provider = requireProvider(context.providers, prefix);
   if ((await provider.models()).some(({ id }) => id === typed)) return `${provider.name}:${typed}`;
-  /** A run of its own, so that its cost is counted. */
+  /** The correction is a separate run, so that its cost is recorded. */
   const ask: AskWeakModel = async (model, text) => {
     const run = await startRun(context, {
       kind: 'correct_model',

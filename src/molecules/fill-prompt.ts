@@ -7,7 +7,7 @@ import type { Context } from '../engine/context.js';
 import type { PromptSource } from './prompt.js';
 import { type PromptOptions, toRunRequest } from './prompt.js';
 
-/** A `.prompt` file with values, ready to be sent. What the caller sets beats what the file sets. */
+/** Renders a `.prompt` file into a request. The caller's options override the file's settings. */
 export async function fillPrompt(
   context: Context,
   prompt: Dotprompt,
@@ -34,7 +34,7 @@ export async function fillPrompt(
     notes,
   );
   const [plain] = request.question.messages;
-  // Of that request's one turn only the attachments are wanted.
+  // Only the attachments are taken from that request, because the text comes from the template.
   if (plain?.role === 'user') last.unshift(...plain.parts.slice(0, -1));
   const question = { ...sampling, ...compact(request.question), messages };
   return { request: { ...request, kind: 'prompt_from_file', question }, text, stem, path };

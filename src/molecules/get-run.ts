@@ -6,14 +6,14 @@ import { type RunRecord, readRun } from '../engine/runs/read-run.js';
 const FIRST_POLL_MS = 50;
 const MAX_POLL_MS = 500;
 
-/** A run to fetch, and how long to wait for what it still lacks. */
+/** A run to fetch, and how long to wait for its pending answers. */
 export interface GetRunRequest {
   runId: string;
-  /** Wait for this slot alone; the first is 0. */
+  /** Wait only for this slot. The first slot is 0. */
   index?: number;
-  /** Seconds after which the run is returned as it stands; absent or 0, no limit. */
+  /** Seconds after which the run is returned even if it is unfinished. If absent or 0, there is no limit. */
   wait?: number;
-  /** Ends the waiting, and leaves the run alone. */
+  /** Stops the waiting. The run itself continues. */
   signal?: AbortSignal;
 }
 
@@ -27,7 +27,7 @@ function isSettled({ over, result: { results } }: RunRecord, index: number | und
   );
 }
 
-/** Waits for a run of any process on the same log, and returns it. */
+/** Waits for a run and returns it. The run may belong to any process that shares the log. */
 export async function getRun(context: Context, { runId, index, wait, signal }: GetRunRequest): Promise<RunRecord> {
   const deadline = wait ? Date.now() + wait * 1000 : Number.POSITIVE_INFINITY;
   for (let poll = FIRST_POLL_MS; ; poll = Math.min(poll * 2, MAX_POLL_MS)) {

@@ -9,15 +9,15 @@ const DAY_MS = 86_400_000;
 
 /** Which runs to list. */
 export interface ListRunsRequest {
-  /** By default, 20. */
+  /** The maximum number of runs. The default is 20. */
   limit?: number;
-  /** Only those whose prompt or answers hold this text, in any letter case. */
+  /** Lists only runs whose prompt or answers contain this text, ignoring case. */
   search?: string;
-  /** Only those older than the run with this id, for paging. */
+  /** Lists only runs older than the one with this id, for paging. */
   before?: string;
 }
 
-/** What was spent since a day. */
+/** What was spent since a given day. */
 export interface UsageReport {
   /** `YYYY-MM-DD`, in UTC. */
   since: string;
@@ -28,13 +28,13 @@ export interface UsageReport {
   total: Omit<SpendTotal, 'day' | 'model'>;
 }
 
-/** Refuses a count that is no whole number from 1 up. */
+/** Throws unless the count is a positive integer. */
 function checkCount(name: string, count: number): void {
   if (Number.isSafeInteger(count) && count > 0) return;
   throw new JustPromptError('invalid_input', `"${name}" is ${count}: give a whole number from 1 up.`);
 }
 
-/** The runs of the context's owner, newest first. */
+/** Lists the current user's runs, newest first. */
 export async function listRuns({ runs, owner }: Context, request: ListRunsRequest = {}): Promise<RunSummary[]> {
   const { limit = 20, search, before } = request;
   checkCount('limit', limit);
@@ -42,9 +42,7 @@ export async function listRuns({ runs, owner }: Context, request: ListRunsReques
   return runs.store.list({ limit, owner, search: search || undefined, before });
 }
 
-/** Several totals as one. */
 function sumOf(totals: SpendTotal[]): UsageReport['total'] {
-  /** The sum of one figure. */
   const sum = (field: keyof UsageReport['total']) => totals.reduce((all, total) => all + total[field], 0);
   return {
     calls: sum('calls'),
@@ -55,7 +53,7 @@ function sumOf(totals: SpendTotal[]): UsageReport['total'] {
   };
 }
 
-/** The spend of the context's owner over the last days, today included. */
+/** Reports the current user's spending over the last days, including today. */
 export async function getUsage({ runs, owner }: Context, { days: count = 30 } = {}): Promise<UsageReport> {
   checkCount('days', count);
   const since = dayOf(Math.max(0, Date.now() - (count - 1) * DAY_MS));
@@ -67,7 +65,7 @@ export async function getUsage({ runs, owner }: Context, { days: count = 30 } = 
   return { since, days, models, total: sumOf(days) };
 }
 
-/** Deletes the runs that are older than so many days, with their long answers' copies, and gives their ids. */
+/** Deletes runs older than the given age, along with the saved copies of their long answers. Returns their ids. */
 export async function pruneRuns(context: Context, { olderThanDays }: { olderThanDays: number }): Promise<string[]> {
   if (context.owner !== undefined) {
     throw new JustPromptError(
@@ -84,12 +82,12 @@ export async function pruneRuns(context: Context, { olderThanDays }: { olderThan
   return runIds;
 }
 
-/** A listed run as `--json` and HTTP give it. */
+/** Converts a run's summary to the format of `--json` and HTTP. */
 export function summaryToWire({ runId, time, costUsd, ...rest }: RunSummary) {
   return compact({ run_id: runId, time: new Date(time).toISOString(), ...rest, cost_usd: costUsd });
 }
 
-/** A total in snake_case. Where no call had a known price, the cost is absent. */
+/** Converts a total to snake_case. The cost is omitted if no call had a known price. */
 function totalToWire<T extends UsageReport['total']>({
   unpricedCalls,
   inputTokens,
@@ -106,7 +104,7 @@ function totalToWire<T extends UsageReport['total']>({
   });
 }
 
-/** Spend as `--json` and HTTP give it. */
+/** Converts a usage report to the format of `--json` and HTTP. */
 export function usageReportToWire({ since, days, models, total }: UsageReport) {
   return { since, days: days.map(totalToWire), models: models.map(totalToWire), total: totalToWire(total) };
 }

@@ -9,11 +9,11 @@ const MAX_IMAGES = 10;
 
 /** A description for one or more models to draw. */
 export interface ImageRequest extends MediaOptions, Omit<ImageSettings, 'type'> {
-  /** Images to start from, for the models that take them. */
+  /** Input images, for models that can edit or build on them. */
   files?: string[];
 }
 
-/** Has every model draw what a text describes. */
+/** Generates images from a text with every model. */
 export async function image(context: Context, request: ImageRequest, extras: MediaExtras = {}): Promise<Run> {
   const { size, count, quality, format, files = [] } = request;
   checkSetting(

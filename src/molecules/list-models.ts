@@ -6,7 +6,7 @@ import type { Context } from '../engine/context.js';
 /** A provider, by its long or short name. */
 export interface ListModelsRequest {
   provider: string;
-  /** Only the ids that hold this text, in any letter case. */
+  /** Lists only the ids that contain this text, ignoring case. */
   filter?: string;
   signal?: AbortSignal;
 }
@@ -16,14 +16,14 @@ export interface ListModelsResponse {
   models: string[];
 }
 
-/** Why a provider's list came out empty, and what to do. */
+/** Explains why a provider's model list is empty. */
 export async function whyNoModels(context: Context, { provider, filter }: Partial<ListModelsRequest>): Promise<string> {
   const problem = provider && (await requireProvider(context.providers, provider).problem());
   if (problem) return `The provider is not ready: ${problem}.`;
   return filter ? `No model's id holds "${shorten(filter, 80)}".` : 'No model is listed.';
 }
 
-/** Fetches a provider's live list. */
+/** Fetches a provider's current list of models. */
 export async function listModels(context: Context, request: ListModelsRequest): Promise<ListModelsResponse> {
   const listed = await abortable(requireProvider(context.providers, request.provider).models(true), request.signal);
   const filter = request.filter?.trim().toLowerCase() ?? '';

@@ -7,15 +7,15 @@ interface ProviderStatus {
   name: string;
   short?: string;
   ready: boolean;
-  /** What to set or start, where it isn't ready. */
+  /** What to set or start, if the provider is not ready. */
   problem?: string;
 }
 
 /** Every provider, in the order in which `auto` tries them. */
 export interface ListProvidersResponse {
-  /** As `openai (o)`. */
+  /** Each provider's name and short name, such as `openai (o)`. */
   providers: string[];
-  /** The long names of those that can answer. */
+  /** The full names of the providers that are ready. */
   ready: string[];
   statuses: ProviderStatus[];
 }
@@ -36,7 +36,7 @@ export async function listProviders(context: Context): Promise<ListProvidersResp
   };
 }
 
-/** A line per provider. */
+/** Formats the statuses with one line per provider. */
 export function formatProviders({ statuses }: ListProvidersResponse): string {
   return statuses.map((status) => `${labelOf(status)}: ${status.problem ?? 'ready'}`).join('\n');
 }

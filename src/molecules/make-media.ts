@@ -9,21 +9,21 @@ import { readRun } from '../engine/runs/read-run.js';
 import type { Run, RunHooks } from '../engine/runs/run.js';
 import { type AnswerSink, type RunRequest, startRun } from '../engine/start-run.js';
 
-/** What a request for images and one for speech share. */
+/** The options that image and speech requests share. */
 export interface MediaOptions extends RunHooks {
   text: string;
-  /** Model strings; absent or empty, `auto` among the providers that offer it. */
+  /** Model strings. If absent or empty, `auto` picks among the providers that support this kind of output. */
   models?: readonly string[];
   /** Also save each result as a file in this folder. */
   outputDir?: string;
-  /** Replace files of the same name, where by default the new ones get an ending. */
+  /** Replace existing files. By default, new files get a numbered suffix instead. */
   overwrite?: boolean;
 }
 
-/** What a door may add to such a request. */
+/** Extra options that the MCP, HTTP and command-line entry points can add to a media request. */
 export type MediaExtras = Pick<RunRequest, 'notes' | 'checkSlots'> & {
   images?: FilePart[];
-  /** Gets a slot's error itself, since the run's events don't hold the pause that a provider asks for. */
+  /** Called with a slot's original error, because the run's events don't include the provider's retry delay. */
   onError?(error: unknown): void;
 };
 
@@ -33,7 +33,7 @@ export function checkSetting<T>(name: string, value: T | undefined, valid: (valu
   throw new JustPromptError('invalid_input', `The ${name} is "${shorten(String(value), 40)}": give ${give}.`);
 }
 
-/** A reply whose text says what was made, for whoever sees only text. */
+/** Adds each file's type and size to the reply's text, for clients that show only text. */
 function withMediaSummary(reply: Reply): Reply {
   if (reply.media.length === 0) {
     throw new JustPromptError('empty', `${reply.model} answered with text alone. Use a model that makes this.`);
@@ -42,7 +42,7 @@ function withMediaSummary(reply: Reply): Reply {
   return { ...reply, text: [reply.text, ...sizes].filter(Boolean).join('\n') };
 }
 
-/** Saves each slot's files as they arrive. A failure is a note, since the run holds the bytes. */
+/** Saves each slot's files as they arrive. A failure is only a note, because the run still has the bytes. */
 async function outletInto(
   context: Context,
   options: MediaOptions,
@@ -53,7 +53,6 @@ async function outletInto(
   const place = { folder: folder.path, overwrite: options.overwrite ?? context.settings.overwrite, models };
   notes.push(...folder.notes);
   return {
-    /** Writes one slot's files. */
     async take(run, slot, { media }) {
       for (const [index, saved] of (await saveMedia(place, slot, media)).entries()) {
         if (saved.status === 'fulfilled') run.emit({ type: 'file-saved', path: saved.value, index }, slot);
@@ -64,7 +63,7 @@ async function outletInto(
   };
 }
 
-/** Asks every model for images or speech. The bytes are in the run log, like any answer. */
+/** Asks every model for images or speech. The bytes are stored in the run log, like any other answer. */
 export async function makeMedia(
   context: Context,
   media: ImageSettings | SpeechSettings,
@@ -82,7 +81,7 @@ export async function makeMedia(
   return startRun(context, {
     kind: media.type === 'image' ? 'image' : 'speak',
     question: { messages: [{ role: 'user', parts: [...images, { type: 'text', text }] }], media },
-    // The default models are chat models.
+    // The configured default models are not used, because they are chat models.
     models: models?.length ? models : ['auto'],
     answer: ({ router }, question) =>
       router.ask(question).then(withMediaSummary, (error) => {
@@ -94,7 +93,7 @@ export async function makeMedia(
   });
 }
 
-/** Writes the images or the speech of a run in the log to files, and gives their paths. */
+/** Saves the images or speech of a logged run as files, and returns their paths. */
 export async function exportMedia(context: Context, runId: string, outputDir: string): Promise<string[]> {
   const { start, result } = await readRun(context, runId);
   if (!result.results.some(({ media }) => media)) {

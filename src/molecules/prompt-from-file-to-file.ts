@@ -10,16 +10,16 @@ import { type PromptFromFileRequest, readSource } from './prompt-from-file.js';
 
 /** Where answers are saved. */
 export interface SaveOptions {
-  /** By default, the working folder. */
+  /** The default is the working folder. */
   outputDir?: string;
-  /** Replace files of the same name, where by default the new ones get an ending. */
+  /** Replace existing files. By default, new files get a numbered suffix instead. */
   overwrite?: boolean;
 }
 
 /** A file whose text is the prompt, and a folder for the answers. */
 export interface PromptFromFileToFileRequest extends PromptFromFileRequest, SaveOptions {}
 
-/** Further files of a run, which share its answers' ending, and the step that writes them. */
+/** A step that runs after the answers, and the extra files that it writes. They get the same suffix as the answers. */
 export interface AfterAnswers {
   names: string[];
   finish(files: FilePlan, ...rest: Parameters<AnswerSink['finish']>): Promise<void>;
@@ -34,7 +34,7 @@ export async function saveAnswers(
 ): Promise<Run> {
   const { request, stem, path } = source;
   const notes = [...(request.notes ?? [])];
-  /** Comes before any request, so that nobody pays for answers that can't be saved. */
+  /** This runs before any request, so that nobody pays for answers that can't be saved. */
   const openSink = async (models: string[]): Promise<AnswerSink> => {
     const folder = await prepareFolder(context.files, options.outputDir ?? '.', path);
     const names = [...answerFileNames(stem, models), ...(afterAnswers?.names ?? [])];

@@ -4,16 +4,16 @@ import type { Context } from '../engine/context.js';
 import type { Run, RunHooks } from '../engine/runs/run.js';
 import { type RunRequest, startRun } from '../engine/start-run.js';
 
-/** What every way of asking takes. */
+/** The options that all prompt requests share. */
 export interface PromptOptions extends RunHooks {
-  /** Model strings; absent or empty, the default ones. */
+  /** Model strings. If absent or empty, the default models are used. */
   models?: readonly string[];
   system?: string;
   /** Files, folders and globs to attach. */
   files?: string[];
   /** Each answer must be JSON that fits this schema. */
   schema?: JsonSchema;
-  /** The id of a run that this one follows up. */
+  /** The id of an earlier run whose conversation this one continues. */
   continueRun?: string;
   maxTokens?: number;
   temperature?: number;
@@ -24,7 +24,7 @@ export interface PromptRequest extends PromptOptions {
   text: string;
 }
 
-/** Refuses what every provider would, before any is asked. */
+/** Rejects values that every provider would reject, before any request is sent. */
 function checkPromptRequest({ text, maxTokens, temperature }: PromptRequest): void {
   if (typeof text !== 'string' || !/\S/.test(text)) {
     throw new JustPromptError('invalid_input', 'The prompt is empty: give a text to ask.');
@@ -37,7 +37,7 @@ function checkPromptRequest({ text, maxTokens, temperature }: PromptRequest): vo
   }
 }
 
-/** A prompt as a run's request, with its attachments read. */
+/** Converts a prompt to a run request, and reads its attachments. */
 export async function toRunRequest(
   context: Context,
   request: PromptRequest,
@@ -49,7 +49,7 @@ export async function toRunRequest(
   const attached = files?.length
     ? await (await import('../atoms/files/attachments.js')).readAttachments(context.files, files)
     : { parts: [], notes: [] };
-  // The question comes last, where models heed it best.
+  // The question goes after the attachments, because models follow it best there.
   const parts = [...attached.parts, { type: 'text' as const, text }];
   return {
     kind: 'prompt',
@@ -68,7 +68,7 @@ export async function prompt(context: Context, request: PromptRequest): Promise<
 export interface PromptSource {
   request: RunRequest;
   text: string;
-  /** What the answers' files are named after. */
+  /** The base name for the answers' files. */
   stem: string;
   path?: string;
 }

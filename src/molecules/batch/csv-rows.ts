@@ -3,7 +3,7 @@ import { messageOf } from '../../atoms/shared/errors.js';
 import type { Row } from './row.js';
 
 const DELIMITERS = [',', ';', '\t', '|'];
-/** How far down a header is looked for, below a title and the like. */
+/** A title or notes may come before the header, so this many lines are searched for it. */
 const MAX_HEADER_SEARCH_LINES = 20;
 
 /** A record's cells, and the line on which it ends. */
@@ -12,23 +12,23 @@ interface CsvRecord {
   info: { lines: number };
 }
 
-/** Where the header is, and how it is parted. */
+/** The header line of a CSV file, and its delimiter. */
 interface Header {
   delimiter: string;
-  /** Its line, from 0. */
+  /** The header's line number, from 0. */
   index: number;
-  /** Its cells, with those that mean a variable spelled as that is. */
+  /** The column names. One that matches a variable has the variable's spelling. */
   columns: string[];
   matches: number;
 }
 
-/** Parses leniently: a quote inside a bare cell is text, and the cells are counted later. */
+/** Parses leniently: a quote in an unquoted cell is kept as text, and the number of cells is checked later. */
 function parseRecords(text: string, delimiter: string): CsvRecord[] {
   const options = { delimiter, info: true, relax_quotes: true, relax_column_count: true, skip_empty_lines: true };
   return parse(text, { ...options, ltrim: delimiter !== '\t' }) as unknown as CsvRecord[];
 }
 
-/** A name without what people vary in a header: letter case, spaces, dashes. */
+/** Ignores the differences that are common in headers: letter case, spaces, underscores and dashes. */
 function normalizeName(name: string): string {
   return name
     .normalize('NFKC')
@@ -36,7 +36,7 @@ function normalizeName(name: string): string {
     .replace(/[\s_\p{Cf}-]/gu, '');
 }
 
-/** The line and the delimiter that name most of the variables; of equals, the first line with the most cells. */
+/** Picks the line and delimiter that match the most variables. Ties go to the earliest line, then to the most cells. */
 function findHeader(lines: string[], names: ReadonlySet<string>): Header | undefined {
   const spelled = new Map([...names].map((name) => [normalizeName(name), name]));
   const candidates = lines.slice(0, MAX_HEADER_SEARCH_LINES).flatMap((line, index) =>
@@ -47,7 +47,7 @@ function findHeader(lines: string[], names: ReadonlySet<string>): Header | undef
         const matches = new Set(columns.filter((column) => names.has(column))).size;
         return matches > 0 ? { delimiter, index, columns, matches } : [];
       } catch {
-        // A line that opens a quote and doesn't close it is no header.
+        // A line with an unclosed quote can't be the header.
         return [];
       }
     }),
@@ -57,7 +57,7 @@ function findHeader(lines: string[], names: ReadonlySet<string>): Header | undef
   )[0];
 }
 
-/** The rows of a table with a header, as spreadsheets save it. An empty cell is no value. */
+/** Parses CSV with a header, as spreadsheets save it. An empty cell counts as a missing value. */
 export function csvRows(text: string, names: ReadonlySet<string>): Row[] {
   const lines = text.split('\n');
   const header = findHeader(lines, names);

@@ -17,38 +17,37 @@ import { readRows } from './rows.js';
 
 const MAX_ERRORS_SHOWN = 5;
 
-/** A `.prompt` file, and a file of rows to fill it with. `variables` hold where a row has no value. */
+/** A `.prompt` file, and a file of rows to fill it with. `variables` supplies the values that a row lacks. */
 export interface BatchRequest extends PromptFromFileRequest {
   rows: string;
-  /** Where the results file is; by default, the working folder. */
+  /** The folder for the results file. The default is the working folder. */
   outputDir?: string;
 }
 
 /** One row on one model. */
 export interface Job {
-  /** From 1. */
+  /** The row's number, from 1. */
   row: number;
   values: Row['values'];
   model: string;
   key: string;
 }
 
-/** A batch whose every row is known to make a request. */
+/** A batch in which every row has been checked to produce a valid request. */
 export interface Batch {
-  /** By row, and within a row by model. */
+  /** Sorted by row, then by model. */
   jobs: Job[];
   results: ResultsFile;
   notes: string[];
-  /** A row's request. It is made anew each time, since all rows' attachments need not fit in memory. */
+  /** Builds a row's request. It is not cached, because the attachments of all rows may not fit in memory. */
   requestFor(values: Row['values']): Promise<RunRequest>;
 }
 
-/** A digest of any JSON. */
 function digest(value: unknown): string {
   return createHash('sha256').update(JSON.stringify(value)).digest('hex').slice(0, 20);
 }
 
-/** Checks every row, and finds what earlier runs have answered. Nothing is paid for. */
+/** Checks every row, and loads the answers of earlier runs. No model is called. */
 export async function planBatch(context: Context, request: BatchRequest): Promise<Batch> {
   const prompt = await loadDotprompt(context.files, request.file);
   const { known } = prompt.variables;
@@ -59,7 +58,6 @@ export async function planBatch(context: Context, request: BatchRequest): Promis
     );
   }
   const { rows, notes, stem, path } = await readRows(context.files, request.rows, known);
-  /** The request of one row. */
   const requestFor = async (values: Row['values']) => {
     const own = Object.entries(values).filter(([name, value]) => known.has(name) && value !== null);
     return (
@@ -83,7 +81,7 @@ export async function planBatch(context: Context, request: BatchRequest): Promis
     for (const note of rowRequest.notes ?? []) allNotes.add(note);
     const sent = digest([rowRequest.question, rowRequest.schema, rowRequest.continueRun]);
     for (const model of models) {
-      // The same row twice, or the same model, is asked twice.
+      // A repeated row or model is asked again, so each occurrence needs its own key.
       const occurrence = occurrences.get(sent + model) ?? 0;
       occurrences.set(sent + model, occurrence + 1);
       jobs.push({ row: index + 1, values, model, key: digest([sent, model, occurrence]) });

@@ -9,21 +9,20 @@ import type { FileAccess } from '../../atoms/files/types.js';
 import { writeAtomic } from '../../atoms/files/write-atomic.js';
 import { JustPromptError } from '../../atoms/shared/errors.js';
 
-/** One row's result on one model, as a line of the file holds it. */
+/** One line of the results file: the result of one row on one model. */
 export interface ResultLine extends Record<string, unknown> {
-  /** From 1. */
+  /** The row's number, from 1. */
   row: number;
   status: string;
-  /** Stands for all that was sent, so that only the answer to the same request is reused. */
+  /** A hash of everything that was sent, so that an answer is reused only for an identical request. */
   key: string;
 }
 
-/** Lines as JSON Lines. */
 function asText(lines: Iterable<ResultLine>): string {
   return Array.from(lines, (line) => `${JSON.stringify(line)}\n`).join('');
 }
 
-/** The answers in a results file. One that isn't ours is refused, since it would be replaced. */
+/** Reads the answers in a results file. A file in another format is refused, because we would overwrite it. */
 async function readAnswers(file: string): Promise<ResultLine[]> {
   if (!(await exists(file)) || (await sizeOfFile(file)) === 0) return [];
   const answers: ResultLine[] = [];
@@ -35,7 +34,7 @@ async function readAnswers(file: string): Promise<ResultLine[]> {
     try {
       line = JSON.parse(text);
     } catch {
-      // What a kill left of a line is asked again.
+      // A line that was cut off by a crash is skipped, so that its row is asked again.
       if ('{"row":'.startsWith(text.slice(0, 7))) continue;
     }
     if (typeof line?.key !== 'string' || typeof line.row !== 'number') {
@@ -47,20 +46,19 @@ async function readAnswers(file: string): Promise<ResultLine[]> {
   return answers;
 }
 
-/** A batch's results on disk, which is also what it resumes from. */
+/** A batch's results on disk. An interrupted batch resumes from this file. */
 export class ResultsFile {
-  /** Holds the answers to requests that the batch no longer makes: they were paid for, and may be wanted again. */
+  /** The file for answers to requests that the batch no longer makes. They were paid for, and may be needed again. */
   readonly earlierPath: string;
-  /** The answers that are there already, by key. */
+  /** The existing answers, by key. */
   readonly answers = new Map<string, ResultLine>();
   private readonly earlier = new Set<string>();
 
-  /** Names the file; nothing is read yet. */
   constructor(readonly path: string) {
     this.earlierPath = path.replace(/\.jsonl$/, '.earlier.jsonl');
   }
 
-  /** Reads what earlier runs left. */
+  /** Loads the answers of earlier runs. */
   async open(access: FileAccess): Promise<this> {
     for (const file of [this.earlierPath, this.path]) {
       for (const line of await readAnswers(await checkAllowed(access, file))) {
@@ -71,23 +69,25 @@ export class ResultsFile {
     return this;
   }
 
-  /** Leaves these lines in the file, and sets all other answers aside first. Gives how many were newly set aside. */
+  /**
+   * Rewrites the file with these lines, after moving all other answers to `earlierPath`. Returns how many were moved.
+   */
   async replace(lines: ResultLine[]): Promise<number> {
     const kept = new Set(lines.map(({ key }) => key));
-    const aside = [...this.answers.values()].filter(({ key }) => !kept.has(key) && !this.earlier.has(key));
+    const toArchive = [...this.answers.values()].filter(({ key }) => !kept.has(key) && !this.earlier.has(key));
     try {
-      // It begins with a line end, in case a kill has left half a line.
-      if (aside.length > 0)
-        appendFileSync(this.earlierPath, (this.earlier.size > 0 ? '\n' : '') + asText(aside), { flush: true });
-      for (const { key } of aside) this.earlier.add(key);
+      // The appended text starts with a newline, in case a crash left a partial line.
+      if (toArchive.length > 0)
+        appendFileSync(this.earlierPath, (this.earlier.size > 0 ? '\n' : '') + asText(toArchive), { flush: true });
+      for (const { key } of toArchive) this.earlier.add(key);
       await writeAtomic(this.path, asText(lines));
     } catch (error) {
       throw writeError(path.dirname(this.path), error);
     }
-    return aside.length;
+    return toArchive.length;
   }
 
-  /** Adds a line at once, so that a kill loses only the calls under way. */
+  /** Appends a line immediately, so that a crash loses only the calls in progress. */
   append(line: ResultLine): void {
     try {
       appendFileSync(this.path, asText([line]));

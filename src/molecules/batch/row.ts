@@ -1,6 +1,6 @@
 /** One set of values. */
 export interface Row {
-  /** Where it is in its file, as `line 3`. */
+  /** The row's position in its file, such as `line 3`. */
   place: string;
   values: Record<string, unknown>;
 }

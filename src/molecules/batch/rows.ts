@@ -5,7 +5,6 @@ import { isObject } from '../../atoms/schema/subschemas.js';
 import { JustPromptError, messageOf } from '../../atoms/shared/errors.js';
 import type { Row } from './row.js';
 
-/** A value as a row, if it is an object. */
 function rowOf(values: unknown, place: string): Row {
   if (isObject(values)) return { place, values };
   throw new Error(`${place} is no JSON object: write each row as {"name": "value"}`);
@@ -18,14 +17,14 @@ function jsonRows(text: string): Row[] {
     try {
       return [JSON.parse(text)].flat().map((values, index) => rowOf(values, `item ${index + 1}`));
     } catch (error) {
-      // It may still be JSON Lines, whose message names a line.
+      // The text may still be JSON Lines, and that parser's error names the line.
       if (!(error instanceof SyntaxError)) throw error;
     }
   }
   return lines.flatMap((line, index) => {
     const place = `line ${index + 1}`;
     try {
-      // Files that were joined keep their byte-order marks, which `trim` has taken away.
+      // Concatenated files have byte-order marks in the middle, which `trim` has already removed.
       return line ? rowOf(JSON.parse(line), place) : [];
     } catch (error) {
       if (!(error instanceof SyntaxError)) throw error;
@@ -36,7 +35,7 @@ function jsonRows(text: string): Row[] {
   });
 }
 
-/** Reads a file of JSON Lines or CSV. `names` are the variables that a CSV file's header is known by. */
+/** Reads rows from JSON Lines or CSV. The variables in `names` are used to find a CSV file's header. */
 export async function readRows(access: FileAccess, typed: string, names: ReadonlySet<string>) {
   const { text: whole, notes, stem, path: file } = await readPromptFile(access, typed);
   // Rows that a model wrote are often saved with their code fence.

@@ -8,26 +8,29 @@ import type { Batch, Job } from './plan-batch.js';
 import type { ResultLine } from './results-file.js';
 
 const DEFAULT_ROW_CONCURRENCY = 8;
-/** After one of these, a model's other rows would fail alike. */
+/** After one of these errors, the model's remaining rows would fail in the same way. */
 const PERMANENT_ERROR_KINDS: ErrorKind[] = ['auth', 'quota', 'budget', 'not_ready', 'unknown_model'];
 
-/** Who follows a batch, and what stops it. */
+/** Progress callbacks and an abort signal for a batch. */
 export interface BatchHooks {
   signal?: AbortSignal;
-  /** Called before the first request, with the counts of the answers that are reused and that were set aside. */
-  onStart?(reused: number, setAside: number): void;
+  /**
+   * Called before the first request, with the numbers of answers that were reused and moved to the earlier-results
+   * file.
+   */
+  onStart?(reused: number, archivedCount: number): void;
   /** Called as each call ends. */
   onResult?(job: Job, slot: SlotResult): void;
 }
 
-/** Makes one job's call, as a run of its own, so that a slow model holds no other back. */
+/** Each job is a separate run, so that a slow model does not delay the others. */
 async function call(context: Context, batch: Batch, job: Job, signal: AbortSignal) {
   const { model } = job;
   try {
     const request = { ...(await batch.requestFor(job.values)), models: [model], notes: [], signal };
     return await (await startRun(context, request)).result();
   } catch (thrown) {
-    // An attached file may have gone since the rows were checked.
+    // An attached file may have been deleted since the rows were checked.
     const { kind, message } = toFailure(thrown);
     const slot: SlotResult = {
       model,
@@ -39,29 +42,28 @@ async function call(context: Context, batch: Batch, job: Job, signal: AbortSigna
   }
 }
 
-/** Asks for every answer that the results file lacks, and gives its lines, in the rows' order. */
+/** Requests every answer that the results file lacks, and returns the file's lines in row order. */
 export async function runBatch(context: Context, batch: Batch, hooks: BatchHooks = {}): Promise<ResultLine[]> {
   const { jobs, results } = batch;
   const done = new Map<Job, ResultLine>();
-  /** A row's values as the file holds them. */
+  /** A row's values, with secrets redacted for the results file. */
   const inputOf = ({ values }: Job) =>
     JSON.parse(JSON.stringify(values), (_, value) =>
       typeof value === 'string' ? context.redact.content(value) : value,
     );
-  /** The lines so far. */
   const lines = () => jobs.flatMap((job) => done.get(job) ?? []);
   for (const job of jobs) {
     const earlier = results.answers.get(job.key);
     if (earlier) done.set(job, { ...earlier, row: job.row, input: inputOf(job) });
   }
-  const setAside = await results.replace(lines());
-  hooks.onStart?.(done.size, setAside);
+  const archivedCount = await results.replace(lines());
+  hooks.onStart?.(done.size, archivedCount);
 
   const saveFailure = new AbortController();
   const stopped = new Set<string>();
   /** Takes one model's jobs from its queue until none is left. */
   const work = async (queue: Job[]) => {
-    // One each, since a signal warns of a leak from its eleventh listener on.
+    // Each worker has its own signal, because Node warns of a leak when one signal has more than ten listeners.
     const signal = AbortSignal.any([saveFailure.signal, ...(hooks.signal ? [hooks.signal] : [])]);
     for (let job = queue.pop(); job && !signal.aborted && !stopped.has(job.model); job = queue.pop()) {
       const result = await call(context, batch, job, signal);

@@ -6,18 +6,17 @@ import { type Candidate, planSlot, planSlots, type SlotPlan } from '../../engine
 import { nameOf, resolveModel } from '../../engine/router/resolve-model.js';
 import type { Check } from './types.js';
 
-/** A finding that has no name yet. */
+/** The result of a check, without its name. */
 type Finding = Omit<Check, 'name'>;
 
-/** Anything thrown, as a finding. */
 function failure(error: unknown): Finding {
   return { status: 'failed', detail: messageOf(error) };
 }
 
-/** Whether a model can be asked. One that is not listed may answer all the same, so that is only a warning. */
+/** Checks that a model is available. An unlisted model may still answer, so that is only a warning. */
 async function checkCandidate(context: Context, candidate: Candidate): Promise<Finding> {
   const { provider } = candidate;
-  // The provider's own line has the cause.
+  // The provider's own check reports the cause, so it is not repeated here.
   const problem = provider && !(await provider.models().catch(() => undefined));
   if (problem) return { status: 'failed', detail: `${provider.name} ${provider.unset ? 'is not set up' : 'fails'}` };
   const target = await resolveModel(context, candidate);
@@ -28,7 +27,7 @@ async function checkCandidate(context: Context, candidate: Candidate): Promise<F
   return { status: 'warning', detail: `${nameOf(target)} is not listed${closest}` };
 }
 
-/** Checks every link of a slot's chain, and names the first that works with those that don't. */
+/** Checks every model in a fallback chain. The detail names the first that works, and all that don't. */
 async function checkSlot(context: Context, { chain }: SlotPlan): Promise<Finding> {
   const links = await Promise.all(chain.map((candidate) => checkCandidate(context, candidate).catch(failure)));
   const first = links.find(({ status }) => status === 'ok');
@@ -37,7 +36,7 @@ async function checkSlot(context: Context, { chain }: SlotPlan): Promise<Finding
   return { status: links.every(({ status }) => status === 'failed') ? 'failed' : 'warning', detail };
 }
 
-/** Checks what a request that names no model would ask: a finding per slot. */
+/** Checks the models that are used when a request names none, and returns one result per slot. */
 export async function checkDefaultModels(context: Context): Promise<Check[]> {
   try {
     const plans = await planSlots(context, undefined);
@@ -52,11 +51,10 @@ export async function checkDefaultModels(context: Context): Promise<Check[]> {
   }
 }
 
-/** Checks the model that corrects names, and its stand-in where it can't. */
+/** Checks the model that corrects names, and its fallback if it is unavailable. */
 export async function checkWeakModel(context: Context): Promise<Check> {
   const name = 'weak';
   if (!context.settings.correct) return { name, status: 'off', detail: 'names are not corrected (--no-correct)' };
-  /** Checks one model string. */
   const check = (typed: string) =>
     planSlot(context, typed)
       .then((plan) => checkSlot(context, plan))

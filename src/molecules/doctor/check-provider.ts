@@ -12,22 +12,21 @@ function originsOf({ key, connection: { settings, customUrl, baseUrl } }: Provid
     );
     origins.push(`${key.variable} from ${key.source}${overridesAnother ? ', which beats another key in a .env' : ''}`);
   }
-  // The rest of an address may hold credentials.
+  // Only the host is shown, because the rest of a URL may contain credentials.
   if (customUrl && URL.canParse(baseUrl)) origins.push(`at ${new URL(baseUrl).host}`);
   return origins;
 }
 
-/** Whether the user meant to set a provider up. The sample's placeholders are no sign of that. */
+/** Whether the user tried to set this provider up. A placeholder from the sample file does not count. */
 function isIntendedForUse({ key, unset, connection }: ProviderHandle): boolean {
   if (key.key !== undefined) return true;
   return unset ? /copy the|never expanded/.test(key.problem ?? '') : connection.customUrl;
 }
 
-/** Finds where a provider's key came from, and whether it lists its models. Nothing is paid for. */
+/** Reports where a provider's key came from, and whether it can list its models. This costs nothing. */
 export async function checkProvider(provider: ProviderHandle): Promise<ProviderCheck> {
   const { name, key } = provider;
   const about = key.key === undefined ? {} : { keyVariable: key.variable, keySource: key.source };
-  /** The finding, with the origins after it. */
   const found = (status: Check['status'], text: string, origins = originsOf(provider)) => {
     return { name, status, detail: origins.length > 0 ? `${text} (${origins.join('; ')})` : text, ...about };
   };

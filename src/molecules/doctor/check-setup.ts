@@ -5,7 +5,7 @@ import { checkProvider } from './check-provider.js';
 import { checkRunLog, checkStateFolder } from './check-state.js';
 import type { Check, ProviderCheck } from './types.js';
 
-/** All findings about a set-up, by subject. */
+/** The results of all set-up checks, by subject. */
 export interface SetupReport {
   providers: ProviderCheck[];
   models: Check[];
@@ -13,7 +13,7 @@ export interface SetupReport {
   settings: Check[];
 }
 
-/** What was ignored or doubtful in the settings. */
+/** Reports the settings that were ignored or look wrong. */
 function checkSettings({ settings, providers }: Context): Check[] {
   const unknownProviders = settings.exclude.filter((name) => !findProvider(providers, name));
   const warnings = [
@@ -31,9 +31,8 @@ export async function checkSetup(context: Context): Promise<SetupReport> {
     checkWeakModel(context),
     checkRunLog(context),
   ]);
-  // After the log, whose opening makes the folder.
+  // This comes after the log's check, because opening the log creates the folder.
   const folder = await checkStateFolder(context);
-  /** Findings without secrets. */
   const redacted = <T extends Check>(checks: T[]) =>
     checks.map((check) => ({ ...check, detail: context.redact.message(check.detail) }));
   return {

@@ -1,4 +1,4 @@
-/** One finding about the set-up. `off` is what nobody has set up, and no fault. */
+/** The result of one set-up check. `off` means that the feature is not set up, which is not an error. */
 export interface Check {
   name: string;
   status: 'ok' | 'off' | 'warning' | 'failed';
@@ -6,10 +6,10 @@ export interface Check {
   detail: string;
 }
 
-/** A finding about a provider. */
+/** The result of checking a provider. */
 export interface ProviderCheck extends Check {
   keyVariable?: string;
-  /** `the environment`, or the path of a `.env` file. */
+  /** Either `the environment` or the path of a `.env` file. */
   keySource?: string;
   /** How many models it lists. */
   models?: number;

@@ -3,22 +3,22 @@ import { claudeDesktopConfig, folderOf, type Machine, pathsOf, settingsFolder } 
 
 /** An MCP client whose config can be edited. */
 export interface McpClient {
-  /** As typed after `install`. */
+  /** The name that the user types after `install`. */
   name: string;
   title: string;
   /** `jsonc` is JSON in which the client accepts comments. */
   format: 'json' | 'jsonc' | 'toml';
-  /** The top-level key under which it lists its servers. */
+  /** The top-level key under which the config lists servers. */
   serversKey: string;
-  /** What a new entry holds besides its command. */
+  /** Fields that a new entry has besides its command. */
   fields?: Record<string, string | number>;
-  /** The seconds for which it waits for a tool; ten minutes stands for a client that waits longer. */
+  /** How long the client waits for a tool call. For clients that wait longer than ten minutes, this is 600. */
   toolTimeoutSeconds: number;
-  /** The field of an entry that sets that time, and how many of its units make a second. */
+  /** The entry's field that overrides the timeout, and the number of its units in a second. */
   timeoutField?: { name: string; perSecond: number };
-  /** True when it gives servers its own environment, keys included. */
+  /** True if the client passes its own environment, including keys, to servers. */
   passesEnvironment?: boolean;
-  /** Where the user's own config is, for all projects. */
+  /** Returns the path of the user-level config, which applies to all projects. */
   configPath(machine: Machine): string;
 }
 
@@ -66,7 +66,7 @@ const CLIENTS: readonly McpClient[] = [
     title: 'Codex',
     format: 'toml',
     serversKey: 'mcp_servers',
-    // Written out, since the default depends on the version.
+    // The timeout is set explicitly, because its default depends on the Codex version.
     fields: { tool_timeout_sec: 300 },
     toolTimeoutSeconds: 300,
     timeoutField: { name: 'tool_timeout_sec', perSecond: 1 },
@@ -83,12 +83,11 @@ const CLIENTS: readonly McpClient[] = [
   },
 ];
 
-/** The client that some words name; case, spaces and dashes don't matter, and a unique beginning is enough. */
+/** Finds a client by name or by a unique prefix, ignoring case, spaces and dashes. */
 export function findClient(typed: string): McpClient {
-  /** A name without what people spell differently. */
   const bare = (name: string) => name.toLowerCase().replace(/[\s_-]/g, '');
   const [client, other] = CLIENTS.filter(({ name }) => bare(name).startsWith(bare(typed)));
-  // "code" is how VS Code is started, and must not pass for Codex.
+  // "code" is the command for VS Code, so it must not match Codex.
   if (client && !other && bare(typed).length > 'code'.length) return client;
   const problem = typed ? `"${typed}" names no single client.` : 'install needs a client.';
   throw new JustPromptError('invalid_input', `${problem} Give one of ${CLIENTS.map(({ name }) => name).join(', ')}.`);

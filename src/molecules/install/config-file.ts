@@ -5,7 +5,7 @@ import { realPathOf } from '../../atoms/files/real-path.js';
 import { writeAtomic } from '../../atoms/files/write-atomic.js';
 import { codeOf } from '../../atoms/shared/errors.js';
 
-// Claude Code keeps its history in its config, which so reaches tens of megabytes.
+// Claude Code keeps its history in its config, which can grow to tens of megabytes.
 const MAX_CONFIG_BYTES = 256 * 1024 * 1024;
 
 /** A client's config, as it was found. */
@@ -13,11 +13,14 @@ export interface ConfigFile {
   path: string;
   /** Absent when there is no file yet. */
   bytes?: Buffer;
-  /** With its own line endings, and no byte-order mark. */
+  /** The text, with its original line endings and without a byte-order mark. */
   text: string;
 }
 
-/** A config's text. One whose encoding would be a guess is refused, since writing it back could damage it. */
+/**
+ * Decodes a config. If the encoding would have to be guessed it throws, because writing the text back could damage the
+ * file.
+ */
 async function textOf(bytes: Buffer): Promise<string> {
   if (isUtf8(bytes) && !bytes.includes(0)) return bytes.toString().replace(/^\ufeff+/, '');
   const { text, note } = await decodeText(bytes);
@@ -35,17 +38,17 @@ export async function readConfig(path: string): Promise<ConfigFile> {
   return { path, bytes, text: await textOf(bytes) };
 }
 
-/** Refuses a read-only config, which a rename would replace all the same. */
+/** Throws for a read-only config. Without this check, the atomic rename would replace it anyway. */
 export async function checkWritable({ path, bytes }: ConfigFile): Promise<void> {
   if (!bytes) return;
   if (((await stat(path)).mode & 0o222) === 0) throw new Error('it is read-only');
   await access(path, constants.W_OK);
 }
 
-/** Replaces a config, behind any link to it, and gives the path of the backup if there was anything to keep. */
+/** Backs up and replaces a config, following links. Returns the backup's path, or undefined for a new file. */
 export async function writeConfig({ path, bytes }: ConfigFile, text: string): Promise<string | undefined> {
   const backup = `${path}.${new Date().toISOString().replace(/[-:.]/g, '')}.bak`;
-  // Other servers' keys are in it.
+  // The backup is private, because it contains other servers' keys.
   if (bytes) await writeFile(backup, bytes, { flag: 'wx', mode: 0o600, flush: true });
   await writeAtomic(await realPathOf(path), text, bytes ? {} : { mode: 0o600 });
   return bytes && backup;

@@ -4,32 +4,31 @@ import { type ConfigFormat, isTable, type Table } from './format.js';
 
 const SERVER_NAME = 'just-prompt';
 
-/** Our entry in one client's configs. */
+/** Reads and edits the just-prompt entry in one client's config format. */
 export interface ConfigEditor {
-  /** The entry in a config; empty when there is none. */
+  /** Returns the entry, or an empty object if there is none. */
   entryIn(text: string): Table;
-  /** The config with this entry. It is read again, and refused if anything else has changed. */
+  /** Returns the config with this entry. It parses the result, and throws if anything else has changed. */
   withEntry(text: string, entry: Table): string;
-  /** A config that holds this entry alone. */
+  /** Returns a config that contains only this entry. */
   snippet(entry: Table): string;
 }
 
-/** Whether two configs say the same. Cloning evens out the parsers' prototypes. */
+/** The values are cloned first, so that differences between the parsers' prototypes are ignored. */
 function isSameConfig(one: unknown, other: unknown): boolean {
   return isDeepStrictEqual(structuredClone(one), structuredClone(other));
 }
 
-/** A part of a config that must be an object, if it is there at all. */
+/** Returns a part of a config as an object. A missing part is empty, and any other type is an error. */
 function tableOf(value: unknown, what: string): Table {
   if (value === undefined || isTable(value)) return value ?? {};
   throw new Error(`${what} is not an object`);
 }
 
-/** Loads the editor for a client's syntax. Its errors have messages that can follow "because". */
+/** Loads the editor for a client's config format. Its error messages are phrased to follow the word "because". */
 export async function loadEditor({ format: syntax, serversKey }: McpClient): Promise<ConfigEditor> {
   const format: ConfigFormat =
     syntax === 'toml' ? (await import('./toml-format.js')).tomlFormat : (await import('./json-format.js')).jsonFormat;
-  /** A config, and the way down to our entry. */
   const read = (text: string) => {
     const config = tableOf(format.parse(text), 'its content');
     const servers = tableOf(config[serversKey], `its ${serversKey}`);
@@ -38,7 +37,7 @@ export async function loadEditor({ format: syntax, serversKey }: McpClient): Pro
   return {
     entryIn: (text) => read(text).entry,
     snippet: (entry) => format.stringify({ [serversKey]: { [SERVER_NAME]: entry } }).trimEnd(),
-    /** Edits, and checks the result against what was wanted. */
+    /** Edits the text, and verifies that only our entry changed. */
     withEntry(text, entry) {
       const { config, servers, entry: old } = read(text);
       if (isSameConfig(old, entry)) return text;
@@ -47,7 +46,7 @@ export async function loadEditor({ format: syntax, serversKey }: McpClient): Pro
         const wanted = { ...config, [serversKey]: { ...servers, [SERVER_NAME]: entry } };
         if (isSameConfig(format.parse(edited), wanted)) return edited;
       } catch {
-        // An editor's failure and a wrong result mean the same to the user.
+        // A failed edit is reported with the same error as a wrong result, below.
       }
       throw new Error("it can't be edited without changing something else, as happens when a key is in it twice");
     },

@@ -1,12 +1,12 @@
 /** An object in a config. */
 export type Table = Record<string, unknown>;
 
-/** A config's syntax. Each function throws an error whose message can follow "because". */
+/** A config file format. Its error messages are phrased to follow the word "because". */
 export interface ConfigFormat {
   parse(text: string): unknown;
   /** Sets one server's entry, and leaves the rest of the text as it is. */
   setEntry(text: string, serversKey: string, name: string, entry: Table): string;
-  /** A whole config that holds a value. */
+  /** Serialises a whole config. */
   stringify(config: Table): string;
 }
 

@@ -22,38 +22,41 @@ export interface InstallRequest {
   client: McpClient;
   machine: Machine;
   program: Program;
-  /** The settings among these are passed on to the server. */
+  /** Command-line flags. Those that are server settings are passed on to the server. */
   flags: FlagValues;
-  /** Another file than the client's usual one. */
+  /** A file to edit instead of the client's usual config. */
   configPath?: string;
   dryRun: boolean;
 }
 
-/** What was done, or in a dry run would be. */
+/** What was done, or what would be done in a dry run. */
 export interface Installation {
   path: string;
   outcome: 'added' | 'updated' | 'unchanged' | 'refused';
-  /** Why it was refused, in words that follow "because". */
+  /** Why the edit was refused, as a phrase that follows "because". */
   reason?: string;
-  /** Our entry as a config of its own, without the user's variables, which may be keys. */
+  /** A config with only our entry. The user's variables are left out, because they may be keys. */
   snippet: string;
   backup?: string;
   /** What the user should know or do next. */
   notes: string[];
 }
 
-/** Adds the server to a client's config, and prepares the file for its keys. A config in doubt is left alone. */
+/**
+ * Adds the server to a client's config, and creates the file for its keys. A config that can't be edited safely is left
+ * unchanged.
+ */
 export async function installClient(settings: Settings, request: InstallRequest): Promise<Installation> {
   const { client, program } = request;
   checkProviderNames(settings, request.flags);
   const path = request.configPath ?? client.configPath(request.machine);
   const editor = await loadEditor(client);
   const env: EntryOptions['env'] = settings.variables[HOME_VARIABLE] ? { [HOME_VARIABLE]: settings.home } : {};
-  const wanted = { program, env, args: toArguments(request.flags, settings), hasWait: false };
-  const { server, ...done } = await editConfig(settings, request, { path, editor, wanted }).catch((error) => ({
+  const entryOptions = { program, env, args: toArguments(request.flags, settings), hasWait: false };
+  const { server, ...done } = await editConfig(settings, request, { path, editor, entryOptions }).catch((error) => ({
     outcome: 'refused' as const,
     reason: messageOf(error).replace(/\.$/, ''),
-    snippet: editor.snippet(mergeEntry(client, {}, wanted)),
+    snippet: editor.snippet(mergeEntry(client, {}, entryOptions)),
     notes: [] as string[],
     server: undefined,
   }));
@@ -67,7 +70,10 @@ export async function installClient(settings: Settings, request: InstallRequest)
   return { path, ...done };
 }
 
-/** Refuses flags that name no provider, which would otherwise fail only in the client, at the first question. */
+/**
+ * Rejects flags that name an unknown provider. Otherwise the error would appear only in the client, at the first
+ * request.
+ */
 function checkProviderNames(settings: Settings, flags: FlagValues): void {
   const providers = declareProviders(settings);
   const { defaultModels, weakModel, exclude } = SETTINGS;
@@ -81,22 +87,22 @@ function checkProviderNames(settings: Settings, flags: FlagValues): void {
   }
 }
 
-/** The settings that a server gets from an entry's variables and its state folder, with no shell and no project. */
+/** Loads the settings as the client's server will see them: from the entry's variables and the state folder only. */
 function serverSettings({ userHome }: Settings, env: Record<string, string>): Promise<Settings> {
-  // Nothing is below a file, so this working folder has no .env.
+  // A file is used as the working folder, so that no project .env is found.
   return loadSettings({ env: { HOME: userHome, USERPROFILE: userHome, ...env }, cwd: process.execPath });
 }
 
-/** Reads the config, merges our entry into it and writes it. Whatever it throws is the reason for a refusal. */
+/** Merges our entry into the config and writes it. Any error that it throws is reported as the reason for refusing. */
 async function editConfig(
   settings: Settings,
   { client, dryRun }: InstallRequest,
-  { path, editor, wanted }: { path: string; editor: ConfigEditor; wanted: EntryOptions },
+  { path, editor, entryOptions }: { path: string; editor: ConfigEditor; entryOptions: EntryOptions },
 ) {
   const file = await readConfig(path);
   const old = editor.entryIn(file.text);
-  const server = await serverSettings(settings, { ...environmentOf(old), ...wanted.env });
-  const entry = mergeEntry(client, old, { ...wanted, hasWait: SETTINGS.wait.variable in server.variables });
+  const server = await serverSettings(settings, { ...environmentOf(old), ...entryOptions.env });
+  const entry = mergeEntry(client, old, { ...entryOptions, hasWait: SETTINGS.wait.variable in server.variables });
   const text = editor.withEntry(file.text, entry);
   const changed = !file.bytes?.equals(Buffer.from(text));
   if (changed) await checkWritable(file);
@@ -107,12 +113,14 @@ async function editConfig(
     notes.push('The file had a byte-order mark, which not every client reads; install saves it as plain UTF-8.');
   }
   const { env: _, ...shown } = entry;
-  const snippet = editor.snippet(Object.keys(wanted.env).length > 0 ? { ...shown, env: wanted.env } : shown);
+  const snippet = editor.snippet(
+    Object.keys(entryOptions.env).length > 0 ? { ...shown, env: entryOptions.env } : shown,
+  );
   const outcome: Installation['outcome'] = changed ? (old.command ? 'updated' : 'added') : 'unchanged';
   return { outcome, snippet, backup, notes, server };
 }
 
-/** What in a config may still keep the server from working. */
+/** Warns about anything in the config that may still keep the server from working. */
 function notesOnConfig(client: McpClient, old: Table, text: string): string[] {
   const notes: string[] = [];
   if (old.command && !runsNode(old)) {
@@ -130,8 +138,8 @@ function notesOnConfig(client: McpClient, old: Table, text: string): string[] {
   return notes;
 }
 
-/** Creates the server's `.env` if need be, and says what belongs in it. */
-async function prepareKeys(here: Settings, server: Settings, request: InstallRequest): Promise<string[]> {
+/** Creates the server's `.env` if it is missing, and returns notes on which variables to put in it. */
+async function prepareKeys(current: Settings, server: Settings, request: InstallRequest): Promise<string[]> {
   const { client, program, dryRun } = request;
   const path = join(server.home, '.env');
   const notes = [...server.warnings];
@@ -143,7 +151,7 @@ async function prepareKeys(here: Settings, server: Settings, request: InstallReq
       notes.push(`${path} could not be created (${messageOf(error)}): set ${HOME_VARIABLE} to a writable folder.`);
     }
   }
-  const { inShell, inFolder } = variablesMissingFromServer(here, server);
+  const { inShell, inFolder } = variablesMissingFromServer(current, server);
   if (inShell.length > 0) {
     const sees = client.passesEnvironment ? 'sees these only when started from such a shell' : 'may not pass these on';
     notes.push(`Set in this shell: ${inShell.join(', ')}. ${client.title} ${sees}, so put them in ${path}.`);

@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { applyEdits, type JSONPath, modify, type ParseError, parse, printParseErrorCode } from 'jsonc-parser';
 import { type ConfigFormat, isTable, lineEndOf } from './format.js';
 
-/** Reads JSON with comments and trailing commas. A file with nothing in it is an empty object. */
+/** Parses JSON with comments and trailing commas. An empty file counts as an empty object. */
 function read(text: string): unknown {
   const errors: ParseError[] = [];
   const value = parse(text, errors, { allowTrailingComma: true, allowEmptyContent: true });
@@ -13,7 +13,7 @@ function read(text: string): unknown {
   throw new Error(`it is not valid JSON (line ${line}: ${problem.toLowerCase()})`);
 }
 
-/** The smallest replacements that turn one value into another, so that comments between its parts stay. */
+/** Lists the smallest replacements that turn one value into another, so that the comments around them survive. */
 function changes(path: JSONPath, before: unknown, after: unknown): [JSONPath, unknown][] {
   if (isDeepStrictEqual(before, after)) return [];
   if (isTable(before) && isTable(after)) {
@@ -29,7 +29,7 @@ function changes(path: JSONPath, before: unknown, after: unknown): [JSONPath, un
 export const jsonFormat: ConfigFormat = {
   parse: read,
   stringify: (config) => `${JSON.stringify(config, null, 2)}\n`,
-  /** Changes only the values that differ, in the layout of the file. */
+  /** Changes only the values that differ, and keeps the file's indentation and line endings. */
   setEntry(text, serversKey, name, entry) {
     const eol = lineEndOf(text);
     const indent = /^([ \t]+)"/m.exec(text)?.[1] ?? '  ';
@@ -37,7 +37,8 @@ export const jsonFormat: ConfigFormat = {
     const isBlank = parse(text) === undefined;
     let edited = isBlank ? `${text}${/[^\r\n]$/.test(text) ? eol : ''}{}${eol}` : text;
     for (const [path, value] of changes([], read(text), { [serversKey]: { [name]: entry } })) {
-      // The editor lays out anew the line on which it inserts: at the top that is a brace, not someone's entry.
+      // jsonc-parser reformats the line where it inserts. Inserting first makes that the opening brace's line, and not
+      // another server's entry.
       const getInsertionIndex = path.length <= 2 ? () => 0 : undefined;
       edited = applyEdits(edited, modify(edited, path, value, { formattingOptions, getInsertionIndex }));
     }

@@ -6,7 +6,9 @@ import type { Settings } from '../../atoms/settings/types.js';
 import { shellVariables } from './machine.js';
 import type { Program } from './program.js';
 
-/** Creates a state folder's `.env` from the package's sample, for its owner alone. It never replaces one. */
+/**
+ * Creates the state folder's `.env` from the package's sample, readable only by its owner. It never overwrites a file.
+ */
 export async function createKeyFile(path: string, program: Program): Promise<void> {
   const sample = await readFile(join(dirname(program.main), '..', '.env.sample'), 'utf8').catch(() => '');
   await mkdir(dirname(path), { recursive: true, mode: 0o700 });
@@ -26,13 +28,13 @@ export function variablesInUse(settings: Settings): string[] {
     .map(([name]) => name);
 }
 
-/** The variables in use here that a client's server will lack, or that only the shell gives it. */
+/** Lists the variables that are set here but not in the server's own settings, split by where they are set. */
 export function variablesMissingFromServer(
-  here: Settings,
+  current: Settings,
   server: Settings,
 ): { inShell: string[]; inFolder: string[] } {
   const seen = variablesInUse(server);
-  const missing = variablesInUse(here).filter((name) => !seen.includes(name));
-  const shell = shellVariables(here);
+  const missing = variablesInUse(current).filter((name) => !seen.includes(name));
+  const shell = shellVariables(current);
   return { inShell: missing.filter((name) => name in shell), inFolder: missing.filter((name) => !(name in shell)) };
 }

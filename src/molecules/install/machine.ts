@@ -2,16 +2,16 @@ import { readdirSync } from 'node:fs';
 import path from 'node:path';
 import type { Settings } from '../../atoms/settings/types.js';
 
-/** What decides where a client keeps its config. */
+/** The facts about a machine that determine where a client keeps its config. */
 export interface Machine {
   platform: NodeJS.Platform;
   home: string;
   variables: Record<string, string | undefined>;
-  /** The names in a folder; none when it can't be read. */
+  /** Lists a folder's entries. Returns an empty list if the folder can't be read. */
   list(folder: string): string[];
 }
 
-/** The variables that came from the environment, and so from no `.env` file. */
+/** The variables that came from the environment, rather than from a `.env` file. */
 export function shellVariables(settings: Settings): Record<string, string> {
   const own = Object.entries(settings.variables).filter(([, { source }]) => source === 'the environment');
   return Object.fromEntries(own.map(([name, { value }]) => [name, value]));
@@ -23,7 +23,6 @@ export function thisMachine(settings: Settings): Machine {
     platform: process.platform,
     home: settings.userHome,
     variables: shellVariables(settings),
-    /** Reads a real folder. */
     list(folder) {
       try {
         return readdirSync(folder);
@@ -34,12 +33,12 @@ export function thisMachine(settings: Settings): Machine {
   };
 }
 
-/** The path functions of a machine's system. */
+/** Returns Node's path functions for the machine's operating system. */
 export function pathsOf(machine: Machine): path.PlatformPath {
   return machine.platform === 'win32' ? path.win32 : path.posix;
 }
 
-/** The folder that a variable names, else the usual one below the home folder. */
+/** Returns the folder that a variable names, or else the default one under the home folder. */
 export function folderOf(machine: Machine, variable: string, ...usual: string[]): string {
   const named = machine.variables[variable]?.replace(/^~(?=$|[\\/])/, () => machine.home);
   return named ? pathsOf(machine).resolve(named) : pathsOf(machine).join(machine.home, ...usual);
@@ -53,8 +52,8 @@ export function settingsFolder(machine: Machine): string {
 }
 
 /**
- * Claude Desktop's config. Windows shows a packaged (Store or MSIX) program its private copy of a file if there is
- * one, and else the ordinary file, which a new private copy would therefore hide.
+ * Finds Claude Desktop's config. On Windows, a packaged (Store or MSIX) app reads its private copy of a file if there
+ * is one, and the ordinary file otherwise. An existing file is preferred, because a new private copy would hide it.
  */
 export function claudeDesktopConfig(machine: Machine): string {
   const { join } = pathsOf(machine);

@@ -1,12 +1,15 @@
 import { realpath } from 'node:fs/promises';
 
-/** How a client starts the server. Both paths are absolute, since a desktop client has a bare `PATH`. */
+/** The command that starts the server. Both paths are absolute, because desktop clients have a minimal `PATH`. */
 export interface Program {
   node: string;
   main: string;
 }
 
-/** The program at these paths, named so that it outlives an upgrade of Homebrew's Node, which deletes the old folder. */
+/**
+ * Resolves the program's paths. Homebrew's Node gets its stable `opt` path, because an upgrade deletes the versioned
+ * folder.
+ */
 export async function locateProgram(node: string, script: string): Promise<Program> {
   const linked = node.replace(/\/Cellar\/([^/]+)\/[^/]+\//, '/opt/$1/');
   const isSame = (await realpath(linked).catch(() => undefined)) === node;

@@ -2,14 +2,17 @@ import { SETTINGS } from '../../atoms/settings/declarations.js';
 import type { Flag, FlagValues } from '../../atoms/settings/types.js';
 import { type BaseFolders, foldersType, folderType, toPath } from '../../atoms/settings/values.js';
 
-/** The setting that an argument names. The command line takes some names cut short, and a value in the same string. */
+/** Finds the setting that an argument names. The name may be abbreviated, and may be followed by its value. */
 export function settingOf(argument: string): Flag | undefined {
   const name = /^--([a-z-]{3,})(?:$|[= ])/.exec(argument)?.[1];
   const fits = name ? Object.values(SETTINGS).filter((setting) => setting.name.startsWith(name)) : [];
   return fits.find((setting) => setting.name === name) ?? (fits.length === 1 ? fits[0] : undefined);
 }
 
-/** The settings among some flags, as arguments for a server that starts in another folder. */
+/**
+ * Converts the flags that are settings into server arguments. Paths become absolute, because the server starts in
+ * another folder.
+ */
 export function toArguments(flags: FlagValues, place: BaseFolders): string[] {
   return Object.values(SETTINGS).flatMap((setting) => {
     const given = flags[setting.name];
@@ -25,7 +28,7 @@ export function toArguments(flags: FlagValues, place: BaseFolders): string[] {
   });
 }
 
-/** Arguments in groups: a setting with its value, or anything else alone. */
+/** Groups each setting with its value. Any other argument is a group of its own. */
 function grouped(args: string[]): { setting?: Flag; words: string[] }[] {
   const groups = [];
   for (let index = 0; index < args.length; ) {
@@ -38,7 +41,9 @@ function grouped(args: string[]): { setting?: Flag; words: string[] }[] {
   return groups;
 }
 
-/** Old arguments with new ones: a setting that is given again is replaced where it stood, and the rest follow. */
+/**
+ * Merges new arguments into old ones. A setting that is given again is replaced in place, and the others are appended.
+ */
 export function mergeArguments(old: string[], given: string[]): string[] {
   const fresh = grouped(given);
   const placed = new Set<Flag | undefined>();

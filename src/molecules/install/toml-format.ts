@@ -2,7 +2,9 @@ import { parse as parseForPatch, patch } from '@decimalturn/toml-patch';
 import { parse, stringify, TomlError } from 'smol-toml';
 import { type ConfigFormat, isTable, lineEndOf, type Table } from './format.js';
 
-/** Reads TOML. The parser's own message quotes the file, which may hold keys. */
+/**
+ * Parses TOML. The parser's full error message is not passed on, because it quotes the file, which may contain keys.
+ */
 function read(text: string): Table {
   try {
     return parse(text, { integersAsBigInt: 'asNeeded' });
@@ -13,7 +15,7 @@ function read(text: string): Table {
   }
 }
 
-/** The text with more tables at its end; nothing where TOML forbids that, as for a table that was written inline. */
+/** Appends tables to the text. Returns undefined if the result is invalid TOML, as when the parent table is inline. */
 function appended(text: string, tables: Table): string | undefined {
   const eol = lineEndOf(text);
   const gap = text === '' ? '' : text.endsWith('\n') ? eol : eol + eol;
@@ -26,11 +28,11 @@ function appended(text: string, tables: Table): string | undefined {
   }
 }
 
-/** TOML, with its comments. */
+/** TOML, edited so that its comments are kept. */
 export const tomlFormat: ConfigFormat = {
   parse: read,
   stringify,
-  /** Appends a new entry, which can disturb nothing, and patches an old one where it stands. */
+  /** A new entry is appended, which leaves the rest untouched. An existing one is patched in place. */
   setEntry(text, serversKey, name, entry) {
     const config = parseForPatch(text);
     const servers = isTable(config[serversKey]) ? config[serversKey] : {};

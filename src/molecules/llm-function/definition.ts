@@ -4,7 +4,7 @@ import { JustPromptError } from '../../atoms/shared/errors.js';
 import type { PromptMessage } from '../../atoms/templates/messages.js';
 import type { ToolSource } from './tools/tool.js';
 
-/** What the client, a function and one call may each set; the nearest wins. */
+/** Settings that can be given on the client, on a function or on a call. The most specific one wins. */
 export interface ModelSettings extends Pick<Question, 'maxTokens' | 'temperature' | 'topP' | 'stop' | 'seed'> {
   /** A model string; by default `auto`. */
   model?: string;
@@ -13,35 +13,38 @@ export interface ModelSettings extends Pick<Question, 'maxTokens' | 'temperature
   maxSteps?: number;
 }
 
-/** Makes a prompt from the input. What it returns is sent as it is, and is never a template. */
+/** Builds a prompt from the input. Its result is sent unchanged, and is never treated as a template. */
 type PromptMaker<Input> = (
   input: Input,
 ) => string | readonly PromptMessage[] | Promise<string | readonly PromptMessage[]>;
 
 /** An LLM function's declaration. */
 export interface FunctionDefinition<In = Schema, Out = Schema> extends ModelSettings {
-  /** Needed where the function serves as a tool. */
+  /** Required if the function is used as a tool. */
   name?: string;
   description?: string;
   input?: In;
-  /** Absent, the function gives text. */
+  /** The output's schema. Without one, the function returns text. */
   output?: Out;
-  /** A template, a list of messages whose texts are templates, or a function. Absent, the description and the input serve. */
+  /**
+   * A template, a list of messages whose texts are templates, or a function. Without a prompt, the description and the
+   * input are sent.
+   */
   prompt?: string | readonly PromptMessage[] | PromptMaker<OutputOf<In>>;
   /** Shown to the model as earlier turns. */
   examples?: readonly { input: NoInfer<InputOf<In>>; output: NoInfer<InputOf<Out>> }[];
   tools?: readonly ToolSource[];
-  /** Whether the first reply must call a tool, or which. */
+  /** Whether the first reply must call a tool, or the tool that it must call. */
   toolChoice?: Question['toolChoice'];
 }
 
-/** Refuses a number that is not a whole one from 1 up. */
+/** Throws unless the value is undefined or a positive integer. */
 export function checkCount(name: string, value: number | undefined): void {
   if (value === undefined || (Number.isSafeInteger(value) && value > 0)) return;
   throw new JustPromptError('invalid_input', `${name} is ${value}: give a whole number from 1 up.`);
 }
 
-/** The settings in force, the last layer winning. Those that every provider would refuse are refused here. */
+/** Merges settings, with later layers overriding earlier ones. Rejects values that every provider would reject. */
 export function mergeSettings(...layers: ModelSettings[]): ModelSettings {
   const names = ['model', 'system', 'maxSteps', 'maxTokens', 'temperature', 'topP', 'stop', 'seed'] as const;
   const given = layers.flatMap((layer) =>

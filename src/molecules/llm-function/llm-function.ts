@@ -19,15 +19,15 @@ const DEFAULT_MAX_STEPS = 5;
 /** One call of an LLM function. */
 export interface FunctionCall extends ModelSettings, RunHooks, Partial<ThreadContext> {
   input: unknown;
-  /** The client's settings, which the function's and the call's beat. */
+  /** The client's settings. Those of the function and of the call override them. */
   defaults?: ModelSettings;
-  /** A slot for each, in place of the one `model`. */
+  /** Several models to ask instead of `model`, each in its own slot. */
   models?: string[];
-  /** Gives the model's tool calls as the value, without running them. */
+  /** Return the model's tool calls as the value, without running them. */
   returnToolCalls?: boolean;
 }
 
-/** Runs the tool loop, and holds the last reply to the output schema. */
+/** Runs the tool loop, then validates the last reply against the output schema and repairs it if needed. */
 async function answer(
   call: Call,
   question: Question,
@@ -47,7 +47,6 @@ async function answer(
   let final: Answer = reply;
   if (output && !returnToolCalls) {
     const { wire, wrapped } = await output.compiled();
-    /** Keeps the value, and passes its JSON on. */
     const check = async (text: string) => {
       const read = await output.read(text);
       if ('value' in read) produced.value = read.value;
@@ -61,7 +60,7 @@ async function answer(
   return { ...final, turns: [...turns, { role: 'assistant', text: final.text, replay: final.replay }] };
 }
 
-/** A call as a run's request, with its input validated and its prompt filled in. Nothing is sent. */
+/** Validates the input and renders the prompt into a run request. Nothing is sent yet. */
 export async function toFunctionRequest(
   context: Context,
   prepared: PreparedFunction,
@@ -99,14 +98,13 @@ export async function toFunctionRequest(
     answer: (call, question) => {
       const own: SlotOutput = { steps: [], requests: tools && [] };
       produced[call.slot] = own;
-      /** Makes the slot's answer. */
       const work = () => answer(call, question, prepared, { ...request, maxSteps }, own);
       return own.requests ? collectRequests(call, own.requests, work) : work();
     },
   };
 }
 
-/** Calls an LLM function, and gives an outcome per slot. It rejects only before anything is paid for. */
+/** Calls an LLM function, and returns one outcome per slot. It can reject only before anything is paid for. */
 export async function llmFunction(
   context: Context,
   prepared: PreparedFunction,

@@ -5,23 +5,24 @@ import type { FunctionResult, Outcome } from './result.js';
 
 const DEFAULT_CONCURRENCY = 8;
 
-/** How many inputs are run. */
+/** Options for running a function on many inputs. */
 export interface MapOptions<Value> {
-  /** Inputs at once; 8 by default. */
+  /** How many inputs run at the same time. The default is 8. */
   concurrency?: number;
-  /** Gets each outcome as it comes, with its input's place. */
+  /** Called with each outcome as it arrives, and the index of its input. */
   onOutcome?(outcome: Outcome<Value>, index: number): unknown;
   signal?: AbortSignal;
 }
 
-/** Anything thrown, as an outcome. */
 function toFailedOutcome(thrown: unknown): Outcome<never> {
   const { kind, message } = toFailure(thrown);
   const error = thrown instanceof JustPromptError ? thrown : new JustPromptError(kind, message, { cause: thrown });
   return { status: 'error', error, steps: [], notes: [], ...error.run };
 }
 
-/** Runs every input, a few at a time. Outcomes are in the inputs' order, and a failure keeps to its own. */
+/**
+ * Runs every input with limited concurrency. Outcomes are in input order, and one failure does not affect the others.
+ */
 export async function mapInputs<Input, Value>(
   inputs: Iterable<Input>,
   { concurrency = DEFAULT_CONCURRENCY, signal }: MapOptions<Value>,
@@ -37,7 +38,7 @@ export async function mapInputs<Input, Value>(
   const queue = all.entries();
   /** Takes inputs from the queue until none is left. */
   const work = async () => {
-    // One each, since a signal warns of a leak from its eleventh listener on.
+    // Each worker has its own signal, because Node warns of a leak when one signal has more than ten listeners.
     const own = AbortSignal.any(signal ? [signal] : []);
     for (const [index, input] of queue) {
       const outcome = own.aborted ? toFailedOutcome(abortError(own)) : await run(input, own).catch(toFailedOutcome);

@@ -5,15 +5,15 @@ import { compact } from '../../atoms/shared/utils.js';
 import { type ModelReturnedEvent, spendOf } from '../../engine/runs/fold.js';
 import type { FunctionResult, Outcome } from './result.js';
 
-/** What a slot has made, which its events can't hold: values need not be JSON. */
+/** What a slot has produced. It is kept outside the run's events, because values need not be JSON. */
 export interface SlotOutput {
   steps: Step[];
   value?: unknown;
-  /** Its requests and those of its nested runs, where it can have any. */
+  /** The model requests of the slot and its nested runs. It is set only if the slot can have nested runs. */
   requests?: ModelReturnedEvent[];
 }
 
-/** A run's slots as outcomes, with the values and steps that each has made. */
+/** Converts a run's slots to outcomes, with the value and steps that each produced. */
 export function outcomesOf(run: RunResult, produced: SlotOutput[]): Outcome<unknown>[] {
   return run.results.map((slot, index) => {
     const { model, resolvedModel, text = slot.partialText, reasoning, finish, ms, error } = slot;
@@ -39,7 +39,7 @@ export function outcomesOf(run: RunResult, produced: SlotOutput[]): Outcome<unkn
   });
 }
 
-/** The result of a run with one slot, or its error thrown. */
+/** Returns the result of a single-slot run, or throws its error. */
 export function resultOf([outcome]: Outcome<unknown>[]): FunctionResult<unknown> {
   if (outcome?.status === 'ok') return outcome;
   throw outcome?.error;

@@ -7,18 +7,18 @@ import type { Template } from '../../atoms/templates/template.js';
 import type { FunctionDefinition } from './definition.js';
 import { Toolbox } from './tools/toolbox.js';
 
-/** The names of all fields that a schema declares. One of these that a valid input lacks is optional. */
+/** Lists every field that a schema declares. If a valid input lacks one of them, that field must be optional. */
 function declaredNames(shape: SchemaAdapter | undefined): Set<string> {
   try {
     const parts = allSchemas(shape?.json() ?? {});
     return new Set(parts.flatMap(({ properties }) => (isObject(properties) ? Object.keys(properties) : [])));
   } catch {
-    // An input may hold what JSON can't, such as bytes.
+    // The schema may have no JSON form, as when an input contains bytes.
     return new Set(Object.keys((shape?.schema as { shape?: object } | undefined)?.shape ?? {}));
   }
 }
 
-/** An LLM function's declaration, with what is worked out once for all its calls. */
+/** An LLM function's definition, with the schemas, tools and templates that all its calls share. */
 export class PreparedFunction {
   readonly input?: SchemaAdapter;
   readonly output?: SchemaAdapter;
@@ -26,7 +26,7 @@ export class PreparedFunction {
   private readonly templates = new Map<string, Template>();
   private optional?: Set<string>;
 
-  /** Refuses a declaration that no call could succeed with. `notesOn` tells what is odd about an input. */
+  /** Rejects a definition with which no call could succeed. `notesOn` returns warnings about an input. */
   constructor(
     readonly definition: FunctionDefinition,
     readonly notesOn: (input: unknown) => string[] = () => [],
@@ -50,7 +50,6 @@ export class PreparedFunction {
     }
   }
 
-  /** Fills a template in. */
   private async fill(source: string, input: unknown): Promise<PromptMessage[]> {
     if (!source.includes('{{')) return [{ role: 'user', content: source }];
     const { compileTemplate } = await import('../../atoms/templates/template.js');
@@ -60,15 +59,15 @@ export class PreparedFunction {
     return template(input, this.optional);
   }
 
-  /** The prompt for one input, which is validated first. */
+  /** Validates one input, and builds its prompt. */
   private async turnsFor(given: unknown, subject: string): Promise<readonly PromptMessage[]> {
     const input = this.input ? await this.input.require(given, subject) : given;
     const { prompt, description = '' } = this.definition;
     if (!prompt) return [{ role: 'user', content: [description, asText(input)].filter(Boolean).join('\n\n') }];
     if (typeof prompt === 'string') return this.fill(prompt, input);
     if (typeof prompt === 'function') {
-      const made = await prompt(input);
-      return Array.isArray(made) ? made : [{ role: 'user', content: asText(made) }];
+      const built = await prompt(input);
+      return Array.isArray(built) ? built : [{ role: 'user', content: asText(built) }];
     }
     const turns: PromptMessage[] = [];
     for (const { role, content } of prompt) {
@@ -82,10 +81,12 @@ export class PreparedFunction {
     return turns;
   }
 
-  /** Every turn for one input. The examples come right before the last message, in the same form as it. */
+  /**
+   * Builds all the messages for one input. The examples come just before the last message, and are rendered like it.
+   */
   async turns(input: unknown): Promise<PromptMessage[]> {
     const own = await this.turnsFor(input, 'The input');
-    /** Where the closing user turns begin. The opening of an answer may follow them. */
+    /** Finds where the final user messages start. A prefilled assistant message may follow them. */
     const lastUserTurnsStart = (turns: readonly PromptMessage[]) => {
       const lastUserIndex = turns.findLastIndex(({ role }) => role === 'user');
       return turns.findLastIndex(({ role }, index) => role === 'assistant' && index < lastUserIndex) + 1;

@@ -1,7 +1,7 @@
 import type { Call } from '../../engine/run-slot.js';
 import type { ModelReturnedEvent } from '../../engine/runs/fold.js';
 
-/** Does a call's work, and collects the requests that it makes, and those of the runs nested in it at any depth. */
+/** Runs `work`, and adds to `requests` the model requests of the call and of all the runs nested in it. */
 export async function collectRequests<Result>(
   { id, context }: Call,
   requests: ModelReturnedEvent[],

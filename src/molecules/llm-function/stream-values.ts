@@ -9,7 +9,10 @@ import type { FunctionResult } from './result.js';
 type Batches = AsyncIterable<RunEvent[]>;
 type Result = Promise<FunctionResult<unknown>>;
 
-/** Feeds a parser, unless the reply's first bracket stands within a sentence, as in "see [1]", and so may not be the answer. */
+/**
+ * Feeds text to a parser, unless the reply's first bracket is in the middle of a sentence, as in "see [1]". Such a
+ * bracket may not be the answer.
+ */
 function createFeeder(parser: PartialJson): (text: string) => void {
   let prose = '';
   let isAnswer: boolean | undefined;
@@ -29,7 +32,10 @@ function isList({ type, anyOf, oneOf }: JsonSchema): boolean {
   return type === 'array' || (Array.isArray(members) && members.every(isList));
 }
 
-/** The way to validate one item of a list. Standard Schema has none, so a library's own is used where it is known. */
+/**
+ * Creates a validator for one item of a list. Standard Schema can't give an item's schema, so it is read from the
+ * library's own field if possible.
+ */
 function itemReader(list: SchemaAdapter): (item: unknown) => Promise<{ data: unknown; value: unknown } | undefined> {
   const { element, item: member, minItems: _, ...others } = list.schema as JsonSchema;
   const own = [element, member].find(isStandard);
@@ -48,12 +54,14 @@ function itemReader(list: SchemaAdapter): (item: unknown) => Promise<{ data: unk
   };
 }
 
-/** Gives each item once it is whole and valid. After a repair, only those that were not given before. */
+/**
+ * Yields each item once it is complete and valid. After a repair, it yields only the items that it has not yielded yet.
+ */
 async function* itemsOf(list: SchemaAdapter, batches: Batches, result: Result): AsyncGenerator<unknown> {
   const readItem = itemReader(list);
   const yieldedCounts = new Map<string, number>();
   const seenCounts = new Map<string, number>();
-  /** Counts an item of the current reply, and tells whether the caller lacks it. */
+  /** Counts an item of the current reply, and returns true if it has not been yielded yet. */
   const isNew = (data: unknown) => {
     const key = JSON.stringify(data);
     const count = (seenCounts.get(key) ?? 0) + 1;
@@ -72,7 +80,7 @@ async function* itemsOf(list: SchemaAdapter, batches: Batches, result: Result): 
       else if (event.type === 'model-answered') answer = event.data;
       for (const item of completeItems.splice(0)) {
         const read = feed && (await readItem(item));
-        // A repair is coming, which may change the rest too.
+        // An invalid item means that a repair will follow, which may change the later items too.
         if (!read) feed = undefined;
         else if (isNew(read.data)) yield read.value;
       }
@@ -85,7 +93,7 @@ async function* itemsOf(list: SchemaAdapter, batches: Batches, result: Result): 
   yield* values.filter((_, index) => isNew(items[index]));
 }
 
-/** Gives the value as it grows, and last the validated one. A slow reader gets fewer, later ones. */
+/** Yields partial values, and finally the validated one. A slow reader skips some of the partial values. */
 async function* partialsOf(output: SchemaAdapter, batches: Batches, result: Result): AsyncGenerator<unknown> {
   const { wrapped } = await output.compiled();
   let parser = new PartialJson();
@@ -100,7 +108,7 @@ async function* partialsOf(output: SchemaAdapter, batches: Batches, result: Resu
     }
     const snapshot = parser.snapshot();
     const partial = wrapped && isObject(snapshot) ? snapshot.value : snapshot;
-    // Half a word or a number is not the value that its type promises.
+    // Partial strings and numbers are skipped, because they may not be valid values of their type.
     if (typeof partial !== 'object' || partial === null) continue;
     last = partial;
     yield partial;
@@ -109,7 +117,7 @@ async function* partialsOf(output: SchemaAdapter, batches: Batches, result: Resu
   if (!isDeepStrictEqual(value, last)) yield value;
 }
 
-/** The pieces of an answer under a schema. */
+/** Streams an answer that has a schema: item by item for a list, and as partial values otherwise. */
 export function valuesOf(output: SchemaAdapter, batches: Batches, result: Result): AsyncGenerator<unknown> {
   return (isList(output.json()) ? itemsOf : partialsOf)(output, batches, result);
 }

@@ -5,30 +5,31 @@ import { onAbort } from '../../atoms/shared/waiting.js';
 import type { RunHooks } from '../../engine/runs/run.js';
 import type { FunctionResult } from './result.js';
 
-/** A value of which any part may be missing yet, and whose last text may still grow. */
+/** A value in which any part may still be missing, and the last string may be incomplete. */
 type DeepPartial<Value> = Value extends readonly (infer Item)[]
   ? DeepPartial<Item>[]
   : Value extends object
     ? { [Key in keyof Value]?: DeepPartial<Value[Key]> }
     : Value;
 
-/** What a stream gives at a time. A partial value is as the model has `Written` it, before the schema's transforms. */
+/**
+ * One element of a stream. Partial values have the type `Written`, because the schema's transforms have not run yet.
+ */
 type Piece<Value, Written> = [Value] extends [readonly (infer Item)[]]
   ? Item
   : DeepPartial<Written> | DeepPartial<Value>;
 
-/** A call under way. Leaving its loop early aborts it. */
+/** A call in progress. Leaving its loop early aborts it. */
 export interface FunctionStream<Value, Written = Value> extends AsyncIterable<Piece<Value, Written>> {
-  /** The validated whole, with its report. */
+  /** The complete, validated value, with its report. */
   result: Promise<FunctionResult<Value>>;
 }
 
-/** Gives text as it comes. */
 async function* textsOf(batches: AsyncIterable<RunEvent[]>): AsyncGenerator<string> {
   for await (const batch of batches) for (const event of batch) if (event.type === 'text') yield event.text;
 }
 
-/** Starts a call, and gives its answer piece by piece. */
+/** Starts a call, and streams its answer. */
 export function streamOf(
   output: SchemaAdapter | undefined,
   hooks: RunHooks,
@@ -37,7 +38,6 @@ export function streamOf(
   const inbox = new AsyncQueue<RunEvent>();
   const controller = new AbortController();
   const stop = onAbort(hooks.signal, () => controller.abort(hooks.signal?.reason));
-  /** Feeds the stream, and the caller's own listener. */
   const onEvent = (event: RunEvent) => {
     inbox.push(event);
     hooks.onEvent?.(event);
@@ -46,10 +46,10 @@ export function streamOf(
     stop();
     inbox.end();
   });
-  // A caller may read only the loop, which throws the same.
+  // This prevents an unhandled rejection when the caller uses only the loop, which throws the same error.
   result.catch(() => {});
 
-  /** The pieces, and then the run's failure if it had one. */
+  /** Yields the pieces, and then throws if the run failed. */
   async function* read(): AsyncGenerator<unknown> {
     try {
       if (output) yield* (await import('./stream-values.js')).valuesOf(output, inbox.batches(), result);

@@ -7,35 +7,35 @@ import type { FunctionResult } from './result.js';
 
 /** A conversation that calls of LLM functions remember. `{}` begins one. */
 export interface Thread {
-  /** Its latest run, which each call that succeeds sets. With a shared store, another process can go on from it. */
+  /** The latest run, updated by each successful call. With a shared store, another process can continue from it. */
   runId?: string;
 }
 
-/** How a call joins its thread. */
+/** What a call needs in order to continue its thread. */
 export interface ThreadContext {
   continueRun?: string;
-  /** The thread's runs by id. They last as long as its object, whatever the store forgets. */
+  /** The thread's runs by id. They are kept as long as the thread object exists, even if the store drops them. */
   held: Map<string, RunRecord>;
-  /** Gets the run's id as it begins. */
+  /** Called with the run's id when it starts. */
   onRunStarted(runId: string): void;
-  /** Leaves out the turns that the thread has seen already. */
+  /** Removes the messages that the thread already contains. */
   trim(messages: Message[]): Message[];
 }
 
-/** What is known of a thread. */
+/** The in-memory state of a thread. */
 interface ThreadState {
   last: Promise<unknown>;
-  openings: Set<string>;
+  sentPrefixes: Set<string>;
   held: ThreadContext['held'];
-  /** The run whose turn it is, or was last. */
+  /** The id of the current run, or of the last one. */
   running?: string;
 }
 
-/** Has the calls of each thread take turns, so that each sees the one before. */
+/** Runs the calls of each thread one at a time, so that each call sees the previous one. */
 export class Threads {
   private readonly states = new WeakMap<Thread, ThreadState>();
 
-  /** Makes a call when the thread's earlier ones are over. */
+  /** Makes a call once the thread's earlier calls have ended. */
   take(
     thread: Thread,
     { signal, parentId }: RunHooks,
@@ -43,7 +43,7 @@ export class Threads {
   ): Promise<FunctionResult<unknown>> {
     const state: ThreadState = this.states.get(thread) ?? {
       last: Promise.resolve(),
-      openings: new Set(),
+      sentPrefixes: new Set(),
       held: new Map(),
     };
     this.states.set(thread, state);
@@ -51,21 +51,20 @@ export class Threads {
       const message = "A nested call can't join the thread of the call that waits for it: give it another, or none.";
       throw new JustPromptError('invalid_input', message);
     }
-    /** Notes whose turn it is. */
     const onRunStarted = (runId: string) => {
       state.running = runId;
     };
     const before = state.last;
     const turn = abortable(before, signal).then(async () => {
-      if (!thread.runId) for (const known of [state.openings, state.held]) known.clear();
-      let opening = '';
-      /** Leaves out examples that the thread holds already. */
+      if (!thread.runId) for (const known of [state.sentPrefixes, state.held]) known.clear();
+      let prefix = '';
+      /** Removes the examples if the thread already contains them. */
       const trim = (messages: Message[]) => {
-        opening = JSON.stringify(messages.slice(0, -1));
-        return state.openings.has(opening) ? messages.slice(-1) : messages;
+        prefix = JSON.stringify(messages.slice(0, -1));
+        return state.sentPrefixes.has(prefix) ? messages.slice(-1) : messages;
       };
       const result = await call({ continueRun: thread.runId, held: state.held, onRunStarted, trim });
-      state.openings.add(opening);
+      state.sentPrefixes.add(prefix);
       thread.runId = result.runId;
       return result;
     });

@@ -15,15 +15,14 @@ import { planErrors } from './check-plan.js';
 import { PLANNING_INSTRUCTIONS, type Plan, planSchema } from './plan.js';
 import type { Task, TaskSchemas } from './task.js';
 
-/** A task's plan, with the report of the planning where a model was asked. */
+/** A task's plan. `planning` is the report of the planning run, if a model was asked. */
 export interface Planned {
   plan: Plan;
   planning?: RunReport;
 }
 
-/** A schema that only a sound plan for the task fits, so that a model mends its plan as it would any answer. */
+/** A schema that accepts only valid plans for the task, so that an invalid plan is repaired like any other answer. */
 function validPlanSchema(task: TaskSchemas) {
-  /** Judges a plan that has the right form. */
   const validate = (value: unknown) => {
     const errors = planErrors(value as Plan, task);
     return errors.length > 0 ? { issues: errors.map((message) => ({ message })) } : { value };
@@ -31,7 +30,7 @@ function validPlanSchema(task: TaskSchemas) {
   return { '~standard': { validate, jsonSchema: { input: () => planSchema(task.tools.map(({ name }) => name)) } } };
 }
 
-/** The saved plan, if there is one. It may have been edited, so it is checked again. */
+/** Reads the saved plan, if there is one. It is validated again, because it may have been edited. */
 async function readPlan(path: string, task: TaskSchemas): Promise<Plan | undefined> {
   try {
     const read = await new SchemaAdapter(validPlanSchema(task), 'The plan').read(
@@ -46,7 +45,7 @@ async function readPlan(path: string, task: TaskSchemas): Promise<Plan | undefin
   }
 }
 
-/** The task's saved plan, or a new one from the model, which is then saved under the task's hash. */
+/** Returns the task's saved plan. If there is none, it asks the model for one, and saves that under the task's hash. */
 export async function makePlan(
   context: Context,
   task: Task,
@@ -69,7 +68,7 @@ export async function makePlan(
   });
   const planning = resultOf(await llmFunction(context, planner, { input: undefined, parentId }));
   const plan = planning.value as Plan;
-  // The state folder may be made by this, and is its owner's alone.
+  // This write may create the state folder, which must be private to its owner.
   await writeAtomic(path, `${JSON.stringify(plan, null, 2)}\n`, definition.plansDir ? {} : { mode: 0o600 }).catch(
     (error) =>
       planning.notes.push(`The plan could not be saved, so the next process will plan again: ${messageOf(error)}`),

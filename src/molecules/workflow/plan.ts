@@ -2,7 +2,7 @@ import type { JsonSchema } from '../../atoms/shared/data-types.js';
 
 /** Fills one field, from earlier data or with a constant. */
 export interface FieldMapping {
-  /** A dotted path; empty for the whole. */
+  /** The dotted path of the field to fill. An empty path fills the whole value. */
   to: string;
   /** `input`, `item` or an earlier step's id, and then a dotted path. */
   from?: string;
@@ -13,12 +13,12 @@ export interface FieldMapping {
 export interface PlanStep {
   id: string;
   tool: string;
-  /** A list. The tool runs for each `item` of it, and the step gives the list of its results. */
+  /** The path of a list. The tool runs once for each `item` in it, and the step's result is the list of results. */
   each?: string;
   input: FieldMapping[];
 }
 
-/** Tools, composed. It is data, and nothing in it is ever run as code. */
+/** A sequence of tool calls, and how their results form the output. It is data, and is never run as code. */
 export interface Plan {
   steps: PlanStep[];
   output: FieldMapping[];
@@ -38,7 +38,7 @@ const MAPPINGS = {
   },
 };
 
-/** The form of a plan over some tools. */
+/** The JSON Schema of a plan that uses the given tools. */
 export function planSchema(tools: string[]): JsonSchema {
   const step = {
     type: 'object',
@@ -64,7 +64,7 @@ export function keysOf(path: string): string[] {
   return path.split(/[.[\]]/).filter(Boolean);
 }
 
-/** What a model is told of plans. */
+/** The system prompt for the model that writes a plan. */
 export const PLANNING_INSTRUCTIONS = `You compose tools into a plan for a task. The plan is saved and then run on many inputs without you, so it must hold for any input.
 A plan has steps and an output. A step has a short id of your choice, the tool that it runs, and mappings that build the tool's input. The output's mappings build the task's output.
 A mapping fills the field "to" (a dotted path, or "" for the whole value) in one of two ways:

@@ -9,10 +9,10 @@ import { type FieldMapping, keysOf, type Plan, type PlanStep } from './plan.js';
 
 const ITEM_CONCURRENCY = 8;
 
-/** The data that mappings read, by name; a step's is there once it has run. */
+/** The data that mappings read, by name. A step's value is a promise of its result. */
 type Values = ReadonlyMap<string, unknown>;
 
-/** What a path leads to. Only a value's own fields count. */
+/** Reads the value at a path. Inherited properties are ignored. */
 async function read(path: string, values: Values): Promise<unknown> {
   const [name = '', ...keys] = keysOf(path);
   return keys.reduce<unknown>(
@@ -29,7 +29,7 @@ function withField(target: unknown, [key, ...rest]: string[], value: unknown): u
   return Array.isArray(held) ? held.toSpliced(Number(key), 1, inner) : { ...held, [key]: inner };
 }
 
-/** The value that some mappings build. */
+/** Builds a value from its mappings. */
 async function build(mappings: FieldMapping[], values: Values): Promise<unknown> {
   let built: unknown;
   for (const { to, from, value } of mappings.toSorted((one, other) =>
@@ -41,7 +41,7 @@ async function build(mappings: FieldMapping[], values: Values): Promise<unknown>
   return built === undefined ? {} : built;
 }
 
-/** Runs a plan: each step as soon as those that it reads have ended. After a failure, no further tool begins. */
+/** Runs a plan. Each step starts as soon as the steps that it reads have ended, and no tool starts after a failure. */
 export async function runPlan(
   call: Call,
   plan: Plan,
@@ -76,7 +76,7 @@ export async function runPlan(
     return used.result;
   }
 
-  /** Runs one step, on every item where it has a list. */
+  /** Runs one step. A step with `each` runs its tool for every item. */
   async function run(planned: PlanStep, step: Step): Promise<unknown> {
     const { id, each } = planned;
     if (!each) return use(planned, id, values, step);
@@ -93,7 +93,7 @@ export async function runPlan(
     return results;
   }
 
-  /** Keeps the first failure, which is the cause of the later ones. */
+  /** Keeps only the first failure, because it is the cause of the later ones. */
   function recordFailure(error: unknown): void {
     failure ??= error;
   }

@@ -1,25 +1,24 @@
 import { isObject } from '../../atoms/schema/subschemas.js';
 import type { JsonSchema } from '../../atoms/shared/data-types.js';
 
-/** Recursive schemas are compared this far; the rest is checked when the plan runs. */
+/** Recursive schemas are compared to this depth. The rest is checked when the plan runs. */
 const MAX_DEPTH = 8;
 
-/** A place in a schema, with the root that its references start from. */
+/** A part of a JSON Schema, with the root against which its references are resolved. */
 export class SchemaNode {
-  /** The outline of a whole schema, or of a part of `root`. */
   constructor(
     private readonly part: JsonSchema,
     private readonly root: JsonSchema = part,
-    /** For a list that no schema describes: its items. */
+    /** The item schema of a node that was made by `list()`. */
     private readonly items?: SchemaNode,
   ) {}
 
-  /** The outline of a list of these. */
+  /** Returns the node for a list of values of this type. */
   list(): SchemaNode {
     return new SchemaNode({ type: 'array' }, this.root, this);
   }
 
-  /** The forms that a value may take, with references and unions opened. */
+  /** The alternative schemas for a value, with references resolved and unions flattened. */
   private variants(part = this.part, depth = 0): JsonSchema[] {
     const { $ref, anyOf, oneOf, type } = part;
     if (depth > MAX_DEPTH) return [{}];
@@ -35,12 +34,12 @@ export class SchemaNode {
       : [part];
   }
 
-  /** The fields that it names. */
+  /** The names of the declared fields. */
   get fields(): string[] {
     return [...new Set(this.variants().flatMap(({ properties }) => Object.keys(properties ?? {})))];
   }
 
-  /** The fields that every form of it needs. */
+  /** The fields that every variant requires. */
   get required(): string[] {
     const [first = [], ...others] = this.variants().flatMap(({ type, required }) =>
       type === 'null' ? [] : [Array.isArray(required) ? required.map(String) : []],
@@ -48,12 +47,12 @@ export class SchemaNode {
     return first.filter((name) => others.every((names) => names.includes(name)));
   }
 
-  /** Its JSON types; `any` stands for a form that names none. */
+  /** The allowed JSON types. A variant without a type is listed as `any`. */
   get types(): string[] {
     return [...new Set(this.variants().map(({ type }) => String(type ?? 'any')))];
   }
 
-  /** A field or an item, where the schema has it. */
+  /** Returns the node for a field or an item, if the schema has it. */
   at(key: string): SchemaNode | undefined {
     const isIndex = /^\d+$/.test(key);
     if (this.items) return isIndex ? this.items : undefined;
@@ -66,14 +65,14 @@ export class SchemaNode {
     return found.length > 0 ? new SchemaNode({ anyOf: found }, this.root) : undefined;
   }
 
-  /** Why no value of this can be a value of `target`; nothing where some can. */
+  /** Explains why no value of this schema can fit `target`. Returns undefined if some value can. */
   mismatch(target: SchemaNode, depth = 0): string | undefined {
-    const [own, wanted] = [this.types.filter((type) => type !== 'null'), target.types];
-    if (depth > MAX_DEPTH || own.length === 0 || own.includes('any') || wanted.includes('any')) return undefined;
-    /** Whole numbers are numbers, and a number may be whole. */
+    const [own, expected] = [this.types.filter((type) => type !== 'null'), target.types];
+    if (depth > MAX_DEPTH || own.length === 0 || own.includes('any') || expected.includes('any')) return undefined;
+    /** Integers and numbers count as compatible in both directions. */
     const kind = (type: string) => (type === 'integer' ? 'number' : type);
-    const shared = own.filter((type) => wanted.map(kind).includes(kind(type)));
-    if (shared.length === 0) return `is ${own.join(' or ')}, where ${wanted.join(' or ')} is needed`;
+    const shared = own.filter((type) => expected.map(kind).includes(kind(type)));
+    if (shared.length === 0) return `is ${own.join(' or ')}, where ${expected.join(' or ')} is needed`;
     if (shared.length > 1) return undefined;
     for (const key of shared[0] === 'array' ? ['0'] : shared[0] === 'object' ? target.fields : []) {
       const [inner, needed] = [this.at(key), target.at(key)];
@@ -84,7 +83,7 @@ export class SchemaNode {
     return undefined;
   }
 
-  /** The only values that it takes, where it lists them. */
+  /** The allowed values, if the schema lists them with `enum` or `const`. */
   get choices(): unknown[] | undefined {
     const lists = this.variants().map((form) =>
       form.type === 'null' ? [] : 'const' in form ? [form.const] : form.enum,

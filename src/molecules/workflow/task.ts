@@ -5,9 +5,9 @@ import type { ModelSettings } from '../llm-function/definition.js';
 import type { ToolSource } from '../llm-function/tools/tool.js';
 import { Toolbox } from '../llm-function/tools/toolbox.js';
 
-/** A workflow's declaration. The model and its settings are those of the planning. */
+/** A workflow's definition. The model and its settings are used only for planning. */
 export interface WorkflowDefinition<In = Schema, Out = Schema> extends Omit<ModelSettings, 'maxSteps' | 'system'> {
-  /** Needed where the workflow serves as a tool. */
+  /** Required if the workflow is used as a tool. */
   name?: string;
   /** The task, in words. */
   description: string;
@@ -27,14 +27,14 @@ export interface TaskSchemas {
   tools: { name: string; description?: string; input: JsonSchema; output?: JsonSchema }[];
 }
 
-/** A workflow's declaration, with what is worked out once for all its calls. */
+/** A workflow's definition, with the schemas and tools that all its calls share. */
 export class Task {
   readonly input?: SchemaAdapter;
   readonly output: SchemaAdapter;
   readonly toolbox: Toolbox;
   readonly schemas: TaskSchemas;
 
-  /** Refuses a declaration that no plan could be made for. */
+  /** Rejects a definition for which no plan could be made. */
   constructor(readonly definition: WorkflowDefinition) {
     const { description, input, output, tools } = definition;
     if (!description || !output || !tools?.length) {
@@ -47,7 +47,7 @@ export class Task {
     this.output = new SchemaAdapter(output, 'The output schema');
     this.toolbox = new Toolbox(tools);
     this.toolbox.checkRunnable();
-    // By name, so that their order is no part of the task.
+    // The tools are sorted by name, so that their order does not change the task's hash.
     const ready = [...this.toolbox.tools.values()].sort((one, other) => (one.tool.name < other.tool.name ? -1 : 1));
     this.schemas = {
       description,

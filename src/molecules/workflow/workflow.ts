@@ -13,22 +13,24 @@ import type { Planned } from './make-plan.js';
 import { runPlan } from './run-plan.js';
 import type { Task } from './task.js';
 
-/** What stands in a workflow's run where a model would. */
-const SLOT = 'plan';
+/** The name that a workflow's run has in place of a model's name. */
+const PLAN_SLOT_NAME = 'plan';
 
 /** One call of a workflow. */
 export interface WorkflowCall extends RunHooks {
   input: unknown;
-  /** Gives the plan. Calls share it, so it takes no signal. */
+  /** Returns the plan. It takes no signal, because several calls share one planning run. */
   planned(parentId: string): Promise<Planned>;
 }
 
-/** Runs a task's plan on one input, as a run in the log. The call that had the plan made reports what that cost. */
+/**
+ * Runs a task's plan on one input, and logs it as a run. The cost of planning is reported by the call that triggered
+ * it.
+ */
 export async function workflow(context: Context, task: Task, request: WorkflowCall): Promise<FunctionResult<unknown>> {
   const { input } = request;
   const valid = task.input ? await task.input.require(input, 'The input') : input;
   const produced: Required<SlotOutput> & Pick<Planned, 'planning'> = { steps: [], requests: [], value: undefined };
-  /** Fills the run's one slot. */
   const work = async (call: Call) => {
     const { plan, planning } = await abortable(request.planned(call.id), call.signal).catch((error) => {
       if (error instanceof JustPromptError) produced.planning = error.run;
@@ -38,13 +40,26 @@ export async function workflow(context: Context, task: Task, request: WorkflowCa
     for (const text of planning?.notes ?? []) call.emit({ type: 'note', text });
     const built = await runPlan(call, plan, task.toolbox, valid, produced.steps);
     produced.value = await task.output.require(built, "The plan's output");
-    return { model: SLOT, text: asText(built), reasoning: '', toolCalls: [], media: [], finish: 'stop' as const };
+    return {
+      model: PLAN_SLOT_NAME,
+      text: asText(built),
+      reasoning: '',
+      toolCalls: [],
+      media: [],
+      finish: 'stop' as const,
+    };
   };
   const { description } = task.schemas;
   const title = shorten(context.redact.content(description).replace(/\s+/g, ' '), 100);
-  const opening = { kind: 'workflow', title, models: [SLOT], system: description, ...questionOf(asText(input)) };
-  const run = new Run(context, opening, request, (begun) =>
-    runSlot(context, begun, 0, { typed: SLOT, chain: [] }, (call) =>
+  const opening = {
+    kind: 'workflow',
+    title,
+    models: [PLAN_SLOT_NAME],
+    system: description,
+    ...questionOf(asText(input)),
+  };
+  const run = new Run(context, opening, request, (startedRun) =>
+    runSlot(context, startedRun, 0, { typed: PLAN_SLOT_NAME, chain: [] }, (call) =>
       collectRequests(call, produced.requests, () => work(call)),
     ),
   );

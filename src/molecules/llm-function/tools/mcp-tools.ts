@@ -19,25 +19,28 @@ import type { Tool } from './tool.js';
 
 const DISCONNECT_TIMEOUT_MS = 1000;
 
-/** Another MCP server: a program to start, which gets only `PATH`, `HOME` and the like besides `env`; or an address. */
+/**
+ * Another MCP server, given as a command to start or as a URL. A command gets only `env` and basic variables such as
+ * `PATH` and `HOME`.
+ */
 export type McpServer =
   | { command: string; args?: string[]; env?: Record<string, string>; cwd?: string }
   | { url: string; headers?: Record<string, string> };
 
-/** A way to a server. */
+/** A transport to an MCP server, with its clean-up steps. */
 interface ServerConnection {
   transport: Transport;
-  /** Whether it keeps the program alive. A call's own timer does while it lasts. */
+  /** Sets whether the connection keeps this process alive. During a tool call, the call's timer does that. */
   setKeepAlive?(keepAlive: boolean): void;
-  /** Runs before the connection is closed, and after. */
+  /** Steps to run before and after the connection is closed. */
   beforeClose?(): Promise<void>;
   afterClose?(): Promise<void>;
 }
 
-/** The way to a program. */
+/** Creates the transport for a server that runs as a child process. */
 function stdioConnection(settings: Settings, server: Extract<McpServer, { command: string }>): ServerConnection {
   const transport = new StdioClientTransport({ ...server, cwd: resolve(settings.cwd, server.cwd ?? '.') });
-  /** The SDK has no public way to let go of its child. */
+  /** This uses a private field, because the SDK has no public way to unref its child process. */
   const setKeepAlive = (keepAlive: boolean) => {
     const child: ChildProcess | undefined = Reflect.get(transport, '_process');
     for (const part of [child, child?.stdin, child?.stdout] as (Socket | undefined)[])
@@ -46,12 +49,12 @@ function stdioConnection(settings: Settings, server: Extract<McpServer, { comman
   return { transport, setKeepAlive };
 }
 
-/** The way to an address, through the user's proxy. */
+/** Creates the transport for a server at a URL. It goes through the user's proxy. */
 function httpConnection(settings: Settings, { url, headers }: Extract<McpServer, { url: string }>): ServerConnection {
   const http = createHttpClient(settings);
   const transport = new StreamableHTTPClientTransport(new URL(url), {
     requestInit: { headers },
-    // The stream of notifications is of no use here, and would keep the program alive.
+    // We don't need the notification stream, and it would keep this process alive.
     fetch: async (address, init) =>
       init?.method === 'GET' && !new Headers(init.headers).has('last-event-id')
         ? new Response(null, { status: 405 })
@@ -60,7 +63,7 @@ function httpConnection(settings: Settings, { url, headers }: Extract<McpServer,
   return { transport, beforeClose: () => transport.terminateSession(), afterClose: () => http.close() };
 }
 
-/** A result's text. What is no text is named, since a tool's result holds only text. */
+/** Converts a result to text. Other content is replaced by a placeholder, because tool results can only be text. */
 function textOf({ content }: CallToolResult): string {
   const texts = content.map((block) => {
     if (block.type === 'text') return block.text;
@@ -71,7 +74,7 @@ function textOf({ content }: CallToolResult): string {
   return texts.join('\n');
 }
 
-/** A server's tool as one of ours, under a name that providers take. */
+/** Wraps an MCP tool as a `Tool`, with a name that providers accept. */
 function toTool(client: Client, listed: ListedTool): Tool {
   const { name, description, inputSchema, outputSchema } = listed;
   return {
@@ -82,7 +85,7 @@ function toTool(client: Client, listed: ListedTool): Tool {
     description,
     input: inputSchema,
     output: outputSchema,
-    /** Calls it. The timeout is the tool's own. */
+    /** The SDK's timeout is set to the maximum, because the tool's own timeout applies through the signal. */
     async execute(input, { signal }) {
       const result = await client.callTool(
         { name, arguments: input as Record<string, unknown> },
@@ -94,7 +97,7 @@ function toTool(client: Client, listed: ListedTool): Tool {
   };
 }
 
-/** Connects to a server and gives its tools. The way to disconnect is added to `closers`. */
+/** Connects to a server and returns its tools. A function that disconnects is added to `closers`. */
 export async function connectTools(
   settings: Settings,
   server: McpServer,
@@ -114,7 +117,7 @@ export async function connectTools(
     { name: manifest.name, version: manifest.version },
     { versionNegotiation: { mode: 'url' in server ? 'auto' : 'legacy' } },
   );
-  /** Ends the session, and the program if there is one. */
+  /** Ends the session, and stops the child process if there is one. */
   const close = async () => {
     closers.delete(close);
     connection.setKeepAlive?.(true);

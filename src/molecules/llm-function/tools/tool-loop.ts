@@ -8,30 +8,30 @@ import type { Reply } from '../../../engine/router/reply.js';
 import type { Call } from '../../../engine/run-slot.js';
 import { execute, formatToolResult, type Toolbox } from './toolbox.js';
 
-/** How one slot's loop goes. */
+/** The options of one slot's tool loop. */
 export interface ToolLoopOptions {
   toolbox: Toolbox;
   maxSteps: number;
-  /** Ends at the first valid calls, without running them. */
+  /** Stop at the first valid tool calls, without running them. */
   returnToolCalls?: boolean;
-  /** Filled as the loop goes, so that a failure keeps them. */
+  /** The loop appends to this list as it goes, so that the steps survive a failure. */
   steps: Step[];
 }
 
-/** A model's call, read. */
+/** A model's tool call, with its parsed arguments. */
 interface ParsedToolCall {
   call: ToolCall;
   read: Awaited<ReturnType<Toolbox['read']>>;
   use: ToolUse;
 }
 
-/** Runs one call. Whatever goes wrong is told to the model, which may do better. */
+/** Runs one tool call. Any error is returned to the model as the result, so that it can try again. */
 export async function runToolCall(
   { id: callId, signal, emit, context }: Call,
   { call, read, use }: ParsedToolCall,
 ): Promise<ToolResult> {
   const { id, name } = call;
-  const began = Date.now();
+  const startedAt = Date.now();
   emit({ type: 'tool-called', call });
   let content: string;
   try {
@@ -45,19 +45,21 @@ export async function runToolCall(
     content = context.redact.message(messageOf(error)) || `${name} failed.`;
     use.error = content;
   }
-  use.ms = Date.now() - began;
+  use.ms = Date.now() - startedAt;
   const result = use.error ? { id, name, content, isError: true } : { id, name, content };
   emit({ type: 'tool-returned', ...result, ms: use.ms });
   return result;
 }
 
-/** The result of a call that was to be handed back, where one of its step's calls is not valid. */
+/** With `returnToolCalls`, this is the result of every call in a step that has an invalid one. */
 function notRunResult({ call: { id, name }, read }: ParsedToolCall): ToolResult {
   const content = 'error' in read ? read.error : 'Not run, since another call was wrong. Make both again.';
   return { id, name, content, isError: true };
 }
 
-/** Asks the model, and runs the tools that it calls, until it answers. `turns` are those before its last reply. */
+/**
+ * Asks the model and runs the tools that it calls, until it answers. `turns` are the messages before its last reply.
+ */
 export async function runToolLoop(
   call: Call,
   question: Question,
@@ -65,10 +67,10 @@ export async function runToolLoop(
 ): Promise<{ reply: Reply; turns: Message[] }> {
   const { toolbox, maxSteps, returnToolCalls, steps } = loop;
   const turns: Message[] = [];
-  // Each call of a step listens to it.
+  // Every tool call in a step listens to this signal, so Node's listener limit is lifted.
   setMaxListeners(0, call.signal);
   for (;;) {
-    // A choice that held for every step would never let the model answer.
+    // If a forced tool choice applied to every step, the model could never give its answer.
     const toolChoice = turns.length === 0 || returnToolCalls ? question.toolChoice : undefined;
     const reply = await call.router.ask({ ...question, toolChoice, messages: [...question.messages, ...turns] });
     const { text, toolCalls, replay, model } = reply;

@@ -2,11 +2,11 @@ import type { InputOf, OutputOf, Schema } from '../../../atoms/schema/schema-ada
 import { checkFields } from '../../../atoms/shared/check-fields.js';
 import { JustPromptError } from '../../../atoms/shared/errors.js';
 
-/** What a tool gets besides its input. Passed to an LLM function as its options, it nests that run in this one. */
+/** What a tool receives besides its input. Pass it to an LLM function as the options, to nest that run in this one. */
 export interface ToolContext {
   /** Fires when the run is aborted or the tool's time is up. */
   signal: AbortSignal;
-  /** This use of the tool: the `callId` of the call that asked for it, `/`, and the tool call's `id`. */
+  /** Identifies this use of the tool, as `<callId>/<tool call id>`. */
   parentId: string;
 }
 
@@ -25,30 +25,30 @@ export interface Tool<Input = unknown, Result = unknown> {
   /** Letters, digits, `_` and `-`; 64 at most. */
   name: string;
   description?: string;
-  /** Absent, it takes nothing. */
+  /** The input's schema. Without one, the tool takes no input. */
   input?: Schema;
-  /** What it returns. Results are checked against it, and a workflow can plan with its fields. */
+  /** The result's schema. Results are validated against it, and a workflow can use its fields in a plan. */
   output?: Schema;
   /** Seconds that one call may take; 60 by default. */
   timeout?: number;
   /** The fields of the result, or of each of its items, that the model sees; by default all. */
   pick?: readonly string[];
-  /** Absent on a tool whose calls are only ever handed back by `.toolCalls`. */
+  /** Runs the tool. It can be omitted if the tool's calls are only returned by `.toolCalls`. */
   execute?(input: Input, context: ToolContext): Result | Promise<Result>;
 }
 
-/** A tool, or what can stand as one: an LLM function or a workflow. */
+/** A tool, or an LLM function or a workflow that is used as one. */
 export type ToolSource = Tool | { asTool(): Tool };
 
-/** The fields of a result or of its items; any name while the result's type is not known. */
+/** The field names of a result or of its items. If the result's type is unknown, any string is allowed. */
 type FieldOf<Result> = unknown extends Result
   ? string
   : Extract<Result extends readonly (infer Item)[] ? keyof Item : keyof Result, string>;
 
-/** A type with every part read-only. Only a result that is inferred so keeps the literals that an enum needs. */
+/** Makes every part of a type read-only. TypeScript then infers a result's literal types, which an enum needs. */
 type DeepReadonly<Value> = Value extends object ? { readonly [Key in keyof Value]: DeepReadonly<Value[Key]> } : Value;
 
-/** A tool's declaration, with its types tied together. */
+/** A tool's definition, with the types of `execute` inferred from its schemas. */
 export interface ToolDefinition<In, Out, Result> extends Pick<Tool, 'name' | 'description' | 'timeout'> {
   input?: In;
   output?: Out;
@@ -56,7 +56,7 @@ export interface ToolDefinition<In, Out, Result> extends Pick<Tool, 'name' | 'de
   pick?: readonly NoInfer<FieldOf<Result>>[];
 }
 
-/** Refuses a tool that no provider would take. */
+/** Rejects a tool with an invalid name or timeout. */
 export function checkTool({ name, timeout }: Pick<Tool, 'name' | 'timeout'>): void {
   if (typeof name !== 'string' || !/^[A-Za-z_][\w-]{0,63}$/.test(name)) {
     const message = `A tool is named ${JSON.stringify(name)}: use up to 64 letters, digits, _ and -, beginning with a letter.`;

@@ -9,7 +9,7 @@ import { checkTool, type Tool, type ToolContext, type ToolSource } from './tool.
 const DEFAULT_TIMEOUT_S = 60;
 const NO_INPUT = { type: 'object', properties: {} };
 
-/** A tool with its schemas ready. */
+/** A tool with its schemas prepared. */
 export interface ReadyTool {
   tool: Tool;
   input: SchemaAdapter;
@@ -22,20 +22,19 @@ function pickFields(result: unknown, fields: readonly string[]): unknown {
   return isObject(result) ? Object.fromEntries(fields.map((field) => [field, result[field]])) : result;
 }
 
-/** A result as the model sees it. Some providers refuse an empty one. */
+/** Formats a result for the model. It is never empty, because some providers reject an empty result. */
 export function formatToolResult({ pick }: Tool, result: unknown): string {
   if (result === undefined) return 'Done.';
   return asText(pick ? pickFields(result, pick) : result) || JSON.stringify(result);
 }
 
-/** Runs a tool on valid input, until it ends, its time is up or the run is aborted. */
+/** Runs a tool on validated input. It rejects if the tool times out or the run is aborted. */
 export async function execute({ tool, output }: ReadyTool, input: unknown, context: ToolContext): Promise<unknown> {
   const { name, timeout = DEFAULT_TIMEOUT_S } = tool;
   if (context.signal.aborted) throw abortError(context.signal);
   const controller = new AbortController();
   const { signal } = controller;
   const stop = onAbort(context.signal, () => controller.abort(abortError(context.signal)));
-  /** Gives up on the tool. */
   const expire = () => controller.abort(new JustPromptError('timeout', `${name} took longer than ${timeout} s.`));
   const timer = setTimeout(expire, Math.min(timeout * 1000, MAX_TIMER_MS));
   try {
@@ -51,7 +50,7 @@ export async function execute({ tool, output }: ReadyTool, input: unknown, conte
 export class Toolbox {
   readonly tools = new Map<string, ReadyTool>();
 
-  /** Refuses tools that a model couldn't tell apart. */
+  /** Rejects invalid tools and duplicate names. */
   constructor(sources: readonly ToolSource[] = []) {
     for (const source of sources) {
       if (!source || typeof source === 'string' || Array.isArray(source)) {
@@ -73,7 +72,7 @@ export class Toolbox {
     }
   }
 
-  /** Refuses to begin what would stop at a tool that can't be run. */
+  /** Throws if a tool has no `execute`, so that a run doesn't start only to fail at that tool. */
   checkRunnable(): void {
     const withoutExecute = [...this.tools.values()].find(({ tool }) => !tool.execute)?.tool.name;
     if (!withoutExecute) return;
@@ -81,7 +80,7 @@ export class Toolbox {
     throw new JustPromptError('invalid_input', message);
   }
 
-  /** The tools as a model is told of them. */
+  /** The tool descriptions that are sent to the model. */
   specs(): Promise<ToolSpec[]> {
     return Promise.all(
       [...this.tools.values()].map(async ({ tool: { name, description }, input }) => {
@@ -91,7 +90,7 @@ export class Toolbox {
     );
   }
 
-  /** The tool that a call names and its valid input, or what the model must mend. */
+  /** Finds the tool for a call and validates the arguments. On failure, it returns an error for the model to fix. */
   async read(call: ToolCall): Promise<{ ready: ReadyTool; input: unknown } | { error: string }> {
     const ready = this.tools.get(call.name);
     if (!ready) return { error: `There is no tool "${call.name}". Use one of: ${[...this.tools.keys()].join(', ')}.` };
