@@ -48,7 +48,14 @@ export {
 export type { ClientOptions, CustomProvider } from './organisms/library/options.js';
 export type { Workflow } from './organisms/library/workflow.js';
 
-/** Serves MCP over stdio, as the executable does. Resolves when the client has left. */
+/**
+ * Serves MCP over stdio, as the executable does. Resolves when the client has left.
+ *
+ * @example
+ * ```ts
+ * await serve({ settings: { defaultModels: ['openai:auto'] } });
+ * ```
+ */
 export async function serve(options: EngineOptions = {}): Promise<void> {
   checkFields('serve', options, FIELDS.serve);
   const [settings, { serveWith }] = await Promise.all([settingsOf(options), import('./server.js')]);

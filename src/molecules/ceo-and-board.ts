@@ -15,7 +15,15 @@ import {
   saveAnswers,
 } from './prompt-from-file-to-file.js';
 
-/** A question for a board of models, and the model that decides. */
+/**
+ * A question for a board of models, and the model that decides.
+ *
+ * @example
+ * ```ts
+ * const request: CeoAndBoardRequest = { file: 'question.md', models: ['all'], ceoModel: 'openai:auto' };
+ * await client.ceoAndBoard(request);
+ * ```
+ */
 export interface CeoAndBoardRequest extends PromptFromFileToFileRequest {
   /** The model that decides. The default is `auto`. */
   ceoModel?: string;

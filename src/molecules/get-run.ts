@@ -6,7 +6,16 @@ import { type RunRecord, readRun } from '../engine/runs/read-run.js';
 const FIRST_POLL_MS = 50;
 const MAX_POLL_MS = 500;
 
-/** A run to fetch, and how long to wait for its pending answers. */
+/**
+ * A run to fetch, and how long to wait for its pending answers.
+ *
+ * @example
+ * ```ts
+ * const { runId } = await client.prompt({ text: 'Hello' });
+ * const request: GetRunRequest = { runId };
+ * await client.getRun(request);
+ * ```
+ */
 export interface GetRunRequest {
   runId: string;
   /** Wait only for this slot. The first slot is 0. */

@@ -7,7 +7,15 @@ import { checkSetting, type MediaExtras, type MediaOptions, makeMedia } from './
 const FORMATS = ['png', 'jpeg', 'webp'];
 const MAX_IMAGES = 10;
 
-/** A description for one or more models to draw. */
+/**
+ * A description for one or more models to draw.
+ *
+ * @example
+ * ```ts
+ * const request: ImageRequest = { text: 'A lighthouse at dusk', size: '1024x1024', outputDir: 'images' };
+ * await client.image(request);
+ * ```
+ */
 export interface ImageRequest extends MediaOptions, Omit<ImageSettings, 'type'> {
   /** Input images, for models that can edit or build on them. */
   files?: string[];

@@ -3,7 +3,15 @@ import { requireProvider } from '../atoms/shared/validator.js';
 import { abortable } from '../atoms/shared/waiting.js';
 import type { Context } from '../engine/context.js';
 
-/** A provider, by its long or short name. */
+/**
+ * A provider, by its long or short name.
+ *
+ * @example
+ * ```ts
+ * const request: ListModelsRequest = { provider: 'openai', filter: 'mini' };
+ * await client.listModels(request);
+ * ```
+ */
 export interface ListModelsRequest {
   provider: string;
   /** Lists only the ids that contain this text, ignoring case. */
@@ -11,7 +19,15 @@ export interface ListModelsRequest {
   signal?: AbortSignal;
 }
 
-/** The ids, in the provider's order. */
+/**
+ * The ids, in the provider's order.
+ *
+ * @example
+ * ```ts
+ * const response: ListModelsResponse = await client.listModels({ provider: 'openai' });
+ * console.log(response.models);
+ * ```
+ */
 export interface ListModelsResponse {
   models: string[];
 }

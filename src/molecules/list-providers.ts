@@ -11,7 +11,15 @@ interface ProviderStatus {
   problem?: string;
 }
 
-/** Every provider, in the order in which `auto` tries them. */
+/**
+ * Every provider, in the order in which `auto` tries them.
+ *
+ * @example
+ * ```ts
+ * const response: ListProvidersResponse = await client.listProviders();
+ * console.log(response.ready);
+ * ```
+ */
 export interface ListProvidersResponse {
   /** Each provider's name and short name, such as `openai (o)`. */
   providers: string[];

@@ -16,7 +16,15 @@ export interface SaveOptions {
   overwrite?: boolean;
 }
 
-/** A file whose text is the prompt, and a folder for the answers. */
+/**
+ * A file whose text is the prompt, and a folder for the answers.
+ *
+ * @example
+ * ```ts
+ * const request: PromptFromFileToFileRequest = { file: 'question.md', outputDir: 'answers' };
+ * await client.promptFromFileToFile(request);
+ * ```
+ */
 export interface PromptFromFileToFileRequest extends PromptFromFileRequest, SaveOptions {}
 
 /** A step that runs after the answers, and the extra files that it writes. They get the same suffix as the answers. */

@@ -5,7 +5,15 @@ import type { Run } from '../engine/runs/run.js';
 import { startRun } from '../engine/start-run.js';
 import { type PromptOptions, type PromptSource, toRunRequest } from './prompt.js';
 
-/** A file whose text is the prompt. */
+/**
+ * A file whose text is the prompt.
+ *
+ * @example
+ * ```ts
+ * const request: PromptFromFileRequest = { file: 'review.prompt', variables: { language: 'Go' } };
+ * await client.promptFromFile(request);
+ * ```
+ */
 export interface PromptFromFileRequest extends PromptOptions {
   file: string;
   /** The values for a `.prompt` file's template. */

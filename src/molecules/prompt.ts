@@ -19,7 +19,15 @@ export interface PromptOptions extends RunHooks {
   temperature?: number;
 }
 
-/** A text for one or more models. */
+/**
+ * A text for one or more models.
+ *
+ * @example
+ * ```ts
+ * const request: PromptRequest = { text: 'Why is the sky blue?', models: ['openai:auto', 'gemini:auto'] };
+ * await client.prompt(request);
+ * ```
+ */
 export interface PromptRequest extends PromptOptions {
   text: string;
 }

@@ -5,7 +5,15 @@ import { checkSetting, type MediaExtras, type MediaOptions, makeMedia } from './
 
 const FORMATS = ['mp3', 'opus', 'aac', 'flac', 'wav', 'pcm'];
 
-/** A text for one or more models to read aloud. */
+/**
+ * A text for one or more models to read aloud.
+ *
+ * @example
+ * ```ts
+ * const request: SpeakRequest = { text: 'Good morning.', outputDir: 'audio' };
+ * await client.speak(request);
+ * ```
+ */
 export interface SpeakRequest extends MediaOptions, Omit<SpeechSettings, 'type'> {}
 
 /** Has every model read a text aloud. */

@@ -3,12 +3,29 @@ import type { Settings } from '../settings/types.js';
 import type { FinishReason, Question, ToolCall, Usage } from '../shared/data-types.js';
 import type { Logger } from '../shared/logger.js';
 
-/** A question for one model, by the name that its provider knows. */
+/**
+ * A question for one model, by the name that its provider knows.
+ *
+ * @example
+ * ```ts
+ * const isTooLong = (request: ModelRequest) => request.messages.length > 100;
+ * ```
+ */
 export interface ModelRequest extends Question {
   model: string;
 }
 
-/** A piece of a model's reply. A stream that ends with no `finish` was cut. */
+/**
+ * A piece of a model's reply. A stream that ends with no `finish` was cut.
+ *
+ * @example
+ * ```ts
+ * async function* reply(): AsyncGenerator<ProviderEvent> {
+ *   yield { type: 'text', text: 'Hello' };
+ *   yield { type: 'finish', reason: 'stop', raw: 'stop' };
+ * }
+ * ```
+ */
 export type ProviderEvent =
   | { type: 'text'; text: string }
   | { type: 'reasoning'; text: string }

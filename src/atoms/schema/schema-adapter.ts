@@ -22,7 +22,15 @@ export interface StandardSchema<Input = unknown, Output = Input> {
   };
 }
 
-/** A Standard Schema, whose types are inferred, or plain JSON Schema. */
+/**
+ * A Standard Schema, whose types are inferred, or plain JSON Schema.
+ *
+ * @example
+ * ```ts
+ * const fromZod: Schema = z.object({ city: z.string() });
+ * const fromJson: Schema = { type: 'object', properties: { city: { type: 'string' } } };
+ * ```
+ */
 export type Schema = StandardSchema | JsonSchema;
 
 /** The type that a schema accepts. */

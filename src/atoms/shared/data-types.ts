@@ -89,7 +89,14 @@ export interface SpeechSettings {
   instructions?: string;
 }
 
-/** An image or a recording that a model made. */
+/**
+ * An image or a recording that a model made.
+ *
+ * @example
+ * ```ts
+ * const toDataUrl = (media: Media) => `data:${media.mediaType};base64,${media.data}`;
+ * ```
+ */
 export interface Media {
   /** Such as `image/png` or `audio/mpeg`. */
   mediaType: string;
@@ -118,7 +125,16 @@ export interface Question {
   media?: ImageSettings | SpeechSettings;
 }
 
-/** Tokens used. What a provider doesn't report is absent, never 0. */
+/**
+ * Tokens used. What a provider doesn't report is absent, never 0.
+ *
+ * @example
+ * ```ts
+ * const { results } = await client.prompt({ text: 'Hello' });
+ * const usage: Usage | undefined = results[0]?.usage;
+ * console.log(usage?.outputTokens ?? 'unknown');
+ * ```
+ */
 export interface Usage {
   /** All input, cached tokens included. */
   inputTokens?: number;

@@ -1,6 +1,13 @@
 import type { RunReport } from './report.js';
 
-/** What went wrong, as a program can act on it. */
+/**
+ * What went wrong, as a program can act on it.
+ *
+ * @example
+ * ```ts
+ * const needsPayment = (kind: ErrorKind) => kind === 'quota' || kind === 'budget';
+ * ```
+ */
 export type ErrorKind =
   | 'auth'
   | 'quota'
@@ -47,7 +54,18 @@ export interface ErrorDetails {
   cause?: unknown;
 }
 
-/** Every expected failure. Its message gives the cause and the next step. */
+/**
+ * Every expected failure. Its message gives the cause and the next step.
+ *
+ * @example
+ * ```ts
+ * try {
+ *   await client.promptFromFile({ file: 'missing.md' });
+ * } catch (error) {
+ *   if (error instanceof JustPromptError) console.error(error.kind, error.message);
+ * }
+ * ```
+ */
 export class JustPromptError extends Error {
   override readonly name = 'JustPromptError';
   readonly kind: ErrorKind;

@@ -94,5 +94,15 @@ export type LiveBody = { type: 'text'; text: string } | { type: 'reasoning'; tex
 /** An event of the run log. */
 export type StoredEvent = EventHeader & StoredBody;
 
-/** Any event of a run. */
+/**
+ * Any event of a run.
+ *
+ * @example
+ * ```ts
+ * const onEvent = (event: RunEvent) => {
+ *   if (event.type === 'text') process.stdout.write(event.text);
+ * };
+ * await client.prompt({ text: 'Tell me a story.', onEvent });
+ * ```
+ */
 export type RunEvent = EventHeader & (StoredBody | LiveBody);

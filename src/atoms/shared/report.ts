@@ -1,6 +1,13 @@
 import type { FinishReason, Usage } from './data-types.js';
 
-/** One call of a tool, and what came of it. */
+/**
+ * One call of a tool, and what came of it.
+ *
+ * @example
+ * ```ts
+ * const describe = (call: ToolUse) => `${call.name}: ${call.error ?? JSON.stringify(call.result)}`;
+ * ```
+ */
 export interface ToolUse {
   id: string;
   name: string;
@@ -13,13 +20,29 @@ export interface ToolUse {
   ms?: number;
 }
 
-/** One reply of the model, and the tools that it called. */
+/**
+ * One reply of the model, and the tools that it called.
+ *
+ * @example
+ * ```ts
+ * const toolsUsed = (steps: Step[]) => steps.flatMap((step) => step.toolCalls.map((call) => call.name));
+ * ```
+ */
 export interface Step {
   text: string;
   toolCalls: ToolUse[];
 }
 
-/** What a run of an LLM function did and cost. What is unknown is absent. */
+/**
+ * What a run of an LLM function did and cost. What is unknown is absent.
+ *
+ * @example
+ * ```ts
+ * const greet = client.llmFunction({ prompt: 'Say hello.' });
+ * const report: RunReport = await greet.run();
+ * console.log(report.resolvedModel, report.costUsd);
+ * ```
+ */
 export interface RunReport {
   /** Absent where the call was refused before it began. */
   runId?: string;

@@ -1,7 +1,16 @@
 import type { FinishReason, Media, ToolCall, Usage } from './data-types.js';
 import type { Failure } from './errors.js';
 
-/** What became of one model string. What is unknown is absent. */
+/**
+ * What became of one model string. What is unknown is absent.
+ *
+ * @example
+ * ```ts
+ * const describe = (slot: SlotResult) => (slot.status === 'ok' ? slot.text : slot.error?.message);
+ * const { results } = await client.prompt({ text: 'Hello', models: ['all'] });
+ * console.log(results.map(describe));
+ * ```
+ */
 export interface SlotResult {
   /** As typed. */
   model: string;

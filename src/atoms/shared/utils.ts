@@ -1,7 +1,14 @@
 import { EFFORTS, type Question, type Reasoning } from './data-types.js';
 import { JustPromptError } from './errors.js';
 
-/** Splits `provider:model` at the first colon. The prefix comes back in lower case, and neither part has outer spaces. */
+/**
+ * Splits `provider:model` at the first colon. The prefix comes back in lower case, and neither part has outer spaces.
+ *
+ * @example
+ * ```ts
+ * splitProviderAndModel('ollama:llama3.2:3b'); // ['ollama', 'llama3.2:3b']
+ * ```
+ */
 export function splitProviderAndModel(modelString: string): [provider: string, model: string] {
   const colon = modelString.indexOf(':');
   const provider = modelString.slice(0, Math.max(colon, 0)).trim().toLowerCase();

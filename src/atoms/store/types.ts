@@ -58,7 +58,14 @@ export interface StoredRun {
   seenAt: number;
 }
 
-/** Where runs are kept. Every method rejects with a `JustPromptError` when the storage fails. */
+/**
+ * Where runs are kept. Every method rejects with a `JustPromptError` when the storage fails.
+ *
+ * @example
+ * ```ts
+ * const clientWithStore = (store: RunStore) => createClient({ store });
+ * ```
+ */
 export interface RunStore {
   /** Adds events of any runs, and spend, all or nothing. An event that is there already is left as it is. */
   append(events: StoredEvent[], spend: Spend[]): Promise<void>;

@@ -12,7 +12,18 @@ interface PromptFile {
   mediaType?: string;
 }
 
-/** One turn of a prompt, as a program writes it. */
+/**
+ * One turn of a prompt, as a program writes it.
+ *
+ * @example
+ * ```ts
+ * const prompt: PromptMessage[] = [
+ *   { role: 'system', content: 'Answer in French.' },
+ *   { role: 'user', content: 'Say hello.' },
+ * ];
+ * const greet = client.llmFunction({ prompt });
+ * ```
+ */
 export interface PromptMessage {
   role: 'system' | 'user' | 'assistant';
   content: string | (string | PromptFile)[];

@@ -4,7 +4,15 @@ import { JustPromptError } from '../../atoms/shared/errors.js';
 import type { PromptMessage } from '../../atoms/templates/messages.js';
 import type { ToolSource } from './tools/tool.js';
 
-/** Settings that can be given on the client, on a function or on a call. The most specific one wins. */
+/**
+ * Settings that can be given on the client, on a function or on a call. The most specific one wins.
+ *
+ * @example
+ * ```ts
+ * const defaults: ModelSettings = { model: 'anthropic:auto', maxTokens: 500 };
+ * const brief = createClient({ defaults });
+ * ```
+ */
 export interface ModelSettings extends Pick<Question, 'maxTokens' | 'temperature' | 'topP' | 'stop' | 'seed'> {
   /** A model string; by default `auto`. */
   model?: string;
@@ -18,7 +26,15 @@ type PromptMaker<Input> = (
   input: Input,
 ) => string | readonly PromptMessage[] | Promise<string | readonly PromptMessage[]>;
 
-/** An LLM function's declaration. */
+/**
+ * An LLM function's declaration.
+ *
+ * @example
+ * ```ts
+ * const definition = { name: 'joke', prompt: 'Tell a joke.', temperature: 1 } satisfies FunctionDefinition;
+ * const joke = client.llmFunction(definition);
+ * ```
+ */
 export interface FunctionDefinition<In = Schema, Out = Schema> extends ModelSettings {
   /** Required if the function is used as a tool. */
   name?: string;

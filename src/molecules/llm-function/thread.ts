@@ -5,7 +5,17 @@ import type { RunRecord } from '../../engine/runs/read-run.js';
 import type { RunHooks } from '../../engine/runs/run.js';
 import type { FunctionResult } from './result.js';
 
-/** A conversation that calls of LLM functions remember. `{}` begins one. */
+/**
+ * A conversation that calls of LLM functions remember. `{}` begins one.
+ *
+ * @example
+ * ```ts
+ * const chat = client.llmFunction({ input: z.object({ text: z.string() }), prompt: '{{text}}' });
+ * const thread: Thread = {};
+ * await chat({ text: 'My favourite colour is green.' }, { thread });
+ * await chat({ text: 'What is my favourite colour?' }, { thread });
+ * ```
+ */
 export interface Thread {
   /** The latest run, updated by each successful call. With a shared store, another process can continue from it. */
   runId?: string;

@@ -18,7 +18,14 @@ export interface PlanStep {
   input: FieldMapping[];
 }
 
-/** A sequence of tool calls, and how their results form the output. It is data, and is never run as code. */
+/**
+ * A sequence of tool calls, and how their results form the output. It is data, and is never run as code.
+ *
+ * @example
+ * ```ts
+ * const toolsInOrder = (plan: Plan) => plan.steps.map((step) => step.tool);
+ * ```
+ */
 export interface Plan {
   steps: PlanStep[];
   output: FieldMapping[];

@@ -26,24 +26,95 @@ import type { LoadedFunction, LoadOptions } from './load.js';
 import type { ClientOptions } from './options.js';
 import { createWorkflow, type Workflow } from './workflow.js';
 
-/** The result of `prompt`. A model's failure is reported in `results`, and is not thrown. */
+/**
+ * The result of `prompt`. A model's failure is reported in `results`, and is not thrown.
+ *
+ * @example
+ * ```ts
+ * const response: PromptResponse = await client.prompt({ text: 'Hello', models: ['all'] });
+ * for (const { model, text, error } of response.results) console.log(model, text ?? error?.message);
+ * ```
+ */
 export type PromptResponse = RunResult;
-/** The result of `promptFromFile`. */
+/**
+ * The result of `promptFromFile`.
+ *
+ * @example
+ * ```ts
+ * const response: PromptFromFileResponse = await client.promptFromFile({ file: 'question.md' });
+ * console.log(response.responses);
+ * ```
+ */
 export type PromptFromFileResponse = RunResult;
-/** The result of `promptFromFileToFile`, with the paths of the saved answers. */
+/**
+ * The result of `promptFromFileToFile`, with the paths of the saved answers.
+ *
+ * @example
+ * ```ts
+ * const response: PromptFromFileToFileResponse = await client.promptFromFileToFile({ file: 'question.md' });
+ * console.log(response.filePaths);
+ * ```
+ */
 export type PromptFromFileToFileResponse = RunResult & { filePaths: string[] };
-/** The result of `ceoAndBoard`. `decision` is absent if the CEO model failed. */
+/**
+ * The result of `ceoAndBoard`. `decision` is absent if the CEO model failed.
+ *
+ * @example
+ * ```ts
+ * const response: CeoAndBoardResponse = await client.ceoAndBoard({ file: 'question.md' });
+ * console.log(response.decision);
+ * ```
+ */
 export type CeoAndBoardResponse = PromptFromFileToFileResponse;
-/** The result of `image`. Each model's images are in its result's `media`. */
+/**
+ * The result of `image`. Each model's images are in its result's `media`.
+ *
+ * @example
+ * ```ts
+ * const response: ImageResponse = await client.image({ text: 'A lighthouse at dusk' });
+ * const images = response.results.flatMap((result) => result.media ?? []);
+ * ```
+ */
 export type ImageResponse = RunResult;
-/** The result of `speak`. Each model's audio is in its result's `media`. */
+/**
+ * The result of `speak`. Each model's audio is in its result's `media`.
+ *
+ * @example
+ * ```ts
+ * const response: SpeakResponse = await client.speak({ text: 'Good morning.' });
+ * const audio = response.results[0]?.media?.[0];
+ * ```
+ */
 export type SpeakResponse = RunResult;
-/** The result of `getRun`. */
+/**
+ * The result of `getRun`.
+ *
+ * @example
+ * ```ts
+ * const { runId } = await client.prompt({ text: 'Hello' });
+ * const response: GetRunResponse = await client.getRun({ runId });
+ * ```
+ */
 export type GetRunResponse = RunResult;
-/** The request of `listProviders`, which has no fields. */
+/**
+ * The request of `listProviders`, which has no fields.
+ *
+ * @example
+ * ```ts
+ * const request: ListProvidersRequest = {};
+ * await client.listProviders(request);
+ * ```
+ */
 export type ListProvidersRequest = Record<string, never>;
 
-/** The library's main interface, which `createClient` returns. */
+/**
+ * The library's main interface, which `createClient` returns.
+ *
+ * @example
+ * ```ts
+ * const ask = async (client: Client, text: string) => (await client.prompt({ text })).responses;
+ * ```
+ */
 export interface Client {
   /** Sends a text to every model at once. */
   prompt(request: PromptRequest): Promise<PromptResponse>;
@@ -107,7 +178,16 @@ function checked<Request, Response>(
   return async (request) => method(checkFields(name, request, fields, [required]));
 }
 
-/** Creates a client. Nothing is opened or sent before its first call. */
+/**
+ * Creates a client. Nothing is opened or sent before its first call.
+ *
+ * @example
+ * ```ts
+ * const client = createClient();
+ * const { responses } = await client.prompt({ text: 'Why is the sky blue?', models: ['all'] });
+ * await client.close();
+ * ```
+ */
 export function createClient(options: ClientOptions = {}): Client {
   const engine = new Engine(checkFields('createClient', options, FIELDS.createClient));
   const events = new ClientEvents(engine);

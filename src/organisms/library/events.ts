@@ -20,7 +20,14 @@ export interface PublishedEvent<Data = unknown> {
   time: number;
 }
 
-/** Any event that a subscriber can receive. */
+/**
+ * Any event that a subscriber can receive.
+ *
+ * @example
+ * ```ts
+ * client.subscribe('*', (event: ClientEvent) => console.log(event.type));
+ * ```
+ */
 export type ClientEvent = RunEvent | PublishedEvent;
 
 /** The name of a kind of event. */

@@ -8,7 +8,16 @@ import type { FunctionStream } from '../../molecules/llm-function/stream.js';
 import type { Thread } from '../../molecules/llm-function/thread.js';
 import type { Tool } from '../../molecules/llm-function/tools/tool.js';
 
-/** The options of a single call to an LLM function. */
+/**
+ * The options of a single call to an LLM function.
+ *
+ * @example
+ * ```ts
+ * const greet = client.llmFunction({ prompt: 'Say hello.' });
+ * const options: CallOptions = { model: 'groq:auto', signal: AbortSignal.timeout(10_000) };
+ * await greet(undefined, options);
+ * ```
+ */
 export interface CallOptions extends ModelSettings, RunHooks {
   /** The conversation that this call continues and is added to. */
   thread?: Thread;
@@ -36,6 +45,16 @@ export interface Runnable<Input, Value, Options = CallOptions> {
 /**
  * A prompt as a typed function. `Written` is the value as the model wrote it, before the output schema's defaults and
  * transforms.
+ *
+ * @example
+ * ```ts
+ * const findCapital: LlmFunction<{ country: string }, { city: string }> = client.llmFunction({
+ *   input: z.object({ country: z.string() }),
+ *   output: z.object({ city: z.string() }),
+ *   prompt: 'What is the capital of {{country}}?',
+ * });
+ * const { city } = await findCapital({ country: 'France' });
+ * ```
  */
 export interface LlmFunction<Input, Value, Written = Value> extends Runnable<Input, Value> {
   /** Streams text as it arrives, an array's items as each completes, or otherwise the partial value so far. */

@@ -3,13 +3,28 @@ import { JustPromptError } from '../../atoms/shared/errors.js';
 import { splitProviderAndModel } from '../../atoms/shared/utils.js';
 import { requireProvider } from '../../atoms/shared/validator.js';
 
-/** The provider and the model of a model string. */
+/**
+ * The provider and the model of a model string.
+ *
+ * @example
+ * ```ts
+ * const [provider, model] = splitProviderAndModel('openai:gpt-4o');
+ * const alias: ModelAlias = { provider, model };
+ * ```
+ */
 export interface ModelAlias {
   provider: string;
   model: string;
 }
 
-/** The long and short prefixes of the six main providers. `client.listProviders` lists all providers. */
+/**
+ * The long and short prefixes of the six main providers. `client.listProviders` lists all providers.
+ *
+ * @example
+ * ```ts
+ * const model = `${ModelProviders.ANTHROPIC.shortName}:auto`; // 'a:auto'
+ * ```
+ */
 export const ModelProviders = {
   OPENAI: { fullName: 'openai', shortName: 'o' },
   ANTHROPIC: { fullName: 'anthropic', shortName: 'a' },
@@ -21,6 +36,12 @@ export const ModelProviders = {
 
 /**
  * Returns true if every string is `provider:model`, or a chain of those, with a built-in provider. Otherwise it throws.
+ *
+ * @example
+ * ```ts
+ * validateModelsPrefixedByProvider(['openai:gpt-4o', 'a:auto|g:auto']); // true
+ * validateModelsPrefixedByProvider(['gpt-4o']); // throws, because there is no provider
+ * ```
  */
 export function validateModelsPrefixedByProvider(models: readonly string[]): true {
   if (!Array.isArray(models) || models.length === 0) {

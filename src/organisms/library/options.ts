@@ -38,7 +38,21 @@ interface ClientSettings {
   logLevel?: LogLevel;
 }
 
-/** A provider that you implement. It gets retries, fallback, limits and the run log like a built-in one. */
+/**
+ * A provider that you implement. It gets retries, fallback, limits and the run log like a built-in one.
+ *
+ * @example
+ * ```ts
+ * const fixed: CustomProvider = {
+ *   name: 'fixed',
+ *   async *prompt() {
+ *     yield { type: 'text', text: 'Hello' };
+ *     yield { type: 'finish', reason: 'stop', raw: 'stop' };
+ *   },
+ * };
+ * const client = createClient({ providers: [fixed] });
+ * ```
+ */
 export interface CustomProvider extends Pick<Provider, 'prompt' | 'close'>, Partial<Pick<Provider, 'listModels'>> {
   /** The prefix of its model strings. It replaces a built-in provider of the same name. */
   name: string;
@@ -57,7 +71,15 @@ export interface EngineOptions {
   providers?: CustomProvider[];
 }
 
-/** The options of `createClient`. */
+/**
+ * The options of `createClient`.
+ *
+ * @example
+ * ```ts
+ * const options: ClientOptions = { store: 'shared', settings: { dailyBudget: 5 } };
+ * const client = createClient(options);
+ * ```
+ */
 export interface ClientOptions extends EngineOptions {
   /**
    * Where runs are kept: in `memory` (the default), in the log that is `shared` with the server and the CLI, or in your

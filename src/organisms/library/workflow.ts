@@ -10,7 +10,21 @@ import { FIELDS } from './fields.js';
 import type { Runnable } from './function-types.js';
 import { optionsOf, runnable } from './llm-function.js';
 
-/** A task that runs from a saved plan of tool calls. */
+/**
+ * A task that runs from a saved plan of tool calls.
+ *
+ * @example
+ * ```ts
+ * const output = z.object({ time: z.string() });
+ * const clock = tool({ name: 'clock', output, execute: () => ({ time: new Date().toISOString() }) });
+ * const tellTime: Workflow<undefined, { time: string }> = client.workflow({
+ *   description: 'Tell the current time.',
+ *   output,
+ *   tools: [clock],
+ * });
+ * const { time } = await tellTime();
+ * ```
+ */
 export interface Workflow<Input, Value> extends Runnable<Input, Value, RunHooks> {
   /** Returns the plan, creating it if none is saved. It runs no tools. */
   plan(): Promise<Plan>;

@@ -2,7 +2,17 @@ import type { InputOf, OutputOf, Schema } from '../../../atoms/schema/schema-ada
 import { checkFields } from '../../../atoms/shared/check-fields.js';
 import { JustPromptError } from '../../../atoms/shared/errors.js';
 
-/** What a tool receives besides its input. Pass it to an LLM function as the options, to nest that run in this one. */
+/**
+ * What a tool receives besides its input. Pass it to an LLM function as the options, to nest that run in this one.
+ *
+ * @example
+ * ```ts
+ * const status = tool({
+ *   name: 'status',
+ *   execute: async (_input, { signal }: ToolContext) => (await fetch('https://example.com', { signal })).status,
+ * });
+ * ```
+ */
 export interface ToolContext {
   /** Fires when the run is aborted or the tool's time is up. */
   signal: AbortSignal;
@@ -20,7 +30,15 @@ const FIELDS = {
   pick: 'texts',
 } as const;
 
-/** Something that a model may call. */
+/**
+ * Something that a model may call.
+ *
+ * @example
+ * ```ts
+ * const tools: Tool[] = [tool({ name: 'now', execute: () => new Date().toISOString() })];
+ * const today = client.llmFunction({ prompt: 'What day is it?', tools });
+ * ```
+ */
 export interface Tool<Input = unknown, Result = unknown> {
   /** Letters, digits, `_` and `-`; 64 at most. */
   name: string;
@@ -67,7 +85,19 @@ export function checkTool({ name, timeout }: Pick<Tool, 'name' | 'timeout'>): vo
   }
 }
 
-/** Declares a tool. */
+/**
+ * Declares a tool.
+ *
+ * @example
+ * ```ts
+ * const add = tool({
+ *   name: 'add',
+ *   description: 'Adds two numbers',
+ *   input: z.object({ a: z.number(), b: z.number() }),
+ *   execute: ({ a, b }) => a + b,
+ * });
+ * ```
+ */
 export function tool<
   In extends Schema | undefined = undefined,
   Out extends Schema | undefined = undefined,
