@@ -1,9 +1,9 @@
 import type { StoredEvent } from '../shared/events.js';
 import { toTotal } from './spend.js';
-import { beginSummary } from './summary.js';
+import { initialSummary } from './summary.js';
 import type { Spend } from './types.js';
 
-/** A name escaped as in JSON, since neither database keeps a NUL or a lone surrogate in text. */
+/** Escapes an id or a name as JSON does, because neither database can store a NUL or a lone surrogate in text. */
 export function toColumn(text: string): string {
   return JSON.stringify(text).slice(1, -1);
 }
@@ -21,7 +21,7 @@ export function eventRow(event: StoredEvent) {
 /** The `run_id`, `time`, `owner` and `summary` by which a run is listed. */
 export function runRow(event: StoredEvent & { type: 'run-started' }) {
   const owner = event.owner === undefined ? null : toColumn(event.owner);
-  return [toColumn(event.runId), event.time, owner, JSON.stringify(beginSummary(event))];
+  return [toColumn(event.runId), event.time, owner, JSON.stringify(initialSummary(event))];
 }
 
 /** A request's `day`, `model`, `owner`, `unpriced_calls`, `input_tokens`, `output_tokens` and `cost_usd`. */
@@ -30,7 +30,7 @@ export function spendRow(spend: Spend) {
   return [day, toColumn(model), toColumn(spend.owner ?? ''), unpricedCalls, inputTokens, outputTokens, costUsd];
 }
 
-/** Rows of marks as runs' ids by key. */
+/** Turns rows of the `marks` table into a map from key to run id. */
 export function toMarks(rows: { key: string; run_id: string }[]): Map<string, string> {
   return new Map(rows.map((row) => [fromColumn(row.key), fromColumn(row.run_id)]));
 }

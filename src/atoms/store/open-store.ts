@@ -5,7 +5,7 @@ import { createPostgresStore } from './postgres-store.js';
 import { createSqliteStore } from './sqlite-store.js';
 import type { RunStore } from './types.js';
 
-/** The store that the settings ask for. Nothing is opened before its first use. */
+/** Creates the store that the settings ask for. Nothing is opened before its first use. */
 export function openStore(settings: Settings): RunStore {
   const { databaseUrl, home } = settings;
   const disk = databaseUrl ? createPostgresStore(databaseUrl) : createSqliteStore(join(home, 'runs.db'));
@@ -20,7 +20,7 @@ export function openStore(settings: Settings): RunStore {
       if (spend.length > 0) await disk.append([], spend);
     },
     spend: disk.spend,
-    // Someone who has turned history off still wants the runs from before that gone.
+    // Someone who has turned history off can still prune the runs that were stored earlier.
     prune: async (before) => [...(await disk.prune(before)), ...(await memory.prune(before))],
     close: disk.close,
   };

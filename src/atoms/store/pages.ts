@@ -4,7 +4,7 @@ import type { RunQuery, RunSummary } from './types.js';
 /** How many runs are read or deleted before other work gets a turn. */
 export const PAGE_SIZE = 100;
 
-/** The matches among some runs, and the run after which there may be more. */
+/** The runs of one page that match a query. If there may be more pages, `next` is the id to continue after. */
 export interface Page {
   matches: RunSummary[];
   next?: string;

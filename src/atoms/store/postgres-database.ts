@@ -2,41 +2,41 @@ import { Socket } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Client, ClientConfig, Pool } from 'pg';
 import { JustPromptError } from '../shared/errors.js';
-import { mayPass, postgresError } from './postgres-errors.js';
+import { isRetryable, postgresError } from './postgres-errors.js';
 import { migrate } from './postgres-migrations.js';
 
-/** The pauses before further attempts. They are short, since a caller may be holding an answer back. */
-const PAUSES_MS = [0, 20, 100, 400];
+/** The delays before each retry. They are short, because an answer may be waiting for the write. */
+const RETRY_DELAYS_MS = [0, 20, 100, 400];
 
-// A server whose client has gone must be gone itself within two seconds.
-const CLOSING_PATIENCE_MS = 1000;
+// A server must exit within two seconds after its client disconnects.
+const CLOSE_TIMEOUT_MS = 1000;
 
-/** Runs one statement, and again if the connection drops, so it must be safe to repeat. */
+/** Runs one statement. It is retried if the connection drops, so it must be safe to repeat. */
 export type Query = <Row>(sql: string, values?: unknown[]) => Promise<Row[]>;
 
-/** A PostgreSQL database, which is reached and migrated on first use. */
+/** A PostgreSQL database. It is connected to and migrated on first use. */
 export interface PostgresDatabase {
   /** Runs a statement once the writes that came before it are done. */
   read: Query;
-  /** Runs a statement that is conditional on the format, and gives no rows otherwise, after the writes before it. */
+  /** Runs a statement after the earlier writes. It must return rows if, and only if, `FORMAT_IS_CURRENT` holds. */
   write: Query;
-  /** Makes a connection of the caller's own, not yet connected, which `close` ends too. */
+  /** Creates a client outside the pool, which the caller connects. `close` ends it too. */
   createClient(): Promise<Client>;
   /** Gives waiting writes a second, and ends every connection. */
   close(): Promise<void>;
 }
 
-/** The database at a URL. It waits `patienceMs` for a connection, and six times that for a reply. */
-export function createPostgresDatabase(url: string, patienceMs: number): PostgresDatabase {
+/** Creates a pool for a URL. A connection times out after `connectTimeoutMs`, and a query after six times that. */
+export function createPostgresDatabase(url: string, connectTimeoutMs: number): PostgresDatabase {
   const sockets = new Set<Socket>();
   const config: ClientConfig = {
     connectionString: url,
     fallback_application_name: 'just-prompt',
-    connectionTimeoutMillis: patienceMs,
-    query_timeout: patienceMs * 6,
+    connectionTimeoutMillis: connectTimeoutMs,
+    query_timeout: connectTimeoutMs * 6,
     keepAlive: true,
     keepAliveInitialDelayMillis: 10_000,
-    /** Makes a socket that is ours to destroy, since the driver waits for a silent server when it closes. */
+    /** The sockets are tracked so that `close` can destroy them. The driver would wait for an unresponsive server. */
     stream() {
       const socket: Socket = new Socket().once('close', () => sockets.delete(socket));
       sockets.add(socket);
@@ -45,14 +45,13 @@ export function createPostgresDatabase(url: string, patienceMs: number): Postgre
   };
   let pool: Pool | undefined;
   let migrated = false;
-  let closings = 0;
+  let closeCount = 0;
   let outage: JustPromptError | undefined;
   let lastWrite: Promise<unknown> = Promise.resolve();
 
-  /** Tries a statement once. */
   async function attempt<Row>(sql: string, values?: unknown[]): Promise<Row[]> {
     const { default: pg } = await import('pg');
-    // A connection that drops also raises an event, which would end the process if nobody heard it.
+    // A dropped connection also emits an error event, which would end the process if it had no listener.
     pool ??= new pg.Pool({ ...config, max: 4, idleTimeoutMillis: 60_000, allowExitOnIdle: true })
       .on('error', () => {})
       .on('connect', (client) => client.on('error', () => {}));
@@ -70,49 +69,48 @@ export function createPostgresDatabase(url: string, patienceMs: number): Postgre
     }
   }
 
-  /** Runs a statement when its turn comes, with further attempts. */
-  async function after<Row>(turn: Promise<unknown>, sql: string, values?: unknown[]): Promise<Row[]> {
-    const asked = { closings, at: performance.now() };
-    await turn;
-    // The waits of a long queue must not add up while the database is away.
-    if (outage && performance.now() - asked.at > patienceMs) throw outage;
-    for (let tries = 0; asked.closings === closings; tries++) {
+  /** Waits for `previous` to settle, then runs a statement with retries. */
+  async function runAfter<Row>(previous: Promise<unknown>, sql: string, values?: unknown[]): Promise<Row[]> {
+    const queued = { closeCount, at: performance.now() };
+    await previous;
+    // While the database is down, queued statements fail together, so that their timeouts don't add up.
+    if (outage && performance.now() - queued.at > connectTimeoutMs) throw outage;
+    for (let retries = 0; queued.closeCount === closeCount; retries++) {
       try {
         const rows = await attempt<Row>(sql, values);
         outage = undefined;
         return rows;
       } catch (error) {
-        const fault = postgresError(error);
-        outage = fault.kind === 'network' ? fault : undefined;
-        if (!mayPass(error) || tries === PAUSES_MS.length) throw fault;
+        const failure = postgresError(error);
+        outage = failure.kind === 'network' ? failure : undefined;
+        if (!isRetryable(error) || retries === RETRY_DELAYS_MS.length) throw failure;
       }
-      await sleep(PAUSES_MS[tries]);
+      await sleep(RETRY_DELAYS_MS[retries]);
     }
     throw new JustPromptError('network', 'The run log was closed before PostgreSQL answered: check the database.');
   }
 
   return {
-    read: (sql, values) => after(lastWrite, sql, values),
-    /** Queues a write, and says why if the format kept it out. */
+    read: (sql, values) => runAfter(lastWrite, sql, values),
     async write<Row>(sql: string, values?: unknown[]) {
-      const result = after<Row>(lastWrite, sql, values);
+      const result = runAfter<Row>(lastWrite, sql, values);
       lastWrite = result.catch(() => {});
       const rows = await result;
       if (rows.length > 0) return rows;
-      // The format has changed: checking it again says how.
+      // No rows means that the format has changed. The next statement checks it again, and throws if it is newer.
       migrated = false;
-      await after(lastWrite, 'SELECT');
+      await runAfter(lastWrite, 'SELECT');
       throw new JustPromptError('busy', 'The run log in PostgreSQL was being migrated: try again.');
     },
     createClient: async () => new (await import('pg')).default.Client(config),
     /** Ends the connections; a later statement opens new ones. */
     async close() {
-      const patience = sleep(CLOSING_PATIENCE_MS, undefined, { ref: false });
-      await Promise.race([lastWrite, patience]);
-      closings++;
+      const timeout = sleep(CLOSE_TIMEOUT_MS, undefined, { ref: false });
+      await Promise.race([lastWrite, timeout]);
+      closeCount++;
       const ending = pool?.end();
       pool = undefined;
-      await Promise.race([ending, patience]);
+      await Promise.race([ending, timeout]);
       for (const socket of sockets) socket.destroy();
     },
   };

@@ -1,13 +1,25 @@
 import { codeOf, type ErrorKind, JustPromptError, messageOf } from '../shared/errors.js';
 
-/** By PostgreSQL's error code: the kind, and what to do. */
-const REMEDIES: [RegExp, ErrorKind, string][] = [
-  [/^28/, 'denied', 'check the user and the password in JUST_PROMPT_DATABASE_URL'],
-  [/^3[DF]/, 'not_found', 'create the database or schema that JUST_PROMPT_DATABASE_URL names'],
-  [/^(42501|25006)/, 'denied', "name a primary server, and a user that may create and write just-prompt's tables"],
-  [/^53100/, 'limit', "free some space on the database's disk"],
-  [/^(53300|40|55P03|57014)/, 'busy', 'try again when the database is less busy'],
-  [/^(22P05|42704)/, 'unsupported', 'use PostgreSQL 13 or later, and a database whose encoding is UTF8'],
+const CHECK_LOGIN = 'check the user and the password in JUST_PROMPT_DATABASE_URL';
+const CREATE_DATABASE = 'create the database or schema that JUST_PROMPT_DATABASE_URL names';
+const ALLOW_WRITES = "name a primary server, and a user that may create and write just-prompt's tables";
+const TRY_LATER = 'try again when the database is less busy';
+const UPGRADE = 'use PostgreSQL 13 or later, and a database whose encoding is UTF8';
+
+/** PostgreSQL's error codes (SQLSTATE), or classes of them by their first two characters, and what to do about each. */
+const KNOWN_ERRORS: [codePrefix: string, kind: ErrorKind, remedy: string][] = [
+  ['28', 'denied', CHECK_LOGIN], // invalid_authorization_specification
+  ['3D', 'not_found', CREATE_DATABASE], // invalid_catalog_name
+  ['3F', 'not_found', CREATE_DATABASE], // invalid_schema_name
+  ['42501', 'denied', ALLOW_WRITES], // insufficient_privilege
+  ['25006', 'denied', ALLOW_WRITES], // read_only_sql_transaction
+  ['53100', 'limit', "free some space on the database's disk"], // disk_full
+  ['53300', 'busy', TRY_LATER], // too_many_connections
+  ['40', 'busy', TRY_LATER], // transaction_rollback
+  ['55P03', 'busy', TRY_LATER], // lock_not_available
+  ['57014', 'busy', TRY_LATER], // query_canceled
+  ['22P05', 'unsupported', UPGRADE], // untranslatable_character
+  ['42704', 'unsupported', UPGRADE], // undefined_object
 ];
 
 /** Whether the connection was lost or could not be made. */
@@ -17,24 +29,23 @@ function isDisconnection(error: unknown): boolean {
   );
 }
 
-/** Whether the server said nothing for too long. */
-function isSilence(error: unknown): boolean {
+function isTimeout(error: unknown): boolean {
   return !codeOf(error) && /timeout/.test(messageOf(error));
 }
 
-/** Whether another attempt may work at once: after a lost connection, a deadlock or a conflict. */
-export function mayPass(error: unknown): boolean {
-  if (error instanceof JustPromptError || isSilence(error)) return false;
+/** Whether an error is worth retrying at once: a lost connection, a deadlock or a serialisation failure. */
+export function isRetryable(error: unknown): boolean {
+  if (error instanceof JustPromptError || isTimeout(error)) return false;
   return isDisconnection(error) || /^40/.test(codeOf(error) ?? '');
 }
 
-/** A fault of the database, as an error that says what to do. It never holds the URL. */
+/** Converts an error of the database into one that says what to do. Its message never contains the URL. */
 export function postgresError(error: unknown): JustPromptError {
   if (error instanceof JustPromptError) return error;
   const code = codeOf(error) ?? '';
-  const [, kind, remedy] = REMEDIES.find(([pattern]) => pattern.test(code)) ?? [
+  const [, kind, remedy] = KNOWN_ERRORS.find(([prefix]) => code.startsWith(prefix)) ?? [
     undefined,
-    isDisconnection(error) || isSilence(error) ? 'network' : 'internal',
+    isDisconnection(error) || isTimeout(error) ? 'network' : 'internal',
     'check that the database is running, and JUST_PROMPT_DATABASE_URL',
   ];
   const message = `The run log in PostgreSQL failed (${messageOf(error) || code}): ${remedy}.`;

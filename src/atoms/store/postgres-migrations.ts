@@ -2,8 +2,8 @@ import type { ClientBase } from 'pg';
 import { codeOf, JustPromptError } from '../shared/errors.js';
 
 /**
- * The steps from an empty database to today's format; `just_prompt_format` counts those that were taken.
- * A step that has been released never changes: add another, and a fixture of the new format.
+ * The migrations from an empty database to the current format. `just_prompt_format` counts those applied.
+ * Never change a released migration. Add a new one, and a test fixture of the new format.
  */
 export const MIGRATIONS = [
   // Events are text, since jsonb refuses \u0000 and lone surrogates. Ids sort by their bytes, in any locale.
@@ -50,10 +50,10 @@ export const MIGRATIONS = [
    CREATE INDEX ON just_prompt_notices (xid);`,
 ];
 
-/** A condition for every write, since a newer server may migrate the log while this one runs. */
-export const FORMAT_IS_OURS = `(SELECT version FROM just_prompt_format) = ${MIGRATIONS.length}`;
+/** Every write checks this condition, because a newer server may migrate the log while this one runs. */
+export const FORMAT_IS_CURRENT = `(SELECT version FROM just_prompt_format) = ${MIGRATIONS.length}`;
 
-/** The format's version, 0 in an empty database; throws for one that is newer than this program. */
+/** Reads the format's version, which is 0 in an empty database. Throws if it is newer than this program knows. */
 async function readVersion(client: ClientBase): Promise<number> {
   const { rows } = await client.query<{ version: number }>('SELECT version FROM just_prompt_format');
   const version = rows[0]?.version ?? 0;
@@ -67,7 +67,7 @@ async function readVersion(client: ClientBase): Promise<number> {
 
 /** Brings the database up to date. After a failure the connection must be closed, which undoes the work. */
 export async function migrate(client: ClientBase): Promise<void> {
-  // Looking first lets a role that may not create tables use those that exist.
+  // The version is read first, so that a role without CREATE can use tables that already exist.
   const found = await readVersion(client).catch((error) => (codeOf(error) === '42P01' ? 0 : Promise.reject(error)));
   if (found === MIGRATIONS.length) return;
   await client.query("BEGIN ISOLATION LEVEL READ COMMITTED; SELECT pg_advisory_xact_lock(hashtext('just-prompt'))");

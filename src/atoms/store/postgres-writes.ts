@@ -3,50 +3,50 @@ import type { JustPromptError } from '../shared/errors.js';
 import type { StoredEvent } from '../shared/events.js';
 import { eventRow, runRow, spendRow } from './columns.js';
 import type { PostgresDatabase } from './postgres-database.js';
-import { FORMAT_IS_OURS } from './postgres-migrations.js';
+import { FORMAT_IS_CURRENT } from './postgres-migrations.js';
 import type { Spend } from './types.js';
 
-/** The channel on which a writer announces, by its id, that it has left a notice. */
+/** The NOTIFY channel. After each write, the writer sends its id there. */
 export const CHANNEL = 'just_prompt';
 
-/** Notices are kept ten minutes, and every writer clears older ones at most this often. */
-const SWEEP_EVERY_MS = 60_000;
+/** Each writer deletes stale notices at most this often. */
+const SWEEP_INTERVAL_MS = 60_000;
 
-/** The notices that no listener can still be waiting for. */
+/** Matches notices that are so old that no listener can still need them. */
 export const STALE_NOTICES = "time < now() - interval '10 minutes'";
 
 // One statement is one round trip and one transaction. Spend is written in a fixed order, against deadlocks.
-const WRITE = `WITH ours AS (SELECT WHERE ${FORMAT_IS_OURS}),
+const WRITE = `WITH current_format AS (SELECT WHERE ${FORMAT_IS_CURRENT}),
   batch AS (
-    SELECT batch.* FROM ours, unnest($5::text[], $6::integer[], $7::float8[], $8::text[], string_to_array($9, chr(10)))
+    SELECT batch.* FROM current_format, unnest($5::text[], $6::integer[], $7::float8[], $8::text[], string_to_array($9, chr(10)))
     WITH ORDINALITY AS batch (run_id, seq, time, type, event, place)
   ), added AS (
     INSERT INTO just_prompt_events SELECT run_id, seq, time, type, event FROM batch ORDER BY place
     ON CONFLICT DO NOTHING RETURNING run_id, seq
   ), places AS (
     SELECT run_id, seq, min(place) AS place FROM added JOIN batch USING (run_id, seq) GROUP BY 1, 2
-  ), begun AS (
+  ), started AS (
     INSERT INTO just_prompt_runs (run_id, time, owner, summary)
-    SELECT * FROM ours, unnest($10::text[], $11::float8[], $12::text[], $13::text[]) ON CONFLICT DO NOTHING
+    SELECT * FROM current_format, unnest($10::text[], $11::float8[], $12::text[], $13::text[]) ON CONFLICT DO NOTHING
   ), spent AS (
     INSERT INTO just_prompt_spend AS total
     SELECT day, model, owner, count(*), sum(unpriced), sum(input), sum(output), sum(cost)
-    FROM ours, unnest($14::text[], $15::text[], $16::text[], $17::float8[], $18::float8[], $19::float8[], $20::float8[])
+    FROM current_format, unnest($14::text[], $15::text[], $16::text[], $17::float8[], $18::float8[], $19::float8[], $20::float8[])
     AS request (day, model, owner, unpriced, input, output, cost) GROUP BY 1, 2, 3 ORDER BY 1, 2, 3
     ON CONFLICT (day, model, owner) DO UPDATE SET
       calls = total.calls + excluded.calls, unpriced_calls = total.unpriced_calls + excluded.unpriced_calls,
       input_tokens = total.input_tokens + excluded.input_tokens,
       output_tokens = total.output_tokens + excluded.output_tokens, cost_usd = total.cost_usd + excluded.cost_usd
   ), swept AS (
-    DELETE FROM just_prompt_notices WHERE $4::boolean AND ${FORMAT_IS_OURS} AND ${STALE_NOTICES}
+    DELETE FROM just_prompt_notices WHERE $4::boolean AND ${FORMAT_IS_CURRENT} AND ${STALE_NOTICES}
   )
   INSERT INTO just_prompt_notices (sender, number, message, run_ids, seqs)
   SELECT $1::uuid, $2::bigint, $3::text,
     ARRAY(SELECT run_id FROM places ORDER BY place), ARRAY(SELECT seq FROM places ORDER BY place)
-  FROM ours RETURNING pg_notify('${CHANNEL}', sender::text)`;
+  FROM current_format RETURNING pg_notify('${CHANNEL}', sender::text)`;
 
-/** Rows of some width, as the columns that `unnest` takes. */
-function toArrays(rows: unknown[][], width: number): unknown[][] {
+/** Transposes rows into one array per column, which is what `unnest` takes. */
+function transpose(rows: unknown[][], width: number): unknown[][] {
   return Array.from({ length: width }, (_, column) => rows.map((row) => row[column]));
 }
 
@@ -59,18 +59,18 @@ export function createPostgresWriter(database: PostgresDatabase) {
   let count = 0;
   let sweptAt = Number.NEGATIVE_INFINITY;
 
-  /** Writes all of this or nothing. */
+  /** Writes the events, the spend and the message in one transaction. */
   async function write(events: StoredEvent[], spend: Spend[], message?: object): Promise<void> {
-    const sweep = performance.now() - sweptAt > SWEEP_EVERY_MS;
+    const sweep = performance.now() - sweptAt > SWEEP_INTERVAL_MS;
     if (sweep) sweptAt = performance.now();
     const rows = events.map(eventRow);
     const values = [
       ...[sender, ++count, message ? JSON.stringify(message) : null, sweep],
-      ...toArrays(rows, 4),
-      // As lines, since the driver is slow to escape a large text into an array.
+      ...transpose(rows, 4),
+      // The events are sent as lines of one text, because the driver is slow to escape large texts in an array.
       rows.map((row) => row[4]).join('\n'),
-      ...toArrays(events.filter((event) => event.type === 'run-started').map(runRow), 4),
-      ...toArrays(spend.map(spendRow), 7),
+      ...transpose(events.filter((event) => event.type === 'run-started').map(runRow), 4),
+      ...transpose(spend.map(spendRow), 7),
     ];
     await database.write(WRITE, values).catch((error: JustPromptError) => {
       if ((error.cause as { constraint?: string } | undefined)?.constraint !== 'just_prompt_written_once') throw error;

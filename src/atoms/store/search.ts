@@ -9,8 +9,8 @@ export const SEARCHED_TYPES: StoredEvent['type'][] = [
   'model-failed',
 ];
 
-/** Text with its case and the form of its accents evened out. Going down and then up joins ß with SS, and ς with σ. */
-function fold(text: string): string {
+/** Normalises case and accents. Lower-casing and then upper-casing makes ß equal to SS, and ς equal to σ. */
+function foldCase(text: string): string {
   return text.toLowerCase().toUpperCase().normalize('NFC').replaceAll('İ', 'I');
 }
 
@@ -21,7 +21,7 @@ function turnTexts(message: Message): string[] {
   return message.parts.flatMap((part) => (part.type === 'text' ? [part.text] : []));
 }
 
-/** A run's prompts and answers; a call that never ended has only its pieces. */
+/** A run's prompts and answers. For a call that never ended, the answer is the text that was streamed so far. */
 function textsOf(events: StoredEvent[]): string[] {
   const prompts: string[][] = [];
   const answers = new Map<number | undefined, string>();
@@ -34,8 +34,8 @@ function textsOf(events: StoredEvent[]): string[] {
   return [...prompts.flat(), ...answers.values()];
 }
 
-/** Whether a run's prompt or answers hold a literal text, in any letter case. */
-export function holdsText(events: StoredEvent[], search: string): boolean {
-  const wanted = fold(search);
-  return textsOf(events).some((text) => fold(text).includes(wanted));
+/** Whether a run's prompt or answers contain a literal text, in any letter case. */
+export function containsText(events: StoredEvent[], search: string): boolean {
+  const wanted = foldCase(search);
+  return textsOf(events).some((text) => foldCase(text).includes(wanted));
 }

@@ -1,8 +1,8 @@
 import type { Spend, SpendTotal } from './types.js';
 
-/** A figure, or 0 in place of one that is absent or no number, which would spoil a day's total for good. */
-function known(figure: number | undefined): number {
-  return figure !== undefined && Number.isFinite(figure) ? figure : 0;
+/** A single NaN or Infinity would spoil a day's total for good, so it counts as 0, like a missing value. */
+function finiteOrZero(value: number | undefined): number {
+  return value !== undefined && Number.isFinite(value) ? value : 0;
 }
 
 /** The day that spend at this time counts for: `YYYY-MM-DD`, in UTC. */
@@ -10,20 +10,20 @@ export function dayOf(time: number): string {
   return new Date(time).toISOString().slice(0, 10);
 }
 
-/** One request as a total of its own. */
+/** Converts one request into a total of one call. */
 export function toTotal(spend: Spend): SpendTotal {
   return {
     day: dayOf(spend.time),
     model: spend.model,
     calls: 1,
     unpricedCalls: Number.isFinite(spend.costUsd) ? 0 : 1,
-    inputTokens: known(spend.inputTokens),
-    outputTokens: known(spend.outputTokens),
-    costUsd: known(spend.costUsd),
+    inputTokens: finiteOrZero(spend.inputTokens),
+    outputTokens: finiteOrZero(spend.outputTokens),
+    costUsd: finiteOrZero(spend.costUsd),
   };
 }
 
-/** Adds a total to the one of its day and model. */
+/** Adds a total to the map's entry for the same day and model. */
 export function addTotal(totals: Map<string, SpendTotal>, total: SpendTotal): void {
   const key = `${total.day} ${total.model}`;
   const sum = totals.get(key);

@@ -12,29 +12,32 @@ export interface Database {
   exec(sql: string): void;
   run(sql: string, parameters: SqliteValue[]): void;
   all<Row>(sql: string, parameters?: SqliteValue[]): Row[];
-  /** Does some work in one transaction. Every write belongs in one: see `connect`. */
+  /** Runs `work` in one transaction, and rolls back if it throws. Every write must go through this. */
   write<T>(work: (version: number) => T): T;
-  /** The format's version; throws for one that is newer than this program. */
+  /** Reads the format's version. Throws if it is newer than this program knows. */
   version(): number;
   close(): void;
 }
 
-/** Makes the folder and an empty file for their owner alone; SQLite gives its other files the same mode. */
-function createPrivately(path: string): boolean {
+/**
+ * Creates the folder and an empty file that only their owner can read, and returns whether the file is new. SQLite
+ * gives its other files the same mode.
+ */
+function createPrivateFile(path: string): boolean {
   const folder = dirname(path);
   mkdirSync(folder, { recursive: true, mode: 0o700 });
-  // A folder that was made by hand for the .env is ours to close; one that serves other ends too is not.
+  // A folder that the user made just for the .env is made private. One that holds other files keeps its mode.
   const { mode, uid } = statSync(folder);
   if (mode & 0o077 && !(mode & 0o1000) && uid === process.getuid?.()) {
-    const ours = basename(folder) === '.just-prompt' || readdirSync(folder).every((name) => name === '.env');
+    const isDedicated = basename(folder) === '.just-prompt' || readdirSync(folder).every((name) => name === '.env');
     try {
-      if (ours) chmodSync(folder, mode & 0o700);
+      if (isDedicated) chmodSync(folder, mode & 0o700);
     } catch {
       // Some file systems have no modes.
     }
   }
   try {
-    // Never opens a file that exists: closing it would drop the locks of this process's other connections.
+    // An existing file must not be opened, because closing it would release the locks of this process's connections.
     writeFileSync(path, '', { flag: 'wx', mode: 0o600 });
     return true;
   } catch (error) {
@@ -43,10 +46,8 @@ function createPrivately(path: string): boolean {
   }
 }
 
-/** Wraps a connection. */
-function connect(connection: SqliteConnection, path: string): Database {
+function wrapConnection(connection: SqliteConnection, path: string): Database {
   const statements = new Map<string, SqliteStatement>();
-  /** The prepared form of some SQL. */
   const prepared = (sql: string) => {
     const statement = statements.get(sql) ?? connection.prepare(sql);
     statements.set(sql, statement);
@@ -56,7 +57,6 @@ function connect(connection: SqliteConnection, path: string): Database {
     exec: (sql) => connection.exec(sql),
     run: (sql, parameters) => prepared(sql).run(parameters),
     all: <Row>(sql: string, parameters: SqliteValue[] = []) => prepared(sql).all(parameters) as Row[],
-    /** Reads the format anew each time. */
     version() {
       const version = Number(prepared('PRAGMA user_version').all([])[0]?.user_version);
       if (version <= MIGRATIONS.length) return version;
@@ -66,10 +66,9 @@ function connect(connection: SqliteConnection, path: string): Database {
           'update just-prompt, or set JUST_PROMPT_HOME to another folder. The log was left as it is.',
       );
     },
-    /** Commits the work, or undoes it if it throws. */
     write(work) {
-      // libsql leaves a prepared statement that met a lock running, which fails every later commit.
-      // So the lock is taken here, by one that is not prepared.
+      // In libsql, a prepared statement that meets a lock stays active and makes every later commit fail.
+      // So the lock is taken first, by a statement that is not prepared.
       connection.exec('BEGIN IMMEDIATE');
       try {
         // A newer server may have migrated the log since this one opened it.
@@ -85,7 +84,6 @@ function connect(connection: SqliteConnection, path: string): Database {
         throw error;
       }
     },
-    /** Drops the statements with the connection. */
     close() {
       statements.clear();
       connection.close();
@@ -94,32 +92,36 @@ function connect(connection: SqliteConnection, path: string): Database {
   return database;
 }
 
-/** Refuses a newer format through a read-only connection, since closing another kind may rewrite the file. */
-function refuseNewer(driver: SqliteDriver, path: string): void {
+/**
+ * Throws if the log has a newer format. It opens the file read-only, because closing a writable connection may change
+ * the file.
+ */
+function rejectNewerFormat(driver: SqliteDriver, path: string): void {
   let reader: Database | undefined;
   try {
-    reader = connect(driver.open(path, { readOnly: true }), path);
+    reader = wrapConnection(driver.open(path, { readOnly: true }), path);
     reader.version();
   } catch (error) {
-    // Any other fault is met again, or mended, by the connection that may write.
+    // The writable connection will either recover from any other error or report it.
     if (error instanceof JustPromptError || isBusy(error)) throw error;
   } finally {
     reader?.close();
   }
 }
 
-/** Opens the log and brings it up to date. It may be tried again after any failure, a lock included. */
+/** Opens the log and migrates it. The call can be retried after any failure, including a lock. */
 export async function openDatabase(path: string): Promise<Database> {
   const driver = await loadSqliteDriver();
-  if (!createPrivately(path)) refuseNewer(driver, path);
-  const database = connect(driver.open(path), path);
+  if (!createPrivateFile(path)) rejectNewerFormat(driver, path);
+  const database = wrapConnection(driver.open(path), path);
   try {
-    // The wait blocks the event loop, so it only covers another server's commit; longer ones are the caller's.
+    // This wait blocks the event loop, so it is only long enough for another server's commit. The caller retries longer
+    // locks.
     database.exec('PRAGMA busy_timeout = 5');
-    const found = database.version();
+    const storedVersion = database.version();
     database.exec('PRAGMA journal_mode = WAL');
     database.exec('PRAGMA synchronous = NORMAL; PRAGMA secure_delete = ON; PRAGMA journal_size_limit = 8388608');
-    if (found < MIGRATIONS.length) {
+    if (storedVersion < MIGRATIONS.length) {
       database.write((version) => {
         for (const migration of MIGRATIONS.slice(version)) database.exec(migration);
         database.exec(`PRAGMA user_version = ${MIGRATIONS.length}`);

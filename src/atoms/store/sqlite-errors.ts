@@ -1,25 +1,68 @@
-import { codeOf, JustPromptError, messageOf } from '../shared/errors.js';
+import { codeOf, type ErrorKind, JustPromptError, messageOf } from '../shared/errors.js';
 
-/** Whether another process holds the database, so that a later attempt may work. */
-export function isBusy(error: unknown): boolean {
-  return /^SQLITE_(BUSY|LOCKED|PROTOCOL)/.test(codeOf(error) ?? '') || /database is locked/.test(messageOf(error));
+/** An error of SQLite or of the file system, recognised by a marker in its code or message. */
+interface KnownError {
+  markers: string[];
+  kind: ErrorKind;
+  /** Completes the sentence "The run log <path> …". */
+  text: string;
 }
 
-/** A fault of the storage, as an error that says what to do. */
+const LOCKED: KnownError = {
+  markers: ['SQLITE_BUSY', 'SQLITE_LOCKED', 'SQLITE_PROTOCOL', 'database is locked'],
+  kind: 'busy',
+  text: 'is locked by another program: close that program, or try again.',
+};
+
+const DAMAGED: KnownError = {
+  markers: ['SQLITE_CORRUPT', 'SQLITE_NOTADB'],
+  kind: 'internal',
+  text: 'is damaged: move it away, with its -wal and -shm files, and a new one is begun.',
+};
+
+const DISK_FULL: KnownError = {
+  markers: ['SQLITE_FULL', 'ENOSPC', 'EDQUOT'],
+  kind: 'limit',
+  text: "can't grow, since the disk is full: free some space.",
+};
+
+const NOT_WRITABLE: KnownError = {
+  markers: [
+    'SQLITE_READONLY',
+    'SQLITE_CANTOPEN',
+    'SQLITE_PERM',
+    // libsql gives this error no code.
+    'Unable to open',
+    'EACCES',
+    'EPERM',
+    'EROFS',
+    'ENOTDIR',
+    'EEXIST',
+  ],
+  kind: 'denied',
+  text: "can't be written: check its permissions, or set JUST_PROMPT_HOME to a writable folder.",
+};
+
+/** Whether another process holds a lock on the database, so that a retry may work. */
+export function isBusy(error: unknown): boolean {
+  return matches(LOCKED, `${codeOf(error)} ${messageOf(error)}`);
+}
+
+/** Converts an error of the storage into one that says what to do. */
 export function storageError(error: unknown, path: string): JustPromptError {
   if (error instanceof JustPromptError) return error;
-  const signs = `${codeOf(error)} ${messageOf(error).replaceAll(path, '')}`;
-  /** The error, given what is wrong with the log. */
-  const fault = (kind: JustPromptError['kind'], text: string) =>
-    new JustPromptError(kind, `The run log ${path} ${text}`, { cause: error });
-  if (isBusy(error)) return fault('busy', 'is locked by another program: close that program, or try again.');
-  if (/SQLITE_(CORRUPT|NOTADB)/.test(signs) || error instanceof SyntaxError) {
-    return fault('internal', 'is damaged: move it away, with its -wal and -shm files, and a new one is begun.');
-  }
-  if (/SQLITE_FULL|ENOSPC|EDQUOT/.test(signs))
-    return fault('limit', "can't grow, since the disk is full: free some space.");
-  if (/SQLITE_(READONLY|CANTOPEN|PERM)|EACCES|EPERM|EROFS|ENOTDIR|EEXIST|Unable to open/.test(signs)) {
-    return fault('denied', "can't be written: check its permissions, or set JUST_PROMPT_HOME to a writable folder.");
-  }
-  return fault('internal', `failed (${messageOf(error)}): check the disk's space, or set JUST_PROMPT_HOME elsewhere.`);
+  // The path is left out, because it could contain a marker by chance.
+  const description = `${codeOf(error)} ${messageOf(error).replaceAll(path, '')}`;
+  // A SyntaxError means that a stored event is no longer valid JSON.
+  const known =
+    error instanceof SyntaxError
+      ? DAMAGED
+      : [LOCKED, DAMAGED, DISK_FULL, NOT_WRITABLE].find((candidate) => matches(candidate, description));
+  const text =
+    known?.text ?? `failed (${messageOf(error)}): check the disk's space, or set JUST_PROMPT_HOME elsewhere.`;
+  return new JustPromptError(known?.kind ?? 'internal', `The run log ${path} ${text}`, { cause: error });
+}
+
+function matches({ markers }: KnownError, description: string): boolean {
+  return markers.some((marker) => description.includes(marker));
 }

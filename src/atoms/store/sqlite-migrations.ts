@@ -1,6 +1,6 @@
 /**
- * The steps from an empty database to today's format; `PRAGMA user_version` counts those that were taken.
- * A step that has been released never changes: add another, and a fixture of the new format.
+ * The migrations from an empty database to the current format. `PRAGMA user_version` counts those applied.
+ * Never change a released migration. Add a new one, and a test fixture of the new format.
  */
 export const MIGRATIONS = [
   `CREATE TABLE runs (

@@ -3,7 +3,7 @@ import { codeOf } from '../shared/errors.js';
 import type { StoredEvent } from '../shared/events.js';
 import { eventRow, fromColumn, runRow, spendRow, toColumn, toMarks } from './columns.js';
 import { listByPages, PAGE_SIZE, type Page } from './pages.js';
-import { holdsText, SEARCHED_TYPES } from './search.js';
+import { containsText, SEARCHED_TYPES } from './search.js';
 import type { Database } from './sqlite-database.js';
 import { createDatabaseQueue } from './sqlite-queue.js';
 import { completeSummary, lastSeen, SUMMARY_TYPES } from './summary.js';
@@ -24,7 +24,7 @@ const READ_MARKS = 'SELECT key, run_id FROM marks WHERE key IN (SELECT value FRO
 const OLD_RUNS = `SELECT run_id FROM runs WHERE time < ?
   UNION SELECT run_id FROM events WHERE run_id NOT IN (SELECT run_id FROM runs) AND time < ? ORDER BY 1`;
 
-/** Writes an event, and with a run's first one the row by which it is listed. */
+/** Inserts an event. A run's first event also adds the run to the `runs` table. */
 function insertEvent(database: Database, event: StoredEvent): void {
   database.run('INSERT INTO events VALUES (?, ?, ?, ?, ?) ON CONFLICT DO NOTHING', eventRow(event));
   if (event.type !== 'run-started') return;
@@ -47,7 +47,7 @@ function selectPage(database: Database, { owner, search, before }: RunQuery & { 
     .all<{ summary: string }>(sql, [...parameters, size])
     .map((row): RunSummary => JSON.parse(row.summary));
   const matches = page
-    .filter((run) => !search || holdsText(selectEvents(database, run.runId, SEARCHED_TYPES), search))
+    .filter((run) => !search || containsText(selectEvents(database, run.runId, SEARCHED_TYPES), search))
     .map((run) => completeSummary(run, selectEvents(database, run.runId, SUMMARY_TYPES)));
   return { matches, next: page[size - 1]?.runId };
 }
@@ -62,15 +62,14 @@ function compact(database: Database): void {
   }
 }
 
-/** Empties the write-ahead log, which still holds old pages. A reader that prevents it counts as a lock. */
+/** Empties the write-ahead log, which still holds old pages. If a reader prevents that, it throws as for a lock. */
 function emptyWriteAheadLog(database: Database): void {
   if (database.all<{ busy: number }>('PRAGMA wal_checkpoint(TRUNCATE)')[0]?.busy) throw new Error('database is locked');
 }
 
-/** A store in a SQLite file that several processes may share. It waits `patienceMs` for a lock. */
-export function createSqliteStore(path: string, patienceMs = 10_000): RunStore {
-  const { use, close } = createDatabaseQueue(path, patienceMs);
-  /** Does work in one transaction. */
+/** A store in a SQLite file that several processes may share. */
+export function createSqliteStore(path: string, lockTimeoutMs = 10_000): RunStore {
+  const { use, close } = createDatabaseQueue(path, lockTimeoutMs);
   const write = (work: (database: Database) => void) => use((database) => database.write(() => work(database)));
   return {
     append: (events, spend) =>
@@ -104,7 +103,7 @@ export function createSqliteStore(path: string, patienceMs = 10_000): RunStore {
     /** Deletes the older runs, and leaves none of their text in the files. */
     async prune(before) {
       const rows = await use((database) => database.all<{ run_id: string }>(OLD_RUNS, [before, before]));
-      // In small transactions, so that other servers can write between them.
+      // Runs are deleted in small transactions, so that other servers can write between them.
       for (let start = 0; start < rows.length; start += PAGE_SIZE) {
         await write((database) => {
           for (const row of rows.slice(start, start + PAGE_SIZE)) {
