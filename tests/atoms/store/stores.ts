@@ -1,8 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
-import { symlinkSync } from 'node:fs';
+import { cpSync, symlinkSync } from 'node:fs';
 import { connect, createServer } from 'node:net';
 import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { build } from 'esbuild';
 import pg from 'pg';
 import { onTestFinished } from 'vitest';
@@ -61,6 +62,15 @@ export async function startRelay(databaseUrl) {
   url.host = `127.0.0.1:${server.address().port}`;
   const relay = { url: url.href, mode: 'open', cut };
   return relay;
+}
+
+/** Copies the built package into a sandbox with no libsql beside it. Gives the executable's path and the library's URL. */
+export function installWithoutLibsql(sandbox) {
+  const dist = join(sandbox.root, 'dist');
+  for (const name of ['main.js', 'package.json', 'chunks', 'library']) {
+    cpSync(join(ROOT, 'dist', name), join(dist, name), { recursive: true });
+  }
+  return { main: join(dist, 'main.js'), library: pathToFileURL(join(dist, 'library/index.js')).href };
 }
 
 /** Bundles writer.ts into a sandbox, and gives the program's path. */
