@@ -1,7 +1,7 @@
 import type { MatchLogic, ModelInfo, ModelPrice } from '@pydantic/genai-prices';
 import type { Price } from '../settings/types.js';
 
-/** The price list's name for each of our providers that it knows. */
+/** Maps our provider names to the ids that the price list uses. */
 export const LISTED_PROVIDERS: ReadonlyMap<string, string> = new Map([
   ['openai', 'openai'],
   ['anthropic', 'anthropic'],
@@ -16,25 +16,28 @@ export const LISTED_PROVIDERS: ReadonlyMap<string, string> = new Map([
   ['mistral', 'mistral'],
 ]);
 
-/** Endings that mark a release of a model, and not another model. */
+/** Suffixes such as a date or `-latest`, which name a release of a model and not a different model. */
 const RELEASE_SUFFIX = /(?:-preview|-exp)?(?:-latest|-\d{4}-\d\d-\d\d|[-@]\d{8}|-\d\d-(?:\d\d|\d{4})|-\d{4}|-00\d)?$/;
 
-/** A model's prices in the list, found by its lower-case name. The list is part of the package, and never fetched. */
+/** Finds a model's prices by its lower-case name. The price list ships with the package and is never downloaded. */
 export async function findListedPrices(provider: string, model: string): Promise<ModelInfo['prices'] | undefined> {
   const providerId = LISTED_PROVIDERS.get(provider);
   if (!providerId) return undefined;
-  // The build puts a trimmed copy in this module's place (scripts/build/trim-prices.mjs), with this one function.
+  // The build replaces this module with a trimmed copy that exports only this function (scripts/build/trim-prices.mjs).
   const { findProvider } = await import('@pydantic/genai-prices');
   const name = provider === 'gemini' ? model.replace(/^models\//, '') : model;
   for (const id of [providerId, ...(findProvider({ providerId })?.fallback_model_providers ?? [])]) {
     const found = findProvider({ providerId: id })?.models.find((each) => matches(each.match, name));
-    // The list matches by prefix too, which would give a new `…-pro` or `…-lite` the price of its namesake.
+    // The list also matches by prefix, which would give a new `…-pro` or `…-lite` model the price of its base model.
     if (found) return isSameModel(found, name) ? found.prices : undefined;
   }
   return undefined;
 }
 
-/** The rates for a call of this size at this time; none unless both input and output have one. */
+/**
+ * Returns the rates that apply to a call of this size at this time, or undefined if the input or output rate is
+ * missing.
+ */
 export function ratesOf(prices: ModelInfo['prices'], inputTokens: number, now: Date): Price | undefined {
   const current = Array.isArray(prices) ? currentPrices(prices, now) : prices;
   const [input, output, cachedInput] = ['input_mtok', 'output_mtok', 'cache_read_mtok'].map((key) => {
@@ -46,7 +49,7 @@ export function ratesOf(prices: ModelInfo['prices'], inputTokens: number, now: D
   return input && output ? { input, output, cachedInput } : undefined;
 }
 
-/** The last prices whose date has come, or whose hours these are. */
+/** Picks the last entry whose start date has passed, or whose time-of-day window includes `now`. */
 function currentPrices(prices: Extract<ModelInfo['prices'], unknown[]>, now: Date): ModelPrice | undefined {
   const current = prices.findLast(({ constraint }) => {
     if (!constraint) return true;
@@ -60,7 +63,6 @@ function currentPrices(prices: Extract<ModelInfo['prices'], unknown[]>, now: Dat
   return (current ?? prices[0])?.prices;
 }
 
-/** Whether a name meets the list's rule for a model. */
 function matches(rule: MatchLogic, name: string): boolean {
   if ('or' in rule) return rule.or.some((each) => matches(each, name));
   if ('and' in rule) return rule.and.every((each) => matches(each, name));
@@ -72,7 +74,7 @@ function matches(rule: MatchLogic, name: string): boolean {
     : name.endsWith(rule.ends_with.toLowerCase());
 }
 
-/** Whether a name is one that the list spells out for a model, but for the ending of a release. */
+/** Whether the price list names this exact model, ignoring a release suffix. */
 function isSameModel(model: ModelInfo, name: string): boolean {
   const spelled = new Set(
     [model.id, ...spellings(model.match, name)].map((each) => each.toLowerCase().replace(/-$/, '')),
@@ -82,7 +84,7 @@ function isSameModel(model: ModelInfo, name: string): boolean {
   );
 }
 
-/** The names in a rule; a pattern that matches the whole of `name` counts as spelling it. */
+/** Collects the literal names in a match rule. A regular expression counts only if it matches the whole of `name`. */
 function spellings(rule: MatchLogic, name: string): string[] {
   if ('or' in rule) return rule.or.flatMap((each) => spellings(each, name));
   if ('and' in rule) return rule.and.flatMap((each) => spellings(each, name));

@@ -3,23 +3,23 @@ import type { Price, Settings } from '../settings/types.js';
 import type { Usage } from '../shared/data-types.js';
 import { findListedPrices, ratesOf } from './price-list.js';
 
-/** Names come from callers, so a long-lived server must not remember them without end. */
+/** Model names come from callers, so the cache needs a bound in a long-running server. */
 const MAX_CACHED_PRICES = 1000;
 
-/** Turns usage into US dollars. */
+/** Converts token usage to a cost in US dollars. */
 export interface Pricer {
-  /** Undefined where the price or either token count is unknown. Never rejects. */
+  /** Returns undefined if the price or either token count is unknown. It never rejects. */
   costOf(provider: string, model: string, usage: Usage): Promise<number | undefined>;
-  /** Starts loading the price list, so that it is there when an answer is. */
+  /** Starts loading the price list, so that it is ready when the first answer arrives. */
   warm(): void;
 }
 
-/** Prices from the user's overrides, else from the bundled list. */
+/** Creates a pricer that uses the user's price overrides first, and the bundled price list otherwise. */
 export function createPricer(settings: Pick<Settings, 'prices'>): Pricer {
   const overrides = new Map(Object.entries(settings.prices).map(([key, price]) => [normalizeKey(key), price]));
   const listed = new Map<string, ReturnType<typeof findListedPrices>>();
 
-  /** A model's entry in the list, looked up once. A list that fails to load must not cost an answer. */
+  /** Looks a model up once and caches the result. A failure to load the price list must not fail the answer. */
   const lookUp = (provider: string, model: string) => {
     const key = `${provider}:${model}`;
     if (listed.size >= MAX_CACHED_PRICES) listed.clear();
@@ -32,7 +32,7 @@ export function createPricer(settings: Pick<Settings, 'prices'>): Pricer {
   };
 
   return {
-    /** An override wins, and may be 0. */
+    /** A user's override takes priority over the list, even when it is 0. */
     async costOf(provider, model, { inputTokens, outputTokens, cachedInputTokens = 0 }) {
       if (inputTokens === undefined || outputTokens === undefined) return undefined;
       let price: Price | undefined = overrides.get(normalizeKey(`${provider}:${model}`));
@@ -46,17 +46,16 @@ export function createPricer(settings: Pick<Settings, 'prices'>): Pricer {
         (inputTokens - cached) * price.input +
         cached * (price.cachedInput ?? price.input) +
         outputTokens * price.output;
-      // Rounded far below a token's price, to be rid of binary noise such as 0.30000000000000004.
+      // Rounding far below the price of one token removes floating-point noise such as 0.30000000000000004.
       return Math.round(millionths * 1e6) / 1e12;
     },
-    /** Any look-up loads the list. */
     warm() {
       void lookUp('openai', '');
     },
   };
 }
 
-/** `provider:model` in lower case, with the long prefix. */
+/** Converts `provider:model` to lower case, and expands a short provider prefix to the full name. */
 function normalizeKey(key: string): string {
   return key
     .toLowerCase()
