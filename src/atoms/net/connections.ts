@@ -5,11 +5,11 @@ import type { Settings } from '../settings/types.js';
 import { codeOf, JustPromptError, messageOf } from '../shared/errors.js';
 import { type ProxyServer, proxyFor } from './proxy.js';
 
-/** A request, ready for the wire. */
+/** A request that is ready to send. */
 export interface OutgoingRequest {
   url: URL;
   method: string;
-  /** By lower-case name. */
+  /** Header names are in lower case. */
   headers: Record<string, string>;
   body?: Uint8Array;
   signal?: AbortSignal;
@@ -17,15 +17,15 @@ export interface OutgoingRequest {
 
 const AGENT_OPTIONS: AgentOptions = {
   keepAlive: true,
-  // TCP probes keep a router from forgetting a connection while a model thinks in silence.
+  // TCP keep-alive probes stop a router from dropping the connection while a model thinks silently.
   keepAliveMsecs: 30_000,
-  // Closes idle connections only; one in use is left alone.
+  // This timeout closes only idle connections, never one that is in use.
   timeout: 60_000,
-  // Node's 250 ms gives up on an address that is merely far away.
+  // Node's default of 250 ms gives up too early on a distant server.
   autoSelectFamilyAttemptTimeout: 1000,
 };
 
-/** Makes the pool for plain connections, for TLS ones, or for tunnels through a proxy. */
+/** Creates the connection pool for HTTP, for HTTPS, or for tunnels through a proxy. */
 async function createAgent(protocol: string, tunnel?: ProxyServer): Promise<Agent> {
   if (tunnel) {
     const { TunnelAgent } = await import('./tunnel-agent.js');
@@ -35,32 +35,34 @@ async function createAgent(protocol: string, tunnel?: ProxyServer): Promise<Agen
   return new Agent(AGENT_OPTIONS);
 }
 
-/** Where a request goes. Plain HTTP is handed to its proxy whole; HTTPS keeps its address, and the agent tunnels. */
+/**
+ * Returns where to send a request. Plain HTTP goes to the proxy with an absolute URL, while HTTPS keeps its own address
+ * and is tunnelled by the agent.
+ */
 function addressOf({ url, headers }: OutgoingRequest, proxy?: ProxyServer): RequestOptions {
   const direct = urlToHttpOptions(url);
   if (url.protocol === 'https:') return { ...direct, defaultPort: 443, headers };
   if (!proxy) return { ...direct, headers };
   const via = urlToHttpOptions(proxy.url);
-  // Node would check a TLS proxy's certificate against the `Host` header.
+  // Without this, Node would check an HTTPS proxy's certificate against the `Host` header.
   const tls = { servername: isIP(via.hostname ?? '') ? '' : via.hostname };
   const path = url.origin + direct.path;
   return { ...via, ...tls, auth: direct.auth, path, headers: { ...headers, ...proxy.headers, host: url.host } };
 }
 
-/** Kept-alive connections, direct and through proxies. Idle ones don't hold the process open. */
+/** Pools of keep-alive connections, direct or through proxies. Idle connections don't keep the process running. */
 export class Connections {
   readonly #variables: Settings['variables'];
   readonly #agents = new Map<string, Promise<Agent>>();
-  /** How to end each request that still waits for its reply's head. */
+  /** The abort function of each request that is still waiting for its response headers. */
   readonly #waiting = new Set<() => void>();
   #closed = false;
 
-  /** Takes the variables that name the proxies. */
   constructor(variables: Settings['variables']) {
     this.#variables = variables;
   }
 
-  /** Sends one request, and gives the reply as soon as its head has come. */
+  /** Sends one request, and resolves as soon as the response headers arrive. */
   async send(outgoing: OutgoingRequest): Promise<IncomingMessage> {
     const proxy = proxyFor(outgoing.url, this.#variables);
     const tunnel = outgoing.url.protocol === 'https:' ? proxy : undefined;
@@ -79,17 +81,19 @@ export class Connections {
     }
   }
 
-  /** Drops every connection, and refuses further requests. */
+  /** Closes every connection, and rejects further requests. */
   close(): void {
     this.#closed = true;
     for (const abortRequest of this.#waiting) abortRequest();
-    // An agent that failed to load has no connections, and its request has told of it.
+    // An agent that failed to load has no connections, and its request has already reported the error.
     for (const agent of this.#agents.values()) {
       agent.then((loaded) => loaded.destroy()).catch(() => {});
     }
   }
 
-  /** Writes a request; if the kept-alive connection turns out dead, writes a GET once more on a new one. */
+  /**
+   * Sends a request. If a reused keep-alive connection turns out to be dead, a GET is retried once on a new connection.
+   */
   #exchange(
     outgoing: OutgoingRequest,
     address: RequestOptions,
@@ -103,12 +107,12 @@ export class Connections {
       if (this.#closed) throw new Error('The HTTP client is closed');
       const options = { ...address, method, agent, abortSignal: tunnel?.signal };
       const sent = request(options);
-      /** Ends the request, whether it is connecting, writing or waiting. */
+      /** Aborts the request, whether it is connecting, writing or waiting. */
       const abortRequest = () => {
         tunnel?.abort();
         sent.destroy(new Error('The request was given up'));
       };
-      /** Stops watching; says whether this was the first outcome. */
+      /** Removes the listeners, and returns whether the request was still pending. */
       const settle = () => {
         signal?.removeEventListener('abort', abortRequest);
         return this.#waiting.delete(abortRequest);
@@ -117,7 +121,7 @@ export class Connections {
       signal?.addEventListener('abort', abortRequest);
       sent.on('response', (reply) => {
         settle();
-        // It closes the connection after every stream, though it says that it keeps it.
+        // llama.cpp closes the connection after every stream, even though it announces keep-alive.
         if (reply.headers.server === 'llama.cpp') sent.shouldKeepAlive = false;
         resolve(reply);
       });
@@ -125,13 +129,14 @@ export class Connections {
         if (!settle()) return;
         const stale = mayRetry && sent.reusedSocket && ['ECONNRESET', 'EPIPE'].includes(codeOf(error) ?? '');
         if (!stale) return reject(error);
-        // The others that sat idle as long are likely dead too.
+        // The other idle connections are probably dead too.
         for (const socket of Object.values(agent.freeSockets).flat()) socket?.destroy();
-        // Anything else may have arrived and be charged for, so only the router, which counts and logs it, sends it again.
+        // Any other method may have reached the provider and been charged for. Only the router may retry it, because it
+        // counts and logs each attempt.
         if (method !== 'GET') return reject(error);
         resolve(this.#exchange(outgoing, address, agent, tunnel, false));
       });
-      // A reply that Node takes for a change of protocol ends the request with neither of those events.
+      // If Node treats the response as a protocol upgrade, it emits neither `response` nor `error`.
       sent.on('close', () => settle() && reject(new Error('The connection closed without a reply')));
       sent.end(body);
     });

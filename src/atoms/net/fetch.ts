@@ -1,34 +1,33 @@
 import type { Settings } from '../settings/types.js';
 
-/** A `fetch` with connections of its own. */
+/** A `fetch` with its own connection pools. */
 export interface HttpClient {
   fetch: typeof fetch;
-  /** Drops every connection; calls under way and later ones fail. */
+  /** Closes every connection. Running calls and later calls fail. */
   close(): Promise<void>;
 }
 
-/** Loads the HTTP stack, which a server that is only asked for its tools never needs. */
+/** Loads the HTTP modules on first use, since a server that only lists its tools never needs them. */
 async function load(variables: Settings['variables']) {
   const [{ Connections }, { request }] = await Promise.all([import('./connections.js'), import('./request.js')]);
   return { connections: new Connections(variables), request };
 }
 
 /**
- * Makes the `fetch` that every SDK gets. Node's own ignores proxy variables, gives up after 300 s of silence,
- * and passes `x-api-key` on to wherever a redirect points.
+ * Creates the `fetch` that every SDK uses. Node's built-in one ignores proxy variables, times out after 300 s of
+ * silence, and forwards `x-api-key` to the target of any redirect.
  */
 export function createHttpClient(settings: Pick<Settings, 'variables'>): HttpClient {
   let loading: ReturnType<typeof load> | undefined;
   let closed = false;
   return {
-    /** Sends a request as the standard `fetch` does, and fails as it does. */
+    /** Behaves like the standard `fetch`, and throws the same errors. */
     async fetch(input, init) {
       loading ??= load(settings.variables);
       const { connections, request } = await loading;
       if (closed) connections.close();
       return request(connections, input, init);
     },
-    /** Drops every connection. */
     async close() {
       closed = true;
       (await loading)?.connections.close();

@@ -1,15 +1,15 @@
 import type { IncomingMessage } from 'node:http';
 import { discard } from './response.js';
 
-/** Room for the largest answer, escaped, in one event. */
+/** Large enough for the biggest allowed answer, JSON-escaped, in a single event. */
 const MAX_LINE_BYTES = 128 * 1024 * 1024;
 
-/** `fetch`'s options, and whether a stream of events may come back as a light response. */
+/** The options of `fetch`. With `light`, an event stream may be returned as a `lightResponse`. */
 export type LightInit = RequestInit & { light?: boolean };
 
 /**
- * As much of a `Response` as the SDKs use to read a stream: a body that is iterated, or read through a reader. A real
- * one, with its web stream, is among the largest costs of a call.
+ * Creates a minimal `Response` with only what the SDKs need for streaming: a body that can be iterated or read through
+ * a reader. A real `Response` with its web stream is one of the largest CPU costs of a call.
  */
 export function lightResponse(chunks: AsyncGenerator<Uint8Array>, contentType = 'text/event-stream'): Response {
   const reader = { read: () => chunks.next(), cancel: () => chunks.return(undefined), releaseLock: () => {} };
@@ -18,18 +18,21 @@ export function lightResponse(chunks: AsyncGenerator<Uint8Array>, contentType = 
   return { ok: true, status: 200, url: '', headers, body } as unknown as Response;
 }
 
-/** A reply's bytes as they come, with all that came before a break. It heeds the signal even if it is never read. */
+/**
+ * Yields a response body's chunks, including all that arrived before a connection error. An abort releases the response
+ * even if it is never read.
+ */
 export function bodyChunks(reply: IncomingMessage, signal?: AbortSignal): AsyncGenerator<Uint8Array> {
   let ended = false;
   let streamError: Error | undefined;
   let wake: (() => void) | undefined;
-  /** Stops reading, for a cause or at the end. */
+  /** Marks the stream as ended, with an error if there is a cause. */
   const stop = (cause?: Error) => {
     ended = true;
     streamError ??= cause && new TypeError('terminated', { cause });
     wake?.();
   };
-  /** Gives the reply up. */
+  /** Releases the response without reading the rest. */
   const drop = () => {
     signal?.removeEventListener('abort', drop);
     reply.removeAllListeners('readable');
@@ -42,7 +45,10 @@ export function bodyChunks(reply: IncomingMessage, signal?: AbortSignal): AsyncG
     .on('end', stop)
     .on('error', stop);
 
-  /** The SDKs search all that they hold again for each piece, so a long line reaches them in one. */
+  /**
+   * Buffers chunks until a line break. The SDKs rescan their whole buffer for each chunk, so a long line in many chunks
+   * would be slow.
+   */
   async function* readChunks(): AsyncGenerator<Uint8Array> {
     let pending: Buffer[] = [];
     let bytes = 0;

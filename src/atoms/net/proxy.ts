@@ -4,16 +4,16 @@ import { JustPromptError } from '../shared/errors.js';
 import { isLoopback } from '../shared/loopback.js';
 import { percentDecoded } from '../shared/utils.js';
 
-/** A proxy, as a variable names it. */
+/** A proxy configured by an environment variable. */
 export interface ProxyServer {
-  /** Its address, without credentials. */
+  /** The proxy's URL, without credentials. */
   url: URL;
-  /** Its credentials, if it has any. */
+  /** The `Proxy-Authorization` header, if the URL had credentials. */
   headers: Record<string, string>;
   variable: string;
 }
 
-/** A variable in either case; lower case wins, as in curl. */
+/** Reads a variable in lower or upper case. Lower case takes priority, as in curl. */
 function readVariable(
   variables: Settings['variables'],
   upperName: string,
@@ -23,7 +23,7 @@ function readVariable(
     .find(({ value }) => value);
 }
 
-/** Whether a host is an address within a range such as `10.0.0.0/8`. */
+/** Whether a host is an IP address within a CIDR range such as `10.0.0.0/8`. */
 function inRange(host: string, address: string, bits: number): boolean {
   const version = isIP(address);
   if (!version || version !== isIP(host) || bits > (version === 4 ? 32 : 128)) return false;
@@ -33,7 +33,10 @@ function inRange(host: string, address: string, bits: number): boolean {
   return range.check(host, family);
 }
 
-/** Whether one entry of `NO_PROXY` covers a URL: `*`, a range, or a host and its subdomains, with or without a port. */
+/**
+ * Whether one `NO_PROXY` entry matches a URL. An entry is `*`, a CIDR range, or a host (including its subdomains) with
+ * an optional port.
+ */
 function matchesNoProxy(entry: string, url: URL): boolean {
   if (entry === '*') return true;
   const host = url.hostname.replace(/^\[|[\].]$/g, '');
@@ -45,7 +48,7 @@ function matchesNoProxy(entry: string, url: URL): boolean {
   return host === name || host.endsWith(`.${name}`);
 }
 
-/** Reads a proxy's address. The message never quotes it, since it may hold a password. */
+/** The error message never quotes the value, because it may contain a password. */
 function parseProxy(variable: string, value: string): ProxyServer {
   const address = value.includes('://') ? value : `http://${value}`;
   if (!/^https?:/i.test(address) || !URL.canParse(address)) {
@@ -58,10 +61,10 @@ function parseProxy(variable: string, value: string): ProxyServer {
   return { url: new URL(origin), headers, variable };
 }
 
-/** The proxy that a URL goes through, if any. */
+/** Returns the proxy to use for a URL, or undefined for a direct connection. */
 export function proxyFor(url: URL, variables: Settings['variables']): ProxyServer | undefined {
   const setting = readVariable(variables, url.protocol === 'https:' ? 'HTTPS_PROXY' : 'HTTP_PROXY');
-  // A connection to the unspecified address reaches this machine too.
+  // `0.0.0.0` and `[::]` also connect to this machine, so they bypass the proxy like loopback does.
   if (!setting || isLoopback(url.hostname) || ['0.0.0.0', '[::]'].includes(url.hostname)) return undefined;
   const exempt = (readVariable(variables, 'NO_PROXY')?.value ?? '').toLowerCase().split(/[\s,]+/);
   return exempt.some((entry) => entry && matchesNoProxy(entry, url))

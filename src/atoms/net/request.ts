@@ -7,13 +7,16 @@ type Input = Parameters<typeof fetch>[0];
 const REDIRECT_STATUSES = [301, 302, 303, 307, 308];
 const MAX_REDIRECTS = 20;
 
-/** All that another origin may see. Providers name their key's header as they like, so the rest stays behind. */
+/**
+ * The only headers that are forwarded on a redirect to another origin. This is an allowlist because any other header
+ * might carry an API key.
+ */
 const CROSS_ORIGIN_HEADERS = ['accept', 'accept-encoding', 'content-type', 'if-range', 'range', 'user-agent'];
 
-/** Replies come uncompressed: a compressor would hold back a stream's small pieces. */
+/** We ask for uncompressed responses, because compression would buffer a stream's small chunks. */
 const DEFAULT_HEADERS = { accept: '*/*', 'accept-encoding': 'identity', 'user-agent': 'just-prompt' };
 
-/** Headers in any of their forms, by lower-case name and over the defaults. */
+/** Converts any form of headers to an object with lower-case names, merged over the defaults. */
 function headersOf(given: RequestInit['headers']): Record<string, string> {
   const pairs = Array.isArray(given) || given instanceof Headers ? given : Object.entries(given ?? {});
   const headers: Record<string, string> = { ...DEFAULT_HEADERS };
@@ -21,7 +24,9 @@ function headersOf(given: RequestInit['headers']): Record<string, string> {
   return headers;
 }
 
-/** Reads `fetch`'s arguments. The usual call, with text or no body, is spared the cost of a `Request`. */
+/**
+ * Normalises the arguments of `fetch`. The common case, a string body or none, avoids the cost of creating a `Request`.
+ */
 async function prepare(input: Input, init: RequestInit): Promise<OutgoingRequest> {
   const { body, method = 'GET' } = init;
   const signal = init.signal ?? (input instanceof Request ? input.signal : undefined);
@@ -34,7 +39,7 @@ async function prepare(input: Input, init: RequestInit): Promise<OutgoingRequest
   return { url: new URL(whole.url), method: whole.method, headers: headersOf(whole.headers), body: bytes, signal };
 }
 
-/** The request that a redirect asks for. */
+/** Builds the request that follows a redirect. */
 function redirected(outgoing: OutgoingRequest, status: number, location: string): OutgoingRequest {
   const url = new URL(location, outgoing.url);
   const becomesGet = status === 303 ? outgoing.method !== 'HEAD' : status < 303 && outgoing.method === 'POST';
@@ -45,7 +50,7 @@ function redirected(outgoing: OutgoingRequest, status: number, location: string)
   return becomesGet ? { ...next, method: 'GET', body: undefined } : next;
 }
 
-/** Does what `fetch` does, over these connections. */
+/** Implements `fetch` on the given connection pools. */
 export async function request(connections: Connections, input: Input, init: LightInit = {}): Promise<Response> {
   let outgoing = await prepare(input, init);
   const redirect = init.redirect ?? (input instanceof Request ? input.redirect : 'follow');
@@ -67,7 +72,7 @@ export async function request(connections: Connections, input: Input, init: Ligh
     }
   } catch (cause) {
     outgoing.signal?.throwIfAborted();
-    // The SDKs know a failed connection by these words.
+    // The SDKs recognise a connection failure by this exact message.
     throw new TypeError('fetch failed', { cause });
   }
 }

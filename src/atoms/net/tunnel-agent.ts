@@ -2,20 +2,23 @@ import type { ClientRequest } from 'node:http';
 import type { Socket } from 'node:net';
 import { HttpsProxyAgent, type HttpsProxyAgentOptions } from 'https-proxy-agent';
 
-/** A request's options, with what tells that it was given up. */
+/** The request options, plus a signal that fires when the request is aborted. */
 type Options = Parameters<HttpsProxyAgent<string>['connect']>[1] & { abortSignal?: AbortSignal };
 
-/** Reaches HTTPS servers through a proxy, and adds to its library that a tunnel can be given up half made. */
+/** Tunnels HTTPS through a proxy. Unlike its base class, it can abort a tunnel that is still being opened. */
 export class TunnelAgent extends HttpsProxyAgent<string> {
-  /** Fixes the protocol, which the library would guess from a stack trace. */
+  /** Sets the protocol explicitly, because the library would otherwise guess it from a stack trace. */
   constructor(proxy: URL, options: HttpsProxyAgentOptions<string>) {
     super(proxy, options);
     this.protocol = 'https:';
   }
 
-  /** Opens a tunnel. A proxy's refusal is thrown, where the library would pass it off as the server's reply. */
+  /**
+   * Opens a tunnel, and throws if the proxy refuses. The library would present that refusal as the server's own
+   * response.
+   */
   override async connect(request: ClientRequest, { abortSignal, ...options }: Options): Promise<Socket> {
-    // The finished tunnel outlives its first request, so it can't take that request's signal.
+    // An open tunnel outlives its first request, so it needs its own signal instead of that request's.
     const opening = new AbortController();
     const abortOpening = opening.abort.bind(opening);
     abortSignal?.throwIfAborted();
@@ -25,7 +28,7 @@ export class TunnelAgent extends HttpsProxyAgent<string> {
       status = reply.statusCode;
     });
     try {
-      // The library reads these before its first pause, so requests can't take each other's signal.
+      // The library reads `connectOpts` before its first `await`, so concurrent requests can't get each other's signal.
       this.connectOpts = { ...this.connectOpts, signal: opening.signal };
       const socket = await super.connect(request, options);
       if (status === 200) return socket;
