@@ -1,10 +1,10 @@
-/** A queue from a writer that never waits to one reader. */
+/** An unbounded queue with one asynchronous reader. Writing never blocks. */
 export class AsyncQueue<Item> {
   private readonly items: Item[] = [];
   private ended = false;
   private wake?: () => void;
 
-  /** How many items wait, besides those that the reader has taken. */
+  /** The number of items that the reader has not taken yet. */
   get size(): number {
     return this.items.length;
   }
@@ -15,13 +15,13 @@ export class AsyncQueue<Item> {
     this.wake?.();
   }
 
-  /** Ends the queue; what it holds is still read. */
+  /** Ends the queue. The items that are already queued can still be read. */
   end(): void {
     this.ended = true;
     this.wake?.();
   }
 
-  /** Gives all that has come since the reader last asked, until the end. */
+  /** Yields all items queued since the previous batch, until the queue ends. */
   async *batches(): AsyncGenerator<Item[]> {
     while (this.items.length > 0 || !this.ended) {
       if (this.items.length > 0) yield this.items.splice(0);

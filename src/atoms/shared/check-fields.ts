@@ -1,14 +1,13 @@
 import { JustPromptError } from './errors.js';
 
-/** Whether a value is an object with fields, and no list or promise. */
+/** Whether a value is an object, excluding arrays and promises. */
 function isRecord(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value) && !(value instanceof Promise);
 }
 
-/** Whether a value is a string. */
 const isText = (value: unknown) => typeof value === 'string';
 
-/** What a field can hold: how to ask for it, and how to tell. */
+/** Each kind of field, with its description for error messages and its type check. */
 const KINDS = {
   any: ['anything', () => true],
   text: ['a string', isText],
@@ -26,10 +25,10 @@ const KINDS = {
   ],
 } satisfies Record<string, [wanted: string, fits: (value: unknown) => boolean]>;
 
-/** What each field of a type holds. */
+/** Maps each field of a type to the kind of value that it holds. */
 export type Fields<Type> = Record<keyof Type, keyof typeof KINDS>;
 
-/** Refuses a value of the wrong kind. */
+/** Throws if a value is not of the given kind. */
 export function checkValue(name: string, value: unknown, kind: keyof typeof KINDS): void {
   const [wanted, fits] = KINDS[kind];
   if (fits(value)) return;
@@ -39,8 +38,8 @@ export function checkValue(name: string, value: unknown, kind: keyof typeof KIND
 }
 
 /**
- * Refuses what the compiler would, for programs that have none. A misspelt field that is passed over in silence could
- * send a prompt to another provider, or leave an answer unchecked.
+ * Checks at run time what TypeScript would check, for callers in plain JavaScript. Silently ignoring a misspelt field
+ * could send a prompt to the wrong provider, or leave an answer unvalidated.
  */
 export function checkFields<Type>(
   owner: string,

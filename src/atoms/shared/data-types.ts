@@ -7,7 +7,7 @@ export const EFFORTS = ['none', 'minimal', 'low', 'medium', 'high', 'xhigh', 'ma
 /** How hard a model should think. */
 export type Effort = (typeof EFFORTS)[number];
 
-/** A model string's suffix: an effort, or a thinking budget in tokens. */
+/** The reasoning setting from a model string's suffix: an effort, or a thinking budget in tokens. */
 export type Reasoning = { effort: Effort } | { budget: number };
 
 /** Plain text in a message. */
@@ -30,11 +30,11 @@ export interface FilePart {
 export interface ToolCall {
   id: string;
   name: string;
-  /** JSON text as the model wrote it, which need not be valid. */
+  /** The arguments as the model wrote them, which may not be valid JSON. */
   arguments: string;
 }
 
-/** What a tool gave back for one call. */
+/** The result of one tool call. */
 export interface ToolResult {
   /** The id of the call that this answers. */
   id: string;
@@ -43,11 +43,14 @@ export interface ToolResult {
   isError?: boolean;
 }
 
-/** What a provider must get back unchanged with its own turn (signatures, reasoning), and no other provider may see. */
+/**
+ * Data such as signatures or reasoning that must be sent back unchanged to the provider that produced it, and never to
+ * another provider.
+ */
 export interface Replay {
   provider: string;
   data: unknown;
-  /** The run that it came from, where a later request must find it again. */
+  /** The run that produced the data, set when a later request needs to look it up. */
   runId?: string;
 }
 
@@ -57,40 +60,40 @@ export type Message =
   | { role: 'assistant'; text: string; toolCalls?: ToolCall[]; replay?: Replay }
   | { role: 'tool'; results: ToolResult[] };
 
-/** A tool as a model is told of it. */
+/** The description of a tool that is sent to a model. */
 export interface ToolSpec {
   name: string;
   description?: string;
   parameters: JsonSchema;
 }
 
-/** Images to draw. */
+/** Settings for generating images. */
 export interface ImageSettings {
   type: 'image';
   /** `WIDTHxHEIGHT` in pixels, or `auto`. */
   size?: string;
   count?: number;
-  /** `low`, `medium`, `high`, or another word that the model takes. */
+  /** `low`, `medium`, `high`, or another value that the model accepts. */
   quality?: string;
   /** `png`, `jpeg` or `webp`. */
   format?: string;
 }
 
-/** Text to read aloud. */
+/** Settings for generating speech. */
 export interface SpeechSettings {
   type: 'speech';
   /** One of the provider's own voices. */
   voice?: string;
   /** `mp3`, `opus`, `aac`, `flac`, `wav` or `pcm`. */
   format?: string;
-  /** 1 is the usual pace. */
+  /** The speaking rate, where 1 is normal. */
   speed?: number;
-  /** How to speak, in words. */
+  /** A description of the speaking style. */
   instructions?: string;
 }
 
 /**
- * An image or a recording that a model made.
+ * An image or audio recording that a model generated.
  *
  * @example
  * ```ts
@@ -102,11 +105,11 @@ export interface Media {
   mediaType: string;
   /** The bytes, in base64. */
   data: string;
-  /** Where it was saved, if it was. */
+  /** The path of the file, if it was saved. */
   file?: string;
 }
 
-/** What is asked, whichever model gets it. A setting that is absent is not sent. */
+/** A request that is independent of any model. Settings that are undefined are not sent. */
 export interface Question {
   system?: string;
   messages: Message[];
@@ -115,18 +118,18 @@ export interface Question {
   topP?: number;
   stop?: string[];
   seed?: number;
-  /** For a model whose string has no suffix. */
+  /** Used only if the model string has no reasoning suffix. */
   reasoning?: Reasoning;
   /** The answer must be JSON of this shape. The root is an object; `{ type: 'object' }` alone asks for any object. */
   schema?: JsonSchema;
   tools?: ToolSpec[];
   toolChoice?: 'auto' | 'none' | 'required' | { name: string };
-  /** Asks for images or speech in place of text; the prompt is the last user message. */
+  /** Requests images or speech instead of text. The prompt is the last user message. */
   media?: ImageSettings | SpeechSettings;
 }
 
 /**
- * Tokens used. What a provider doesn't report is absent, never 0.
+ * Token usage. A count that the provider doesn't report is undefined, never 0.
  *
  * @example
  * ```ts

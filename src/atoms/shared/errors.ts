@@ -1,7 +1,7 @@
 import type { RunReport } from './report.js';
 
 /**
- * What went wrong, as a program can act on it.
+ * The category of an error, for programs to branch on.
  *
  * @example
  * ```ts
@@ -35,27 +35,27 @@ export type ErrorKind =
   | 'interrupted'
   | 'internal';
 
-/** An error as a plain value, fit for a result or the run log. */
+/** An error as plain data, for use in results and the run log. */
 export interface Failure {
   kind: ErrorKind;
   message: string;
 }
 
-/** The parts of a question that a model may refuse, and that the router can then do without. */
+/** The settings that a model may reject, and that the router can then retry without. */
 export type Refusable = 'temperature' | 'topP' | 'stop' | 'seed' | 'reasoning' | 'schema' | 'tools';
 
-/** What else is known of an error. */
+/** Optional details of a `JustPromptError`. */
 export interface ErrorDetails {
-  /** The provider asked for this pause before the next attempt. */
+  /** How long the provider asked us to wait before retrying. */
   retryAfterMs?: number;
-  /** The provider refused this part of the question, and may answer without it. */
+  /** The setting that the provider rejected. The request may succeed without it. */
   refused?: Refusable;
   run?: RunReport;
   cause?: unknown;
 }
 
 /**
- * Every expected failure. Its message gives the cause and the next step.
+ * The error class for every expected failure. Its message gives the cause and the next step.
  *
  * @example
  * ```ts
@@ -71,10 +71,9 @@ export class JustPromptError extends Error {
   readonly kind: ErrorKind;
   readonly retryAfterMs?: number;
   readonly refused?: Refusable;
-  /** What an LLM function or a workflow had done when it failed. */
+  /** What an LLM function or workflow had done before it failed. */
   readonly run?: RunReport;
 
-  /** Makes an error of a kind. */
   constructor(kind: ErrorKind, message: string, details: ErrorDetails = {}) {
     super(message, details.cause === undefined ? undefined : { cause: details.cause });
     this.kind = kind;
@@ -84,10 +83,10 @@ export class JustPromptError extends Error {
   }
 }
 
-/** The message of anything thrown. */
+/** Returns the message of any thrown value. */
 export function messageOf(error: unknown): string {
   if (typeof error !== 'object' || error === null) return String(error);
-  // Clients of databases and APIs throw plain objects.
+  // Some database and API clients throw plain objects.
   const { message } = error as { message?: unknown };
   if (typeof message === 'string') return message;
   try {
@@ -97,13 +96,13 @@ export function messageOf(error: unknown): string {
   }
 }
 
-/** The system's code of anything thrown, such as `ENOENT`. */
+/** Returns the system error code of a thrown value, such as `ENOENT`. */
 export function codeOf(error: unknown): string | undefined {
   const code = (error as { code?: unknown } | null | undefined)?.code;
   return typeof code === 'string' ? code : undefined;
 }
 
-/** Anything thrown, as a plain failure; what we didn't foresee is `internal`. */
+/** Converts any thrown value to a `Failure`. Unexpected errors get the kind `internal`. */
 export function toFailure(error: unknown): Failure {
   return { kind: error instanceof JustPromptError ? error.kind : 'internal', message: messageOf(error) };
 }

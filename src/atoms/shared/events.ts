@@ -1,40 +1,45 @@
 import type { FinishReason, JsonSchema, Media, Message, Replay, ToolCall, Usage } from './data-types.js';
 import type { Failure } from './errors.js';
 
-/** The process that is making a run, by which a reader tells a slow call from a dead one. */
+/** Identifies the process that executes a run, so that readers can tell a slow call from a crashed process. */
 interface Writer {
   host: string;
   pid: number;
 }
 
-/** What every event carries. */
+/** The fields that every event has. */
 export interface EventHeader {
   runId: string;
-  /** The place among its run's stored events, from 0; a live-only event has that of the next stored one. */
+  /**
+   * The event's index among its run's stored events, from 0. A live-only event has the index of the next stored event.
+   */
   seq: number;
   /** Milliseconds since 1970. */
   time: number;
-  /** The slot's index, on the events of one call. */
+  /** The index of the slot, if the event belongs to one model's call. */
   slot?: number;
   callId?: string;
-  /** The `callId` of the call that began this run; where its tool did, then `/` and the tool call's `id`. */
+  /**
+   * The `callId` of the call that started this run. If one of its tools started it, `/` and the tool call's `id` are
+   * appended.
+   */
   parentId?: string;
 }
 
-/** What happened, for the events that the run log keeps. */
+/** The bodies of the events that are stored in the run log. */
 export type StoredBody =
   | {
       type: 'run-started';
-      /** The use case that began it: `prompt`, `ceo_and_board` and so on. */
+      /** The operation that started the run, such as `prompt` or `ceo_and_board`. */
       kind: string;
-      /** The opening of the prompt, for lists. */
+      /** The start of the prompt, shown in lists of runs. */
       title: string;
-      /** Each slot's model string, as typed. */
+      /** Each slot's model string, as the user typed it. */
       models: string[];
-      /** The model that decides after the others, in the slot that follows theirs. */
+      /** The model that makes the final decision. Its slot comes after those of `models`. */
       ceoModel?: string;
       system?: string;
-      /** The turns that this run adds, without those of the run that it continues. */
+      /** The messages that this run adds, excluding those of the run that it continues. */
       messages: Message[];
       schema?: JsonSchema;
       continues?: string;
@@ -44,9 +49,9 @@ export type StoredBody =
       traceparent?: string;
       writer: Writer;
     }
-  /** A request is sent to `model`, which is `provider:model` with the long prefix. */
+  /** A request was sent to `model`, which is `provider:model` with the provider's full name. */
   | { type: 'model-called'; model: string; purpose: 'answer' | 'correction' | 'repair' }
-  /** That request is over, well or not, and cost this much. */
+  /** The request has ended, successfully or not. The event records its usage and cost. */
   | {
       type: 'model-returned';
       model: string;
@@ -54,15 +59,18 @@ export type StoredBody =
       finish?: FinishReason;
       usage?: Usage;
       costUsd?: number;
-      /** True when it may have been charged for, at a price that we don't know. */
+      /** True if the request may have been charged for, but its price is unknown. */
       unpriced?: boolean;
       cause?: Failure;
     }
   | { type: 'model-retried'; model: string; waitMs: number; cause: Failure }
   | { type: 'model-corrected'; from: string; to: string }
-  /** A chain gave up on `model` and moved on. */
+  /** A fallback chain gave up on `model` and moved to the next one. */
   | { type: 'model-passed-over'; model: string; cause: Failure }
-  /** The text since the last such event of the current request, so that a crash loses seconds at most. */
+  /**
+   * The text received since the current request's previous progress event. It is stored so that a crash loses only a
+   * few seconds of output.
+   */
   | { type: 'model-progress'; text: string }
   | {
       type: 'model-answered';
@@ -73,22 +81,22 @@ export type StoredBody =
       reasoning?: string;
       data?: unknown;
       media?: Media[];
-      /** Calls that the model asked for and that were not run. */
+      /** Tool calls that the model requested and that were not executed. */
       toolCalls?: ToolCall[];
-      /** What must go back to the provider with those calls' results. */
+      /** Data that must be sent back to the provider with the results of those tool calls. */
       replay?: Replay;
-      /** The turns that the call added, where they are more than `text`. */
+      /** The messages that the call added to the conversation, if there is more than just `text`. */
       turns?: Message[];
     }
   | { type: 'model-failed'; model?: string; cause: Failure; ms: number; partialText?: string }
   | { type: 'tool-called'; call: ToolCall }
   | { type: 'tool-returned'; id: string; name: string; content: string; isError?: boolean; ms: number }
   | { type: 'note'; text: string }
-  /** With no `slot`, a file of the run as a whole; with `index`, that one of the slot's `media`. */
+  /** Without `slot`, the file belongs to the whole run. With `index`, it holds that item of the slot's `media`. */
   | { type: 'file-saved'; path: string; index?: number }
   | { type: 'run-ended'; ms: number; answered: number; failed: number };
 
-/** What happened, for the events that only live listeners get. */
+/** The bodies of the events that go only to live listeners and are not stored. */
 export type LiveBody = { type: 'text'; text: string } | { type: 'reasoning'; text: string };
 
 /** An event of the run log. */

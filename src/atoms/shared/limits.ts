@@ -1,6 +1,6 @@
 const MIB = 1024 * 1024;
 
-/** The fixed limits. Past one, a request is refused before it is held in memory or paid for. */
+/** Fixed limits. A request that exceeds one is rejected before it is held in memory or paid for. */
 export const LIMITS = {
   slots: 64,
   modelStringLength: 2000,

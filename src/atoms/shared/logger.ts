@@ -1,21 +1,21 @@
 import { plainText } from './plain-text.js';
 
-/** The log levels, most talkative first. */
+/** The log levels, from most to least verbose. */
 export const LOG_LEVELS = ['debug', 'info', 'warning', 'error', 'critical'] as const;
 
-/** How much is logged. */
+/** The lowest severity that is logged. */
 export type LogLevel = (typeof LOG_LEVELS)[number];
 
-/** Writes a line per message. Only `debug` may hold a prompt's text. */
+/** Writes one line per message. Only `debug` messages may contain prompt text. */
 export type Logger = Record<Exclude<LogLevel, 'critical'>, (message: string) => void>;
 
-/** A logger that writes to stderr, since stdout belongs to answers and to JSON-RPC. */
+/** Creates a logger that writes to stderr, because stdout is reserved for answers and JSON-RPC. */
 export function createLogger(
   level: LogLevel,
   redact: (text: string) => string,
   write: (line: string) => unknown = (line) => process.stderr.write(line),
 ): Logger {
-  /** The writer for one level: silent when that level is below the chosen one. */
+  /** Creates the log function for one level. It does nothing if that level is below the configured one. */
   const at = (own: LogLevel) => (message: string) => {
     if (LOG_LEVELS.indexOf(own) < LOG_LEVELS.indexOf(level)) return;
     write(`just-prompt ${own.toUpperCase()}: ${plainText(redact(message)).replace(/\s*\n\s*/g, ' ')}\n`);

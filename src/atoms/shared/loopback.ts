@@ -1,6 +1,6 @@
 /**
- * Whether a host is this machine, judged by its spelling alone, with no look-up.
- * Give it `URL.hostname`, which has already turned forms such as `0x7f.1` into `127.0.0.1`.
+ * Whether a hostname refers to this machine, judged from its text without a DNS lookup. Pass `URL.hostname`, which has
+ * already normalised forms such as `0x7f.1` to `127.0.0.1`.
  */
 export function isLoopback(hostname: string): boolean {
   const host = hostname.toLowerCase().replace(/^\[(.*)\]$/, '$1');

@@ -1,4 +1,7 @@
-/** Text that a terminal shows and can't obey: control characters other than tab and newline become visible signs. */
+/**
+ * Makes text safe to print to a terminal, by replacing control characters other than tab and newline with visible
+ * symbols. Carriage returns are removed.
+ */
 export function plainText(text: string): string {
   return text.replace(/[^\P{Cc}\t\n]/gu, (character) => {
     const code = character.charCodeAt(0);

@@ -1,7 +1,7 @@
 import type { FinishReason, Usage } from './data-types.js';
 
 /**
- * One call of a tool, and what came of it.
+ * One tool call and its outcome.
  *
  * @example
  * ```ts
@@ -11,12 +11,12 @@ import type { FinishReason, Usage } from './data-types.js';
 export interface ToolUse {
   id: string;
   name: string;
-  /** The validated arguments; where they were not valid, the model's text. */
+  /** The validated arguments, or the model's raw text if they were invalid. */
   input: unknown;
-  /** The whole result, also where the model saw only some fields. */
+  /** The full result, even if the model was shown only some of its fields. */
   result?: unknown;
   error?: string;
-  /** Absent on a call that was not run. */
+  /** The duration, which is undefined if the call was not executed. */
   ms?: number;
 }
 
@@ -34,7 +34,7 @@ export interface Step {
 }
 
 /**
- * What a run of an LLM function did and cost. What is unknown is absent.
+ * What one run of an LLM function did and what it cost. Unknown values are undefined.
  *
  * @example
  * ```ts
@@ -44,17 +44,17 @@ export interface Step {
  * ```
  */
 export interface RunReport {
-  /** Absent where the call was refused before it began. */
+  /** Undefined if the call was rejected before the run started. */
   runId?: string;
-  /** As typed. */
+  /** The model string as the user typed it. */
   model?: string;
-  /** `provider:model`, with the long prefix. */
+  /** `provider:model`, with the provider's full name. */
   resolvedModel?: string;
-  /** The answer as the model wrote it, or as much as it had written. */
+  /** The answer as the model wrote it, which may be partial. */
   text?: string;
   reasoning?: string;
   finish?: FinishReason;
-  /** With that of the runs nested in this one, as is `costUsd`. */
+  /** Includes the usage of nested runs, as `costUsd` does. */
   usage?: Usage;
   costUsd?: number;
   ms?: number;

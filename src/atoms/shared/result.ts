@@ -2,7 +2,7 @@ import type { FinishReason, Media, ToolCall, Usage } from './data-types.js';
 import type { Failure } from './errors.js';
 
 /**
- * What became of one model string. What is unknown is absent.
+ * The outcome for one model string. Unknown values are undefined.
  *
  * @example
  * ```ts
@@ -12,52 +12,52 @@ import type { Failure } from './errors.js';
  * ```
  */
 export interface SlotResult {
-  /** As typed. */
+  /** The model string as the user typed it. */
   model: string;
-  /** `provider:model`, with the long prefix. */
+  /** `provider:model`, with the provider's full name. */
   resolvedModel?: string;
-  /** On the slot of a board's CEO, which follows the members'. */
+  /** Set on the result of a board's CEO, which comes after the members' results. */
   role?: 'ceo';
   status: 'ok' | 'error' | 'pending';
   /** The whole answer. */
   text?: string;
-  /** The answer as validated JSON, under a schema. */
+  /** The answer as validated JSON, if a schema was given. */
   data?: unknown;
-  /** The images or the recording that were asked for; `text` then describes them. */
+  /** The generated images or audio. `text` then describes them. */
   media?: Media[];
   reasoning?: string;
-  /** The calls that the model asked for, and that were not run. */
+  /** Tool calls that the model requested and that were not executed. */
   toolCalls?: ToolCall[];
   finish?: FinishReason;
   ms?: number;
-  /** Of all the slot's requests: corrections, retries and repairs too. */
+  /** The total over all of the slot's requests, including name corrections, retries and repairs. */
   usage?: Usage;
   costUsd?: number;
   notes: string[];
   error?: Failure;
-  /** What a failed or pending call has written. */
+  /** The text received so far from a failed or pending call. */
   partialText?: string;
-  /** The models of a chain that were given up on. */
+  /** The models of a fallback chain that were tried first and failed. */
   failedBefore?: { model: string; error: Failure }[];
   file?: string;
 }
 
-/** A run as it stands. */
+/** The current state of a run. */
 export interface RunResult {
   runId: string;
-  /** Per slot, its answer, or a line that says that it failed or is pending. */
+  /** For each slot, its answer, or a line saying that it failed or is pending. */
   responses: string[];
   results: SlotResult[];
   /** Notes on the run as a whole. */
   notes: string[];
   usage?: Usage;
-  /** The sum of the known prices; `unpriced` names the models that it leaves out. */
+  /** The sum of the known costs. `unpriced` lists the models whose cost is not included. */
   costUsd?: number;
   unpriced?: string[];
-  /** Under a schema, for each top-level field: the values given, and who gave each. */
+  /** If a schema was given, the distinct values of each top-level field and the models that gave them. */
   agreement?: Record<string, { value: unknown; models: string[] }[]>;
-  /** Of a run that saves files: those written so far. */
+  /** The files written so far, if the run saves files. */
   filePaths?: string[];
-  /** Of a board, once its CEO has answered. */
+  /** The CEO's answer, if the run is a board and the CEO has answered. */
   decision?: string;
 }

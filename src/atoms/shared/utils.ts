@@ -2,7 +2,7 @@ import { EFFORTS, type Question, type Reasoning } from './data-types.js';
 import { JustPromptError } from './errors.js';
 
 /**
- * Splits `provider:model` at the first colon. The prefix comes back in lower case, and neither part has outer spaces.
+ * Splits `provider:model` at the first colon. Both parts are trimmed, and the provider is converted to lower case.
  *
  * @example
  * ```ts
@@ -20,7 +20,10 @@ export function splitProviderAndModel(modelString: string): [provider: string, m
   );
 }
 
-/** A name without the effort or budget that it ends in. Only the provider's list can tell that an ending is no suffix. */
+/**
+ * Splits a trailing effort or budget, such as `:high` or `:4k`, from a model name. The ending may really be part of the
+ * name, which only the provider's model list can show.
+ */
 export function splitSuffix(name: string): { name: string; reasoning?: Reasoning } {
   const colon = name.lastIndexOf(':');
   const stem = name.slice(0, Math.max(colon, 0)).trim();
@@ -42,23 +45,23 @@ export function offersTools({ tools, toolChoice }: Question): boolean {
   return Boolean(tools?.length) && toolChoice !== 'none';
 }
 
-/** The start of a text, at most `length` units long, that doesn't end in half a character. */
+/** Returns the first `length` UTF-16 code units of a text at most, without splitting a surrogate pair. */
 export function head(text: string, length: number): string {
   const last = text.charCodeAt(length - 1);
   return text.slice(0, Math.max(0, last >= 0xd800 && last < 0xdc00 && length < text.length ? length - 1 : length));
 }
 
-/** A text cut to a length, with a mark where it was cut. */
+/** Truncates a text to a length, and ends it with an ellipsis if it was cut. */
 export function shorten(text: string, length: number): string {
   return text.length <= length ? text : `${head(text, length - 1)}…`;
 }
 
-/** Text that stays text inside an XML element. */
+/** Escapes text for use inside an XML element. */
 export function escapeXml(text: string): string {
   return text.replaceAll('&', '&amp;').replaceAll('<', '&lt;').replaceAll('>', '&gt;');
 }
 
-/** Text with its percent escapes decoded. One with a bare `%` was never encoded, and stays as typed. */
+/** Decodes percent escapes. Text with an invalid escape is assumed not to be encoded, and is returned unchanged. */
 export function percentDecoded(text: string): string {
   try {
     return decodeURIComponent(text);
@@ -67,10 +70,10 @@ export function percentDecoded(text: string): string {
   }
 }
 
-/** The same object without its undefined fields, since what is unknown is absent. */
+/** Returns a copy of an object without its undefined fields. */
 export function compact<T extends object>(object: T): T {
   const copy = {} as T;
-  // Every event and result comes through here, and a loop is several times quicker than `Object.fromEntries`.
+  // This runs for every event and result, and a loop is several times faster than `Object.fromEntries`.
   for (const name of Object.keys(object) as (keyof T)[]) {
     const value = object[name];
     if (value === undefined) continue;

@@ -1,24 +1,24 @@
 import { JustPromptError } from './errors.js';
 import { shorten, splitProviderAndModel, splitSuffix } from './utils.js';
 
-/** What a prefix is checked against. */
+/** The names of a provider that a prefix can match. */
 interface Named {
   name: string;
   short?: string;
 }
 
-/** A provider as lists show it: `openai (o)`. */
+/** Formats a provider for lists, as in `openai (o)`. */
 export function labelOf({ name, short }: Named): string {
   return short ? `${name} (${short})` : name;
 }
 
-/** The provider that a long or short prefix stands for, in any letter case. */
+/** Finds a provider by its full or short name, ignoring case. */
 export function findProvider<T extends Named>(providers: readonly T[], prefix: string): T | undefined {
   const wanted = prefix.trim().toLowerCase();
   return providers.find(({ name }) => name === wanted) ?? providers.find(({ short }) => short === wanted);
 }
 
-/** The same, with an error that lists the valid prefixes. */
+/** Like `findProvider`, but throws an error that lists the valid prefixes if there is no match. */
 export function requireProvider<T extends Named>(providers: readonly T[], prefix: string, hint = ''): T {
   const found = findProvider(providers, prefix);
   if (found) return found;
@@ -29,7 +29,10 @@ export function requireProvider<T extends Named>(providers: readonly T[], prefix
   );
 }
 
-/** Reads a setting, and names its flag in a refusal, since the fault is not in the request. */
+/**
+ * Runs `read`, and adds the flag's name to any error, so that the user knows that a setting is wrong and not the
+ * request.
+ */
 export function withSettingName<T>(flag: string, read: () => T): T {
   try {
     return read();
@@ -39,13 +42,16 @@ export function withSettingName<T>(flag: string, read: () => T): T {
   }
 }
 
-/** One model as the user named it: its provider, unless the name is bare, and the rest with any suffix. */
+/**
+ * A parsed model string. `provider` is undefined if there was no prefix, and `name` still includes any reasoning
+ * suffix.
+ */
 export interface NamedModel<T> {
   provider?: T;
   name: string;
 }
 
-/** Reads one model string that is no chain. */
+/** Parses a single model string, which must not be a fallback chain. */
 export function readModelString<T extends Named>(providers: readonly T[], typed: string): NamedModel<T> {
   const name = typed.trim();
   const stem = splitSuffix(name).name;
@@ -53,7 +59,7 @@ export function readModelString<T extends Named>(providers: readonly T[], typed:
   if (provider) return { provider, name: 'auto' };
   if (stem && !stem.includes(':') && !findProvider(providers, stem)) return { name };
   const [prefix, model] = splitProviderAndModel(name);
-  // Ollama's names have a colon of their own, often before a size.
+  // Ollama's model names contain a colon, often before a size, so the user may have left out the provider prefix.
   const hint =
     /\d/.test(prefix) || /^(\d|latest$)/.test(model) ? ` For a model of Ollama's, write l:${shorten(name, 80)}.` : '';
   return { provider: requireProvider(providers, prefix, hint), name: model };

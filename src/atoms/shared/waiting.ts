@@ -1,21 +1,30 @@
 import { JustPromptError } from './errors.js';
 
-/** The longest delay that a timer takes; a longer one would fire at once. */
+/** The longest delay that `setTimeout` supports. A longer one would fire immediately. */
 export const MAX_TIMER_MS = 2 ** 31 - 1;
 
-/** The error that ends aborted work: the signal's own where it is one of ours. */
+/**
+ * Returns the error to throw for an aborted signal: its reason if that is a `JustPromptError`, or else a `cancelled`
+ * error.
+ */
 export function abortError({ reason }: AbortSignal): JustPromptError {
   return reason instanceof JustPromptError ? reason : new JustPromptError('cancelled', 'The call was cancelled.');
 }
 
-/** Calls `listener` when the signal fires, or now if it has. Returns the function that stops listening. */
+/**
+ * Calls `listener` when the signal aborts, or immediately if it already has. Returns a function that removes the
+ * listener.
+ */
 export function onAbort(signal: AbortSignal | undefined, listener: () => void): () => void {
   if (signal?.aborted) listener();
   else signal?.addEventListener('abort', listener);
   return () => signal?.removeEventListener('abort', listener);
 }
 
-/** Waits for work that may not heed the signal itself, or that others share. */
+/**
+ * Waits for a promise, but rejects as soon as the signal aborts. Use it for work that ignores the signal or is shared
+ * with other callers.
+ */
 export function abortable<T>(work: Promise<T>, signal: AbortSignal | undefined): Promise<T> {
   if (!signal) return work;
   return new Promise((resolve, reject) => {
@@ -24,7 +33,7 @@ export function abortable<T>(work: Promise<T>, signal: AbortSignal | undefined):
   });
 }
 
-/** The work's value, or undefined once the time is up. The work goes on. */
+/** Resolves to the promise's value, or to undefined after `ms`. The work itself is not cancelled. */
 export async function waitAtMost<T>(work: Promise<T>, ms: number): Promise<T | undefined> {
   let timer: NodeJS.Timeout | undefined;
   const timedOut = new Promise<undefined>((resolve) => {
@@ -33,7 +42,7 @@ export async function waitAtMost<T>(work: Promise<T>, ms: number): Promise<T | u
   return Promise.race([work, timedOut]).finally(() => clearTimeout(timer));
 }
 
-/** Pauses, unless the signal fires first. */
+/** Waits for `ms`, and rejects if the signal aborts first. */
 export async function sleep(ms: number, signal?: AbortSignal): Promise<void> {
   let timer: NodeJS.Timeout | undefined;
   const over = new Promise((resolve) => {
