@@ -4,7 +4,7 @@ import type { Context } from './context.js';
 
 const MAX_MODELS_IN_MESSAGE = 3;
 
-/** Refuses a paid call once the day's spend has reached `--daily-budget`. */
+/** Throws if today's spend has reached `--daily-budget`. It is called before each paid request. */
 export async function checkBudget({ settings: { dailyBudget }, runs }: Context): Promise<void> {
   if (dailyBudget === undefined) return;
   const totals = await runs.spendSince(dayOf(Date.now()));
@@ -14,7 +14,7 @@ export async function checkBudget({ settings: { dailyBudget }, runs }: Context):
   const named = unpriced
     .slice(0, MAX_MODELS_IN_MESSAGE)
     .map(({ model, unpricedCalls }) => `${unpricedCalls} to ${model}`);
-  // A chain repeats this message for each of its models.
+  // The list is kept short, because a fallback chain repeats this message for each of its models.
   const calls =
     named.join(', ') + (unpriced.length > MAX_MODELS_IN_MESSAGE ? ', and more in `just-prompt history usage`' : '');
   throw new JustPromptError(

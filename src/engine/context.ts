@@ -14,27 +14,30 @@ import { EventBus } from './runs/event-bus.js';
 import type { Run, RunContext } from './runs/run.js';
 import { RunLog } from './runs/run-log.js';
 
-/** All that a use case may touch. A door makes one, and may hand a request a copy with its own caller's fields. */
+/**
+ * The services that a use case can access. Each entry point (MCP, CLI, HTTP, library) creates one, and may give a
+ * request a copy with that caller's fields.
+ */
 export interface Context extends RunContext {
   providers: ProviderHandle[];
   pricer: Pricer;
-  /** Aborts and records the calls under way, and frees every connection. */
+  /** Aborts the running calls, records them, and closes every connection. */
   close(): Promise<void>;
 }
 
-/** What a door may choose besides the settings. */
+/** Options that an entry point can set in addition to the user's settings. */
 export interface ContextOptions {
-  /** In place of the store that the settings ask for. Whoever passes it closes it. */
+  /** Replaces the store that the settings specify. The caller is responsible for closing it. */
   store?: RunStore;
-  /** Further providers; one with a known name takes that one's place. */
+  /** Additional providers. One that has the name of an existing provider replaces it. */
   providers?: ProviderDeclaration[];
-  /** True where callers are remote, and may touch no file outside `--allow-dir`. */
+  /** True if callers are remote, so that they may only access files under `--allow-dir`. */
   confined?: boolean;
-  /** Gets the log's lines in place of stderr. */
+  /** Receives the log lines instead of stderr. */
   writeLog?(line: string): void;
 }
 
-/** Sets the engine up. Nothing is opened, loaded or sent before its first use. */
+/** Creates the engine's context. Nothing is opened, loaded or sent until it is first used. */
 export function createContext(settings: Settings, options: ContextOptions = {}): Context {
   const { cwd, userHome, home, allowDirs } = settings;
   const redact = createRedactor(settings);

@@ -6,14 +6,14 @@ import type { SlotChannel } from './router/send-once.js';
 import type { Answer } from './router/structured.js';
 import type { Run } from './runs/run.js';
 
-/** One model's part in a run. */
+/** One model's call within a run. */
 export interface Call extends SlotChannel {
   id: string;
   slot: number;
   router: ModelRouter;
 }
 
-/** Runs one slot and records its end. A failure is a value in the run, so this never rejects. */
+/** Runs one slot and records its outcome. A failure is recorded as an event, so this never rejects. */
 export async function runSlot(
   context: Context,
   run: Run,
@@ -42,7 +42,7 @@ export async function runSlot(
   } catch (error) {
     const cause = toFailure(error);
     const partialText = router.partialText || undefined;
-    // A provider's message may quote the prompt, which only the debug level may hold.
+    // A provider's error message may quote the prompt, so it is logged only at the debug level.
     context.log.info(`${router.model ?? plan.typed} failed (${cause.kind})`);
     context.log.debug((cause.kind === 'internal' && (error as Error | undefined)?.stack) || cause.message);
     channel.emit({ type: 'model-failed', model: router.model, cause, ms: Date.now() - startedAt, partialText });

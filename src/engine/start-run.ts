@@ -11,57 +11,58 @@ import { conversationOf, readThread } from './thread.js';
 
 const TITLE_LENGTH = 100;
 
-/** What becomes of a run's answers besides being recorded. */
+/** Extra handling for a run's answers, such as saving them to files. */
 export interface AnswerSink {
-  /** Gets each answer as it arrives. */
+  /** Called with each answer as it arrives. */
   take(run: Run, slot: number, answer: Answer): Promise<void>;
-  /** Runs when every model has answered or failed, before the run ends. */
+  /** Called after every model has answered or failed, before the run ends. */
   finish(run: Run, answers: (Answer | undefined)[]): Promise<void>;
 }
 
-/** A run in its most general form, which every use case that asks models comes down to. */
+/** The general form of a run. Every use case that asks models builds one of these. */
 export interface RunRequest extends RunHooks {
-  /** The use case's name, for the log. */
+  /** The name of the use case, which is stored in the run log. */
   kind: string;
   question: Omit<Question, 'schema'>;
   models?: readonly string[];
-  /** What stands for no models, where no default ones are set. */
+  /** What to use if neither the request nor `--default-models` names a model. */
   fallback?: 'auto' | 'all';
   /**
-   * Asks for one answer: whatever would make several slots makes a chain. Its thread is a chat with one assistant,
-   * whichever models answered, and passes no system prompt on.
+   * Requests a single answer, so several models form one fallback chain instead of several slots. Earlier answers in
+   * the thread are treated as coming from one assistant, whichever model gave them, and the system prompt is not
+   * inherited.
    */
   single?: boolean;
   schema?: JsonSchema;
   continueRun?: string;
-  /** Runs of the thread that needn't be read from the store; those that are read are added. */
+  /** A cache of the thread's runs. Runs that have to be read from the store are added to it. */
   held?: Map<string, RunRecord>;
   ceoModel?: string;
   notes?: string[];
-  /** Makes a slot's answer, where that takes more than a request and its repairs. */
+  /** Produces a slot's answer, if that takes more than one request plus schema repairs. */
   answer?(call: Call, question: Question, schema?: CompiledSchema): Promise<Answer>;
-  /** May refuse the slots that the model strings come to. */
+  /** Validates the expanded model strings, and may throw to reject the request. */
   checkSlots?(models: string[]): void;
-  /** Called with the slots' model strings, last of all that may refuse the request. */
+  /** Creates the sink for the slots' model strings. This is the last step that may reject the request. */
   openSink?(models: string[]): Promise<AnswerSink>;
 }
 
-/** Asks once, and again where the answer misses the schema. */
+/** Asks the model once, and asks again if the answer doesn't match the schema. */
 export async function plainAnswer({ router }: Call, question: Question, schema?: CompiledSchema): Promise<Answer> {
   const reply = await router.ask(question);
   return schema && reply.toolCalls.length === 0 ? repairUntilValid(router, question, reply, schema) : reply;
 }
 
-/** The opening of the latest thing that the user said, on one line. */
+/** Returns the start of the last user message, on one line. */
 function titleOf({ redact }: Context, { messages }: Question): string {
   const parts = messages.findLast((message) => message.role === 'user')?.parts ?? [];
   const text = parts.findLast((part) => part.type === 'text')?.text ?? '';
-  // Redacted before it is cut, since half a secret is no longer recognised.
+  // Redact before shortening, because a truncated secret would no longer be recognised.
   const opening = redact.content(text.trimStart().slice(0, 10 * TITLE_LENGTH));
   return shorten(opening.replace(/\s+/g, ' ').trim(), TITLE_LENGTH);
 }
 
-/** Checks a request and starts all its slots at once. It rejects only before anything is paid for. */
+/** Validates a request and starts all its slots concurrently. It can reject only before anything has been paid for. */
 export async function startRun(context: Context, request: RunRequest): Promise<Run> {
   const { kind, ceoModel, continueRun, answer = plainAnswer } = request;
   const schema = request.schema && (await (await import('../atoms/schema/compile.js')).compileSchema(request.schema));
@@ -95,7 +96,8 @@ export async function startRun(context: Context, request: RunRequest): Promise<R
     let turn = Promise.resolve();
     const answers = plans.map(async (plan, slot) => {
       if (slot > 0) {
-        // Requests leave at the end of a turn of the event loop, so in a single one the first would wait for the last.
+        // Each slot starts in its own turn of the event loop. Requests are sent at the end of a turn, so otherwise the
+        // first request would wait until the last was prepared.
         turn = turn.then(() => new Promise((resolve) => setImmediate(resolve)));
         await turn;
       }

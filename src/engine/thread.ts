@@ -5,13 +5,15 @@ import type { Context } from './context.js';
 import type { SlotPlan } from './router/plan-slots.js';
 import { type RunRecord, readRun } from './runs/read-run.js';
 
-/** A run and all that it continues, oldest first, and a note where the beginning is gone. */
+/**
+ * Reads a run and all the earlier runs that it continues, oldest first. Adds a note if the oldest runs are no longer
+ * stored.
+ */
 export async function readThread(
   context: Context,
   runId: string,
   cache?: Map<string, RunRecord>,
 ): Promise<{ runs: RunRecord[]; notes: string[] }> {
-  /** Reads a run that isn't held yet. */
   const read = async (id: string) => {
     const run = cache?.get(id) ?? (await readRun(context, id));
     if (run.over) cache?.set(id, run);
@@ -29,7 +31,10 @@ export async function readThread(
   return { runs, notes: [] };
 }
 
-/** The slot of an earlier run that a model goes on from: the one typed alike, else the one that it answered in. */
+/**
+ * Finds the slot of an earlier run that this model continues: the one with the same model string, or else the one that
+ * this model answered.
+ */
 function ownSlot({ result: { results } }: RunRecord, plans: SlotPlan[], index: number): number | undefined {
   const { typed, chain } = plans[index] as SlotPlan;
   const indexes = [...results.keys()];
@@ -45,7 +50,10 @@ function ownSlot({ result: { results } }: RunRecord, plans: SlotPlan[], index: n
   );
 }
 
-/** Other models' answers as a user's turn, so that a newcomer doesn't take them for its own. */
+/**
+ * Presents other models' answers as a user message, so that a model that joins the thread doesn't mistake them for its
+ * own.
+ */
 function othersAnswers({ result: { results } }: RunRecord): Message {
   const answers = results.flatMap(({ resolvedModel = '', text }) =>
     text ? `<answer>\n<model>${escapeXml(resolvedModel)}</model>\n<text>${escapeXml(text)}</text>\n</answer>` : [],
@@ -54,7 +62,10 @@ function othersAnswers({ result: { results } }: RunRecord): Message {
   return { role: 'user', parts: [{ type: 'text', text }] };
 }
 
-/** The turns of one earlier run, as one slot's model sees them. With `oneVoice`, a lone answer is its own, whoever gave it. */
+/**
+ * Returns the messages of an earlier run as one slot's model should see them. With `singleAssistant`, a run's only
+ * answer is presented as the model's own, whichever model gave it.
+ */
 function turnsOf(run: RunRecord, slot: number | undefined, singleAssistant: boolean): Message[] {
   if (slot !== undefined && run.result.results[slot]?.status === 'pending') {
     const message = `Its answer in run ${run.start.runId} is still pending: wait for it with get_run, then ask again.`;
@@ -64,12 +75,15 @@ function turnsOf(run: RunRecord, slot: number | undefined, singleAssistant: bool
   const { messages } = run.start;
   if (answer?.type === 'model-answered')
     return [...messages, ...(answer.turns ?? [{ role: 'assistant', text: answer.text }])];
-  // Another model's tool calls stay out, since providers want them signed by their own.
+  // Another model's tool calls are left out, because providers require tool calls to carry their own signatures.
   const { text } = (singleAssistant && run.result.results.length === 1 && run.result.results[0]) || {};
   return [...messages, text ? { role: 'assistant', text } : othersAnswers(run)];
 }
 
-/** The whole conversation for one slot: the thread, then the new turns. Some providers refuse two user turns in a row. */
+/**
+ * Builds the full conversation for one slot: the thread, then the new messages. Consecutive user messages are merged,
+ * because some providers reject them.
+ */
 export function conversationOf(
   thread: RunRecord[],
   plans: SlotPlan[],

@@ -6,18 +6,18 @@ import type { Context } from '../context.js';
 import { closestNames, unambiguousMatch } from './match-names.js';
 
 const DEFAULT_WEAK_MODEL = 'o:gpt-4o-mini';
-/** Some providers list hundreds, which a small model's window can't hold. */
+/** Some providers list hundreds of models, which would not fit a small model's context window. */
 const MAX_CANDIDATES = 150;
 
-/** Sends a text to a model string, and gives the model that answered and its reply. */
+/** Sends a prompt to a model string, and returns the model that answered and its reply. */
 export type AskWeakModel = (model: string, text: string) => Promise<{ model: string; text: string }>;
 
-/** The model that corrects names, as the user chose it or by default. */
+/** Returns the model that is used to correct misspelt model names. */
 export function weakModelOf({ settings }: Context): string {
   return settings.weakModel ?? DEFAULT_WEAK_MODEL;
 }
 
-/** What the weak model is asked. The user's words go in as JSON, so that they stay words. */
+/** The user's input is JSON-quoted, so that the weak model reads it as data and not as instructions. */
 function correctionPrompt(provider: string, name: string, ids: string[]): string {
   const offered = new Set(closestNames(name, ids, MAX_CANDIDATES));
   return [
@@ -27,13 +27,13 @@ function correctionPrompt(provider: string, name: string, ids: string[]): string
   ].join('\n\n');
 }
 
-/** The listed name that a reply is, but for quotes, a bullet or a full stop. */
+/** Finds the listed id in the weak model's reply, ignoring quotes, a bullet or a full stop around it. */
 function parseCorrection(reply: string, provider: string, ids: string[]): string | undefined {
   const word = shorten(reply.trim(), 500).replace(/^[-*\s`"']+|[*\s`"'.]+$/g, '');
   return ids.find((id) => id === word || `${provider}:${id}` === word);
 }
 
-/** The listed name that the user meant: the name itself, an evident match, or the weak model's choice. */
+/** Returns the listed id that the user meant: the name itself, an unambiguous match, or the weak model's choice. */
 export async function correctModelName(
   context: Context,
   provider: ProviderHandle,
@@ -42,7 +42,7 @@ export async function correctModelName(
   signal?: AbortSignal,
 ): Promise<string> {
   const { log, settings } = context;
-  // A model may have been added since the list was cached, on one's own server above all.
+  // A self-hosted provider's list is fetched again, because a model has often been added since it was cached.
   const ids = (await abortable(provider.models(provider.declaration.selfHosted), signal)).map(({ id }) => id);
   if (ids.includes(name)) return name;
   let why = 'Correction is off.';

@@ -11,12 +11,12 @@ import { nameOf, resolveModel, type Target } from './resolve-model.js';
 import type { Purpose, SlotChannel } from './send-once.js';
 import { type ModelSession, type SendOptions, sendWithRetries } from './send-with-retries.js';
 
-/** One user's turn as a question. */
+/** Creates a question with a single user message. */
 export function questionOf(text: string): Question {
   return { messages: [{ role: 'user', parts: [{ type: 'text', text }] }] };
 }
 
-/** Refuses an image or speech on a provider that offers none. */
+/** Throws if the provider can't generate this kind of media. */
 function checkSupportsMedium({ providers }: Context, provider: ProviderHandle, medium: Medium): void {
   const supporting = providers.filter(({ declaration }) => declaration.media?.includes(medium));
   if (supporting.includes(provider)) return;
@@ -24,9 +24,9 @@ function checkSupportsMedium({ providers }: Context, provider: ProviderHandle, m
   throw new JustPromptError('unsupported', `${provider.name} has no ${medium} models. Use one of: ${names}.`);
 }
 
-/** Finds the model that fills one slot, and then keeps to it: failover and name correction happen here. */
+/** Chooses the model for one slot, and keeps using it for later questions. It handles failover and name correction. */
 export class ModelRouter {
-  /** The text of the latest request that had any. */
+  /** The text of the most recent request that produced any text. */
   partialText = '';
   /** The model that was tried last. */
   model?: string;
@@ -37,7 +37,6 @@ export class ModelRouter {
   private chosen?: ModelSession;
   private hasText = false;
 
-  /** Makes the router of a planned slot. */
   constructor(channel: SlotChannel, plan: SlotPlan) {
     this.untried = [...plan.chain];
     this.loadMore = plan.loadMore;
@@ -53,10 +52,10 @@ export class ModelRouter {
     };
   }
 
-  /** Asks the slot's model. The first question settles which model of a chain that is. */
+  /** Asks the slot's model. The first question decides which model of a fallback chain is used from then on. */
   async ask(question: Question, purpose: Purpose = 'answer'): Promise<Reply> {
     this.hasText = false;
-    /** Whether the chain can still move on, to a model that has a chance. */
+    /** Whether the chain has an untried model whose provider is configured. */
     const hasFallback = async () => !this.chosen && (await this.candidates()).some(({ provider }) => !provider?.unset);
     const options: SendOptions = { purpose, hasText: () => this.hasText, hasFallback };
     if (this.chosen) return sendWithRetries(this.channel, this.chosen, question, options);
@@ -68,7 +67,8 @@ export class ModelRouter {
       try {
         return await this.askCandidate(candidate, question, options);
       } catch (error) {
-        // Text that was passed on can't be taken back, and two models' text must never be joined.
+        // Streamed text can't be taken back, and text from two models must never be joined, so there is no failover
+        // after text was sent.
         if (this.hasText || this.channel.signal.aborted || !(await hasFallback())) throw error;
         if (purpose === 'correction') continue;
         this.channel.emit({ type: 'model-passed-over', model: this.model ?? candidate.name, cause: toFailure(error) });
@@ -76,7 +76,7 @@ export class ModelRouter {
     }
   }
 
-  /** The untried candidates in their order, but with those whose provider has failed lately last. */
+  /** Returns the untried candidates in order, with those whose provider failed recently moved to the end. */
   private async candidates(): Promise<Candidate[]> {
     const { loadMore, untried } = this;
     if (loadMore && untried.every(({ provider }) => provider?.failedRecently || provider?.unset)) {
@@ -88,7 +88,7 @@ export class ModelRouter {
     );
   }
 
-  /** Says once why the models that stand before a candidate are not asked first. */
+  /** Emits one note for each model that was moved behind this candidate because its provider failed recently. */
   private noteDeferred(candidate: Candidate): void {
     for (const each of this.untried.slice(0, this.untried.indexOf(candidate))) {
       if (!each.provider || this.deferred.has(each)) continue;
@@ -99,7 +99,10 @@ export class ModelRouter {
     }
   }
 
-  /** Asks one candidate by its name as typed, and by a corrected one only if the provider refuses that name. */
+  /**
+   * Asks a candidate using its name as typed. The name is corrected only if the provider says that the model is
+   * unknown.
+   */
   private async askCandidate(candidate: Candidate, question: Question, options: SendOptions): Promise<Reply> {
     const { context, signal } = this.channel;
     const { provider, name } = candidate;
@@ -125,7 +128,7 @@ export class ModelRouter {
     }
   }
 
-  /** Asks one model, and keeps to it if it answers. */
+  /** Asks one model, and selects it for the slot if it answers. */
   private async askTarget(target: Target, question: Question, options: SendOptions): Promise<Reply> {
     const session: ModelSession = { target, refused: new Set() };
     this.model = nameOf(target);
@@ -134,7 +137,7 @@ export class ModelRouter {
     return reply;
   }
 
-  /** Asks the weak model on this slot's account. */
+  /** Asks the weak model, and counts the cost towards this slot. */
   private readonly askWeakModel: AskWeakModel = async (model, text) => {
     const plan = await planSlot(this.channel.context, model);
     return new ModelRouter(this.channel, plan).ask(questionOf(text), 'correction');

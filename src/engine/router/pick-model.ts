@@ -1,6 +1,6 @@
 import type { ModelInfo } from '../../atoms/llm-providers/types.js';
 
-/** A test for any of these words as a whole part of a model's name. */
+/** Builds a pattern that matches any of these words as a whole word within a model name. */
 function anyWord(words: string): RegExp {
   return new RegExp(`(?<![a-z])(${words.trim().split(/\s+/).join('|')})(?![a-z])`, 'i');
 }
@@ -16,27 +16,30 @@ const PREMIUM_MODELS = anyWord('opus fable mythos pro max ultra sol large heavy'
 const MID_TIER_MODELS = anyWord('mini flash sonnet haiku luna terra small medium');
 const LOW_PRIORITY_MODELS = anyWord('nano lite preview exp experimental beta coder?');
 
-/** What a model may make in place of text. */
+/** A kind of output other than text. */
 export type Medium = keyof typeof MEDIA_MODELS;
 
-/** The first number in a name, as a version that sorts; a size such as `70b` is none. */
+/** Returns the first number in a name as a sortable version. A size such as `70b` is not a version. */
 function versionOf(id: string): number {
   const [, major = 0, minor = 0] = /(?<![\d.])(\d{1,2})(?:[.-](\d{1,2}))?(?![\db.])/i.exec(id) ?? [];
   return Number(major) * 100 + Number(minor);
 }
 
-/** Those that pass the test, or all of them when none does. */
+/** Returns the models that pass the test, or all of them if none does. */
 function filterOrAll(models: ModelInfo[], test: (id: string) => boolean): ModelInfo[] {
   const passing = models.filter(({ id }) => test(id));
   return passing.length > 0 ? passing : models;
 }
 
-/** Whether a model chats, or makes a medium, going by what its provider says and by its name. */
+/**
+ * Whether a model can generate the medium, or can chat if no medium is given. This is judged from the provider's
+ * metadata and the model's name.
+ */
 export function supportsMedium({ id, chat }: ModelInfo, medium?: Medium): boolean {
   return medium ? MEDIA_MODELS[medium].test(id) : chat !== false && !NON_CHAT_MODELS.test(id);
 }
 
-/** The model that `auto` and `all` take from a provider's list. docs/models.md gives the rule in words. */
+/** Picks the model that `auto` and `all` use from a provider's list. docs/models.md explains the rule. */
 export function pickModel(models: ModelInfo[], free = false, medium?: Medium): string | undefined {
   let candidates = models.filter(
     (model) => supportsMedium(model, medium) && (medium || !SPECIALISED_MODELS.test(model.id)),

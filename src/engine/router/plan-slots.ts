@@ -14,22 +14,25 @@ const LIST_TIMEOUT_MS = 5000;
 /** One model that may fill a slot. */
 export type Candidate = NamedModel<ProviderHandle>;
 
-/** One place in a run's results, and the models that may fill it. */
+/** One position in a run's results, and the models that may fill it. */
 export interface SlotPlan {
   typed: string;
   chain: Candidate[];
-  /** Further candidates that take a probe to find, asked for only when those of `chain` won't do. */
+  /** Finds more candidates by probing local servers. It is called only when no model of `chain` is usable. */
   loadMore?: () => Promise<Candidate[]>;
 }
 
-/** The providers that `auto` and `all` may use. A misspelt exclusion refuses, or the prompt would go where it must not. */
+/**
+ * Returns the providers that `auto` and `all` may use. A misspelt `--exclude` throws, because ignoring it would send
+ * the prompt to a provider that the user meant to exclude.
+ */
 function eligibleProviders({ providers, settings }: Context, medium?: Medium): ProviderHandle[] {
   const excluded = withSettingName('exclude', () => settings.exclude.map((name) => requireProvider(providers, name)));
   const supporting = medium ? providers.filter(({ declaration }) => declaration.media?.includes(medium)) : providers;
   return supporting.filter((provider) => !excluded.includes(provider));
 }
 
-/** The refusal for when no provider can answer. */
+/** Creates the error for when no provider is ready. */
 function noProviderError(context: Context, medium?: Medium): JustPromptError {
   const { providers, settings } = context;
   const keyProblems = providers.flatMap(({ key }) =>
@@ -50,14 +53,17 @@ function noProviderError(context: Context, medium?: Medium): JustPromptError {
   );
 }
 
-/** The suffix that `auto` or `all` carries, as `:high`; undefined when the text is another word. */
+/**
+ * Returns the suffix after `auto` or `all`, such as `:high` or an empty string. Returns undefined if the text is not
+ * that word.
+ */
 function suffixAfter(word: 'auto' | 'all', typed: string): string | undefined {
   const text = typed.trim();
   const { name } = splitSuffix(text);
   return name.toLowerCase() === word ? text.slice(name.length) : undefined;
 }
 
-/** The model strings that a string stands for once aliases are expanded. */
+/** Expands an alias recursively into model strings. Any other string is returned unchanged. */
 function expandAlias(context: Context, typed: string, seen: string[] = []): string[] {
   const { aliases } = context.settings;
   if (typed.length > LIMITS.modelStringLength) {
@@ -74,7 +80,7 @@ function expandAlias(context: Context, typed: string, seen: string[] = []): stri
   return (aliases[known] ?? []).flatMap((each) => expandAlias(context, each, [...seen, known]));
 }
 
-/** The links of a chain, with the aliases among them expanded. */
+/** Splits a fallback chain such as `a|b` into model strings, expanding any aliases. */
 function linksOf(context: Context, typed: string, depth = 0): string[] {
   if (!typed.includes('|')) return [typed];
   if (depth > 8) throw new JustPromptError('invalid_input', `An alias in "${typed}" leads back to itself: mend it.`);
@@ -82,12 +88,12 @@ function linksOf(context: Context, typed: string, depth = 0): string[] {
   return links.flatMap((link) => linksOf(context, link, depth + 1));
 }
 
-/** Whether a link means any ready provider. */
+/** Whether a link of a chain is `auto` or `all`, which match any ready provider. */
 function isWildcard(link: string): boolean {
   return (suffixAfter('auto', link) ?? suffixAfter('all', link)) !== undefined;
 }
 
-/** The single models among some model strings. It throws for one that can't be read. */
+/** Parses model strings into the specific models that they name, skipping wildcards. Throws if one is invalid. */
 function candidatesOf(context: Context, models: string[]): Candidate[] {
   return models
     .flatMap((each) => expandAlias(context, each))
@@ -96,12 +102,12 @@ function candidatesOf(context: Context, models: string[]): Candidate[] {
     .map((link) => readModelString(context.providers, link));
 }
 
-/** Those of `--default-models`. */
+/** Returns the candidates from `--default-models`. */
 function defaultCandidates(context: Context): Candidate[] {
   return withSettingName('default-models', () => candidatesOf(context, context.settings.defaultModels));
 }
 
-/** Plans one slot: a model, a chain, or `auto`. */
+/** Plans one slot from a model name, a fallback chain or `auto`. */
 export async function planSlot(context: Context, typed: string, medium?: Medium): Promise<SlotPlan> {
   const { providers } = context;
   const links = expandAlias(context, typed).flatMap((each) => linksOf(context, each));
@@ -111,15 +117,14 @@ export async function planSlot(context: Context, typed: string, medium?: Medium)
 
   const suffix = suffixAfter('auto', wildcard) ?? suffixAfter('all', wildcard);
   const usable = eligibleProviders(context, medium).filter((provider) => !provider.unset);
-  // The default models are chat models.
+  // `--default-models` names chat models, so it doesn't apply to media.
   const defaults = (medium ? [] : defaultCandidates(context)).filter(
     ({ provider }) => !provider || usable.includes(provider),
   );
   chain.push(...defaults.map((each) => ({ ...each, name: suffix ? splitSuffix(each.name).name + suffix : each.name })));
   const others = usable.filter((provider) => !chain.some((each) => each.provider === provider));
-  /** A provider's default model. */
   const pick = (provider: ProviderHandle) => ({ provider, name: `auto${suffix}` });
-  /** The local servers that are found. */
+  /** Probes the local providers, and returns those that are ready. */
   const loadMore = async () => (await readyProviders(others.filter(({ declaration }) => declaration.probe))).map(pick);
   chain.push(...others.filter(({ declaration }) => !declaration.probe).map(pick));
   if (chain.length > 0) return { typed, chain, loadMore };
@@ -128,9 +133,15 @@ export async function planSlot(context: Context, typed: string, medium?: Medium)
   return { typed, chain: found };
 }
 
-/** A model string per ready provider. One whose list fails or is slow stays `auto`, so that it holds up its own slot alone. */
+/**
+ * Expands `all` to one model string per ready provider. If a provider's list fails or is slow, its model stays `auto`,
+ * so that only its own slot is delayed.
+ */
 async function expandAll(context: Context, suffix: string, medium?: Medium): Promise<string[]> {
-  /** Nothing for a list that failed, and false for one that has no model of this medium, and so gets no slot. */
+  /**
+   * Returns false if the provider has no model for this medium, so that it gets no slot, and undefined for other
+   * errors.
+   */
   const onPickError = (error: unknown) => (medium && toFailure(error).kind === 'unknown_model' ? false : undefined);
   const picks = (await readyProviders(eligibleProviders(context, medium))).map(async (provider) => {
     const model = await waitAtMost(defaultModelOf(provider, medium), LIST_TIMEOUT_MS).catch(onPickError);
@@ -141,13 +152,15 @@ async function expandAll(context: Context, suffix: string, medium?: Medium): Pro
   return models;
 }
 
-/** Refuses more slots than a run may have. */
+/** Throws if a run would have too many slots. */
 function checkCount(count: number): void {
   if (count <= LIMITS.slots) return;
   throw new JustPromptError('limit', `A run takes ${LIMITS.slots} models at most, and this has ${count}: split it up.`);
 }
 
-/** Turns a request's model strings into slots. A string that can't be read refuses all, before anything is sent. */
+/**
+ * Converts a request's model strings to slots. One invalid string rejects the whole request before anything is sent.
+ */
 export async function planSlots(
   context: Context,
   models: readonly string[] | undefined,
@@ -158,7 +171,7 @@ export async function planSlots(
   checkCount(asked.length);
   const expanded = asked.flatMap((typed) => expandAlias(context, typed));
   checkCount(expanded.length);
-  // Read before `all` is expanded, which sends requests.
+  // Validate the strings first, because expanding `all` sends requests.
   if (models?.length) candidatesOf(context, expanded);
   else defaultCandidates(context);
   const named = await Promise.all(

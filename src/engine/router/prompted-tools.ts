@@ -6,16 +6,16 @@ import type { Reply } from './reply.js';
 
 const OPEN = '<tool_call>';
 const CLOSE = '</tool_call>';
-/** A reply that begins like a call with no tags, as some models write it whatever they are told. */
+/** Matches a reply that starts with a tool call without tags, which some models write despite the instructions. */
 const UNTAGGED_CALL = /^\s*(?:```\w*\s*)?\{\s*"name"\s*:\s*"([^"]*)"\s*,\s*"(?:arguments|parameters)"/;
 const MAX_PREFIX_LENGTH = 120;
 
-/** JSON in which no text can close the tag around it. */
+/** Escapes `<` in JSON, so that its content can't close the surrounding tag. */
 function escapeTags(json: string): string {
   return json.replaceAll('<', '\\u003c');
 }
 
-/** A turn of a tool loop as plain text. */
+/** Rewrites tool calls and tool results as plain text messages. */
 function toPlainTextMessage(message: Message): Message {
   if (message.role === 'user') return message;
   if (message.role === 'assistant') {
@@ -32,7 +32,7 @@ function toPlainTextMessage(message: Message): Message {
   return { role: 'user', parts: [{ type: 'text', text: results.join('\n') }] };
 }
 
-/** A question for a model that has no tool calling: the tools, and the calls so far, are put in words. */
+/** Adapts a question for a model without native tool calling, by describing the tools and the earlier calls in text. */
 export function promptTools({ tools = [], toolChoice = 'auto', ...question }: Question): Question {
   const messages = question.messages.map(toPlainTextMessage);
   if (toolChoice === 'none' || tools.length === 0) return { ...question, messages };
@@ -47,7 +47,7 @@ export function promptTools({ tools = [], toolChoice = 'auto', ...question }: Qu
     toolChoice === 'auto'
       ? 'When you need no more tools, give your answer, with no tags.'
       : 'You must call a tool now.',
-    // A model that is held to the schema could write no call.
+    // The schema goes in the prompt, because enforcing it would stop the model from writing a tool call.
     schema && `Your answer must be JSON alone, which fits this JSON Schema: ${JSON.stringify(schema)}`,
   ];
   return {
@@ -57,7 +57,10 @@ export function promptTools({ tools = [], toolChoice = 'auto', ...question }: Qu
   };
 }
 
-/** The calls in one stretch of text. One that is no JSON still counts, so that the model is told to mend it. */
+/**
+ * Parses the tool calls in one segment of text. Invalid JSON still counts as a call, so that the model gets an error
+ * and can correct it.
+ */
 function parseCalls(text: string): ToolCall[] {
   const found = findJson(text).values.slice(0, 1).flat();
   const calls = found.filter(isObject).filter(({ name }) => typeof name === 'string');
@@ -73,18 +76,17 @@ function parseCalls(text: string): ToolCall[] {
   });
 }
 
-/** Parts a prompted reply into its text, which is passed on as it comes, and its calls. */
+/** Separates the reply to `promptTools` into text, which is streamed as it arrives, and tool calls. */
 export class CallReader {
   private buffer = '';
   private state: 'opening' | 'text' | 'calls' = 'opening';
 
-  /** Makes a reader for one reply. */
   constructor(
     private readonly names: string[],
     private readonly onText: (text: string) => void,
   ) {}
 
-  /** Takes the next piece, and keeps back what may be the start of a call. */
+  /** Processes the next chunk, and holds back any text that could be the start of a tool call. */
   push(piece: string, last = false): void {
     if (this.state === 'calls') return;
     this.buffer += piece;
@@ -102,12 +104,12 @@ export class CallReader {
     this.buffer = this.buffer.slice(end);
   }
 
-  /** Whether a reply is a bare call of a known tool. */
+  /** Whether the reply is a call to a known tool without the surrounding tags. */
   private isUntagged(text: string): boolean {
     return this.names.includes(UNTAGGED_CALL.exec(text.slice(0, MAX_PREFIX_LENGTH))?.[1] ?? '');
   }
 
-  /** The whole reply, as one with native calls would be. */
+  /** Returns the reply in the same shape as one with native tool calls. */
   finish(reply: Reply): Reply {
     this.push('', true);
     const [text = '', ...segments] = this.isUntagged(reply.text) ? ['', reply.text] : reply.text.split(OPEN);

@@ -6,9 +6,9 @@ import type { LiveBody } from '../../atoms/shared/events.js';
 import { LIMITS } from '../../atoms/shared/limits.js';
 import { ThinkSplitter } from './think-splitter.js';
 
-/** One whole reply of a model. */
+/** A model's complete reply. */
 export interface Reply {
-  /** `provider:model`, with the long prefix. */
+  /** `provider:model`, with the provider's full name. */
   model: string;
   text: string;
   reasoning: string;
@@ -18,27 +18,26 @@ export interface Reply {
   replay?: Replay;
 }
 
-/** Collects a provider's events into a reply, and judges whether that is an answer. */
+/** Collects a provider's events into a reply, and checks that it is a usable answer. */
 export class ReplyCollector {
   text = '';
   reasoning = '';
   usage?: Usage;
   finish?: Extract<ProviderEvent, { type: 'finish' }>;
-  /** True once the provider has begun to answer, and so may charge. */
+  /** True once the provider has started to answer, which means that the request may be charged for. */
   started = false;
   readonly notes: string[] = [];
   private readonly toolCalls: ToolCall[] = [];
   private readonly media: Reply['media'] = [];
   private replay?: Replay;
   private bytes = 0;
-  /** The ends that may turn out to be the start of a secret. */
+  /** Trailing text that is held back because it could be the start of a secret. */
   private readonly pendingTail = { text: '', reasoning: '' };
   private readonly splitter = new ThinkSplitter(
     (text) => this.emitRedacted('text', text),
     (text) => this.emitRedacted('reasoning', text),
   );
 
-  /** Makes a collector for one request to a provider's model. */
   constructor(
     private readonly provider: string,
     private readonly model: string,
@@ -46,7 +45,7 @@ export class ReplyCollector {
     private readonly onPiece: (piece: LiveBody) => void,
   ) {}
 
-  /** Takes the provider's next event. */
+  /** Processes the provider's next event. */
   add(event: ProviderEvent): void {
     if (event.type === 'note') return void this.notes.push(event.text);
     this.started = true;
@@ -60,7 +59,7 @@ export class ReplyCollector {
     else if (event.type === 'finish') this.finish = event;
   }
 
-  /** Stops an answer that outgrows the limit. */
+  /** Throws once the answer exceeds the size limit. */
   private checkSize(text: string): void {
     this.bytes += Buffer.byteLength(text);
     if (this.bytes <= LIMITS.answerBytes) return;
@@ -71,7 +70,7 @@ export class ReplyCollector {
     );
   }
 
-  /** Passes a piece on without secrets, even one that is split between chunks. */
+  /** Emits text with secrets redacted, including a secret that is split across chunks. */
   private emitRedacted(type: LiveBody['type'], piece: string, last = false): void {
     const pending = this.pendingTail[type] + piece;
     const end = last ? pending.length : this.redact.safeLength(pending);
@@ -81,17 +80,17 @@ export class ReplyCollector {
     if (text) this.onPiece({ type, text });
   }
 
-  /** Lets go of what was held back, however the stream ended. */
+  /** Flushes the text that was held back. Call it whether the stream succeeded or failed. */
   end(): void {
     const closed = this.splitter.end();
     this.emitRedacted('reasoning', '', true);
-    // A model that stopped by itself inside a thought has put its answer there.
+    // If the model stopped normally without closing `<think>`, its answer is inside the thought.
     if (!closed && this.finish?.reason === 'stop' && this.reasoning.trim())
       this.emitRedacted('text', `<think>${this.reasoning}`);
     this.emitRedacted('text', '', true);
   }
 
-  /** The reply of a stream that ended with no error, or the reason why it is no answer. */
+  /** Returns the reply after the stream has ended without an error. Throws if it was cut off, blocked or empty. */
   reply(): Reply {
     const { finish, text, reasoning, toolCalls, media, replay } = this;
     const model = `${this.provider}:${this.model}`;
@@ -112,7 +111,6 @@ export class ReplyCollector {
     return { model, text, reasoning, toolCalls, media, finish: finish.reason, replay };
   }
 
-  /** The message for a reply with nothing in it. */
   private emptyReplyMessage(model: string): string {
     if (this.finish?.reason !== 'length') {
       return `${model} gave an empty answer (it stopped with "${this.finish?.raw}"). Try again, or use another model.`;

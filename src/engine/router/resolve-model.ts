@@ -8,7 +8,7 @@ import type { Context } from '../context.js';
 import { closestNames, unambiguousMatch } from './match-names.js';
 import { type Medium, pickModel, supportsMedium } from './pick-model.js';
 
-/** A slow list must not hold up a prompt whose name is most likely right. */
+/** A slow model list must not delay a prompt whose model name is probably correct. */
 const SUFFIX_LOOKUP_TIMEOUT_MS = 3000;
 
 /** A model that a request can be sent to. */
@@ -18,12 +18,12 @@ export interface Target {
   reasoning?: Reasoning;
 }
 
-/** `provider:model`, with the long prefix. */
+/** Formats a target as `provider:model`, with the provider's full name. */
 export function nameOf({ provider, model }: Target): string {
   return `${provider.name}:${model}`;
 }
 
-/** The model that stands for a provider in `auto` and `all`. */
+/** Returns the model that `auto` and `all` use for a provider. */
 export async function defaultModelOf(provider: ProviderHandle, medium?: Medium): Promise<string> {
   const picked = pickModel(await provider.models(), provider.declaration.selfHosted, medium);
   if (picked) return picked;
@@ -31,7 +31,7 @@ export async function defaultModelOf(provider: ProviderHandle, medium?: Medium):
   throw new JustPromptError('unknown_model', message);
 }
 
-/** Finds the one ready provider that lists a name. */
+/** Resolves a name without a prefix to the one ready provider that lists it. */
 async function lookUp(context: Context, name: string, medium?: Medium): Promise<Target> {
   const listErrors: string[] = [];
   const lists = await Promise.all(
@@ -66,7 +66,10 @@ async function lookUp(context: Context, name: string, medium?: Medium): Promise<
   throw new JustPromptError('unknown_model', message);
 }
 
-/** Turns a name as typed into what is sent. Only `auto`, a bare name and a possible suffix need a list. */
+/**
+ * Resolves a typed name to a target. The model list is fetched only for `auto`, a name without a prefix, or a name that
+ * may end in a reasoning suffix.
+ */
 export async function resolveModel(
   context: Context,
   { provider, name }: NamedModel<ProviderHandle>,

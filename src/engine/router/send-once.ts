@@ -11,7 +11,7 @@ import { nameOf, type Target } from './resolve-model.js';
 /** Why a request is made. */
 export type Purpose = Extract<StoredBody, { type: 'model-called' }>['purpose'];
 
-/** Where one slot's requests report to. */
+/** What one slot's requests need: the context, the abort signal, and where to send events. */
 export interface SlotChannel {
   context: Context;
   signal: AbortSignal;
@@ -19,7 +19,7 @@ export interface SlotChannel {
   stream(piece: LiveBody): void;
 }
 
-/** Reads one reply to its end, to an abort, or to a silence that is too long. */
+/** Reads one reply until it ends, is aborted, or exceeds the idle timeout. */
 async function collect(
   channel: SlotChannel,
   client: Provider,
@@ -32,13 +32,11 @@ async function collect(
   const controller = new AbortController();
   const { signal } = controller;
   const stop = onAbort(channel.signal, () => controller.abort(abortError(channel.signal)));
-  /** Gives up on a silent model. */
   const onIdleTimeout = () => {
     const message = `${nameOf(target)} was silent for ${timeout} s. Try again, or raise --timeout.`;
     controller.abort(new JustPromptError('timeout', message));
   };
   const idleTimer = setTimeout(onIdleTimeout, Math.min(timeout * 1000, MAX_TIMER_MS));
-  /** Feeds the collector. */
   const read = async () => {
     for await (const event of client.prompt({ ...question, model, reasoning }, signal)) {
       if (signal.aborted) return;
@@ -49,7 +47,7 @@ async function collect(
   try {
     await abortable(read(), signal);
   } catch (error) {
-    // An answer that the provider has finished is whole, whatever befalls the connection afterwards.
+    // The answer is complete once the finish event has arrived, so a later connection error is ignored.
     if (!collector.finish) throw error;
   } finally {
     clearTimeout(idleTimer);
@@ -58,7 +56,7 @@ async function collect(
   }
 }
 
-/** Records what a request that is over has cost. */
+/** Records the usage and cost of a finished request. */
 async function recordSpend(
   channel: SlotChannel,
   target: Target,
@@ -69,7 +67,7 @@ async function recordSpend(
   const { pricer, runs, owner } = channel.context;
   const { usage, started, finish } = collector;
   const model = nameOf(target);
-  // A request that we dropped may have been at work unseen, and is charged for all the same.
+  // If we abandoned the request, the provider may still have processed it and charged for it.
   const charged = started || ['timeout', 'cancelled', 'interrupted'].includes(cause?.kind ?? '');
   let costUsd = usage && finish ? await pricer.costOf(target.provider.name, target.model, usage) : undefined;
   if (charged && target.provider.declaration.selfHosted) costUsd ??= 0;
@@ -81,7 +79,7 @@ async function recordSpend(
   channel.emit({ type: 'model-returned', model, ms, finish: finish?.reason, usage, costUsd, unpriced, cause });
 }
 
-/** Makes one request, within the provider's concurrency and the day's budget. */
+/** Sends one request, subject to the provider's concurrency limit and the daily budget. */
 export function sendOnce(channel: SlotChannel, target: Target, question: Question, purpose: Purpose): Promise<Reply> {
   const { context, signal } = channel;
   const { provider, model } = target;
@@ -89,12 +87,12 @@ export function sendOnce(channel: SlotChannel, target: Target, question: Questio
     if (!provider.declaration.selfHosted) await checkBudget(context);
     const client = await provider.load();
     if (signal.aborted) throw abortError(signal);
-    // The weak model's words are no part of the answer.
+    // The weak model's reply is not part of the answer, so it is not streamed.
     const quiet = purpose === 'correction';
     const collector = new ReplyCollector(provider.name, model, context.redact, quiet ? () => {} : channel.stream);
     const startedAt = Date.now();
     let cause: Failure | undefined;
-    // Written while the model works, so that the request doesn't wait for it.
+    // Logging is deferred, so that it doesn't delay the request.
     setImmediate(context.log.info, `using ${provider.name} and ${model}`);
     channel.emit({ type: 'model-called', model: nameOf(target), purpose });
     try {
@@ -105,7 +103,7 @@ export function sendOnce(channel: SlotChannel, target: Target, question: Questio
       throw error;
     } finally {
       provider.recordOutcome(cause?.kind);
-      // What was changed to suit a model that then wrote nothing would only mislead.
+      // Notes about adjusted settings would be misleading if the request failed without any text, so they are dropped.
       for (const text of quiet || (cause && !collector.text) ? [] : collector.notes)
         channel.emit({ type: 'note', text });
       await recordSpend(channel, target, collector, Date.now() - startedAt, cause);

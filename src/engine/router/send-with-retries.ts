@@ -7,11 +7,11 @@ import type { Reply } from './reply.js';
 import { nameOf, type Target } from './resolve-model.js';
 import { type Purpose, type SlotChannel, sendOnce } from './send-once.js';
 
-/** The faults that another attempt may not meet. */
+/** Errors that are worth retrying. */
 const RETRYABLE_KINDS: ErrorKind[] = ['rate_limit', 'server', 'network', 'cut_stream'];
 const INITIAL_BACKOFF_MS = 400;
 const MAX_BACKOFF_MS = 30_000;
-/** A provider that asks for more than this is better reported than waited for. */
+/** If a provider asks us to wait longer than this, we report the error instead of waiting. */
 const MAX_RETRY_AFTER_MS = 300_000;
 
 const REFUSAL_NOTES: Record<Refusable, string> = {
@@ -24,22 +24,22 @@ const REFUSAL_NOTES: Record<Refusable, string> = {
   tools: 'tools, so they were offered in the prompt',
 };
 
-/** A model that a slot talks to, and what it has refused so far. */
+/** The model that a slot is using, and the settings that it has rejected so far. */
 export interface ModelSession {
   target: Target;
   refused: Set<Refusable>;
 }
 
-/** How far one request may go. */
+/** Tells the retry loop why the request is made, and when it must stop retrying. */
 export interface SendOptions {
   purpose: Purpose;
-  /** Whether text of this request has been passed on, after which nothing may be sent again. */
+  /** Whether any text of this request has been streamed. After that, the request must not be retried. */
   hasText(): boolean;
-  /** Whether another model can take over, which is quicker than waiting for this one. */
+  /** Whether another model can take over, which is faster than retrying this one. */
   hasFallback(): Promise<boolean>;
 }
 
-/** The request without what the model has refused. */
+/** Removes the settings that the model has rejected. A rejected schema moves into the system prompt. */
 function withoutRefusedOptions({ target, refused }: ModelSession, question: Question): [Target, Question] {
   const adapted = { ...question };
   if (refused.has('schema') && question.schema) {
@@ -49,7 +49,10 @@ function withoutRefusedOptions({ target, refused }: ModelSession, question: Ques
   return [refused.has('reasoning') ? { ...target, reasoning: undefined } : target, adapted];
 }
 
-/** Makes one request in the form that the model takes. Where it has no tool calling, the calls are read from its text. */
+/**
+ * Sends one request without the rejected settings. If the model rejected tools, they are described in the prompt and
+ * the calls are parsed from its text.
+ */
 async function sendAdapted(
   channel: SlotChannel,
   session: ModelSession,
@@ -62,13 +65,13 @@ async function sendAdapted(
   if (!offersTools(question)) return sendOnce(channel, ...adapted, purpose);
   const names = (question.tools ?? []).map(({ name }) => name);
   const reader = new CallReader(names, (text) => channel.stream({ type: 'text', text }));
-  /** Passes on all but the calls. */
+  /** Streams everything except the text of tool calls. */
   const stream: SlotChannel['stream'] = (piece) =>
     piece.type === 'text' ? reader.push(piece.text) : channel.stream(piece);
   return reader.finish(await sendOnce({ ...channel, stream }, ...adapted, purpose));
 }
 
-/** Sends a request until it is answered or may not be sent again. This is the only layer that retries. */
+/** Sends a request, and retries until it succeeds or may not be retried. This is the only layer that retries. */
 export async function sendWithRetries(
   channel: SlotChannel,
   session: ModelSession,
@@ -97,7 +100,7 @@ export async function sendWithRetries(
         throw new JustPromptError(error.kind, message, { retryAfterMs });
       }
       const backoff = Math.min(INITIAL_BACKOFF_MS * 2 ** retries++, MAX_BACKOFF_MS);
-      // The jitter only ever adds, so that no attempt comes sooner than was asked.
+      // The jitter is only ever added, so that a retry never comes sooner than the provider asked.
       const waitMs = Math.ceil(Math.max(retryAfterMs, backoff) + (Math.random() * backoff) / 2) + 1;
       log.info(`${model} failed (${error.kind}); trying again in ${waitMs} ms`);
       channel.emit({ type: 'model-retried', model, waitMs, cause });

@@ -6,14 +6,17 @@ import type { Reply } from './reply.js';
 
 const MAX_REPAIRS = 2;
 
-/** A reply, and its data where a schema was given. */
+/** A reply, with its validated data if a schema was given. */
 export type Answer = Reply & {
   data?: unknown;
-  /** The turns that the call added to its thread, where they are more than `text`. */
+  /** The messages that the call added to the conversation, if there is more than just `text`. */
   turns?: Message[];
 };
 
-/** Holds a reply to a schema, asking again with the errors while it misses. `question` is what the reply answers. */
+/**
+ * Validates a reply against a schema, and asks again with the validation errors until it passes or the repairs run out.
+ * `question` is the one that produced `first`.
+ */
 export async function repairUntilValid(
   router: ModelRouter,
   question: Question,
@@ -27,7 +30,7 @@ export async function repairUntilValid(
   for (let repairs = 0; ; repairs++) {
     const checked = await schema.check(reply.text);
     if ('data' in checked) {
-      // The wrapper is ours, so the user's text shouldn't show it.
+      // We added the wrapper object around the schema, so it is removed from the text that the user sees.
       return {
         ...reply,
         data: checked.data,

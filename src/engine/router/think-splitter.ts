@@ -1,20 +1,18 @@
 const OPEN = '<think>';
 const CLOSE = '</think>';
 
-/** Takes a leading `<think>…</think>` out of streamed text, wherever its chunks are cut. */
+/** Separates a leading `<think>…</think>` from streamed text, even if a tag is split across chunks. */
 export class ThinkSplitter {
   private state: 'start' | 'thinking' | 'after' | 'answer' = 'start';
-  /** Leading white space, kept apart so that a long run of it isn't searched again with each chunk. */
+  /** Leading whitespace, stored separately so that a long run of it isn't scanned again for each chunk. */
   private space = '';
   private buffer = '';
 
-  /** Makes a splitter that hands each piece to one of two receivers. */
   constructor(
     private readonly onText: (text: string) => void,
     private readonly onReasoning: (text: string) => void,
   ) {}
 
-  /** Takes the next chunk. */
   push(chunk: string): void {
     if (this.state === 'answer') this.onText(chunk);
     else if (this.state === 'thinking') this.think(chunk);
@@ -22,7 +20,7 @@ export class ThinkSplitter {
     else if (chunk.trim()) this.answer(chunk.replace(/^\s+/, ''));
   }
 
-  /** Hands over what was held back. Returns false when the thought was never closed. */
+  /** Flushes the buffered text. Returns false if `<think>` was never closed. */
   end(): boolean {
     const { buffer, state } = this;
     this.buffer = '';
@@ -31,7 +29,7 @@ export class ThinkSplitter {
     return state !== 'thinking';
   }
 
-  /** Waits until the opening shows whether it is a tag. */
+  /** Buffers the start of the text until it is clear whether it is a `<think>` tag. */
   private begin(chunk: string): void {
     const rest = this.buffer ? chunk : chunk.trimStart();
     this.space += chunk.slice(0, chunk.length - rest.length);
@@ -44,7 +42,7 @@ export class ThinkSplitter {
     else this.answer(this.space + opening);
   }
 
-  /** Passes reasoning on, but for an end that may begin the closing tag. */
+  /** Emits reasoning, but holds back trailing text that could be the start of the closing tag. */
   private think(chunk: string): void {
     const text = this.buffer + chunk;
     const close = text.indexOf(CLOSE);
@@ -58,7 +56,7 @@ export class ThinkSplitter {
     this.push(text.slice(close + CLOSE.length));
   }
 
-  /** From here on, all is the answer. */
+  /** Treats this text and everything after it as the answer. */
   private answer(text: string): void {
     this.state = 'answer';
     this.onText(text);

@@ -5,12 +5,14 @@ import { writeAtomic } from '../../atoms/files/write-atomic.js';
 import { messageOf } from '../../atoms/shared/errors.js';
 import type { RunContext } from './run.js';
 
-/** The folder of one run's long answers. */
 function folderOf({ settings }: RunContext, runId: string): string {
   return join(settings.home, 'answers', encodeURIComponent(runId).replaceAll('.', '_'));
 }
 
-/** Copies an answer that is too long for a result to the state folder, where that may be and the caller can read it. */
+/**
+ * Saves an answer that is too long for a result in the state folder, and returns its path. Nothing is saved if history
+ * is off, or if the caller is remote and could not read the file.
+ */
 export async function copyAnswer(
   context: RunContext,
   runId: string,
@@ -30,7 +32,7 @@ export async function copyAnswer(
   }
 }
 
-/** Deletes the copies of a run that has been pruned. */
+/** Deletes the saved answers of a run that has been pruned. */
 export async function removeCopies(context: RunContext, runId: string): Promise<void> {
   await rm(folderOf(context, runId), { recursive: true, force: true });
 }

@@ -4,16 +4,16 @@ import type { StoredEvent } from '../../atoms/shared/events.js';
 import type { RunResult, SlotResult } from '../../atoms/shared/result.js';
 import { compact } from '../../atoms/shared/utils.js';
 
-/** The event that opens every run. */
+/** The first event of every run. */
 export type RunStart = Extract<StoredEvent, { type: 'run-started' }>;
 
-/** The event that ends a request, and tells what it cost. */
+/** The event that ends a request and records its cost. */
 export type ModelReturnedEvent = Extract<StoredEvent, { type: 'model-returned' }>;
 
 /** The kinds of run that save their answers as files. */
 const FILE_SAVING_KINDS = ['prompt_from_file_to_file', 'ceo_and_board'];
 
-/** The usage and the cost of some requests. */
+/** Sums the usage and cost of some requests. */
 function totalOf(requests: ModelReturnedEvent[]): Pick<RunResult, 'usage' | 'costUsd' | 'unpriced'> {
   const usage: Usage = {};
   for (const [field, count] of requests.flatMap((request) => Object.entries(request.usage ?? {}))) {
@@ -28,17 +28,20 @@ function totalOf(requests: ModelReturnedEvent[]): Pick<RunResult, 'usage' | 'cos
   };
 }
 
-/** What one call has spent. A part of its cost would be taken for the whole, so it has none where a price is unknown. */
+/**
+ * Returns the usage and cost of one call. The cost is undefined if any price is unknown, because a partial sum would be
+ * mistaken for the total.
+ */
 export function spendOf(requests: ModelReturnedEvent[]): Pick<SlotResult, 'usage' | 'costUsd'> {
   const { usage, costUsd, unpriced } = totalOf(requests);
   return { usage, costUsd: unpriced ? undefined : costUsd };
 }
 
-/** What one slot's events add up to. */
+/** Builds one slot's result from its events. */
 function foldSlot(model: string, events: StoredEvent[]): SlotResult {
   const slot: SlotResult = { model, resolvedModel: undefined, status: 'pending', notes: [] };
   const requests: ModelReturnedEvent[] = [];
-  // An earlier request's text stands until the next one has some of its own.
+  // The partial text of an earlier request is kept until the next request produces text.
   let continuing = false;
   for (const event of events) {
     if (event.type === 'model-called' && event.purpose !== 'correction') {
@@ -71,18 +74,18 @@ function foldSlot(model: string, events: StoredEvent[]): SlotResult {
   return compact({ ...slot, ...spendOf(requests) });
 }
 
-/** A slot as one text: its answer, or why there is none. */
+/** Returns a slot's answer, or a line that explains why there is none. */
 function responseOf({ model, status, text = '', error }: SlotResult, runId: string): string {
   if (status === 'ok') return text;
   return error ? `Error (${model}): ${error.message}` : `Pending (${model}): call get_run with run_id ${runId}`;
 }
 
-/** Every slot's model string, the CEO's last. */
+/** Returns the model string of every slot, with the CEO's last. */
 export function slotsOf({ models, ceoModel }: RunStart): string[] {
   return ceoModel === undefined ? models : [...models, ceoModel];
 }
 
-/** A run's result from its events. Live and stored runs both come through here, so they read alike. */
+/** Builds a run's result from its events. Both live and stored runs use this, so their results are identical. */
 export function foldRun(start: RunStart, events: StoredEvent[], abandoned = false): RunResult {
   const { runId } = start;
   const bySlot = slotsOf(start).map((): StoredEvent[] => []);

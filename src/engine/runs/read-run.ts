@@ -6,19 +6,19 @@ import { shorten } from '../../atoms/shared/utils.js';
 import { foldRun, type RunStart } from './fold.js';
 import type { RunContext } from './run.js';
 
-/** A process that hasn't shown itself for this long counts as dead. It does so every two seconds. */
+/** A process is considered dead if it has sent no heartbeat for this long. It normally sends one every two seconds. */
 const HEARTBEAT_TIMEOUT_MS = 30_000;
 
-/** A run as it stands, whichever process makes or made it. */
+/** The current state of a run, which may belong to any process. */
 export interface RunRecord {
   start: RunStart;
   events: StoredEvent[];
   result: RunResult;
-  /** True when nothing more will come: the run has ended, or its process has. */
+  /** True if no more events will come, because the run has ended or its process has died. */
   over: boolean;
 }
 
-/** The same refusal for a run that is missing and for one that is someone else's. */
+/** A missing run and another owner's run get the same error, so that callers can't tell which ids exist. */
 function notFound({ settings }: RunContext, runId: string): JustPromptError {
   const why = settings.history
     ? 'it may have been pruned'
@@ -26,7 +26,7 @@ function notFound({ settings }: RunContext, runId: string): JustPromptError {
   return new JustPromptError('not_found', `There is no run "${shorten(runId, 80)}". Check the id; ${why}.`);
 }
 
-/** Reads a run of the context's owner. */
+/** Reads a run. If the context has an owner, only that owner's runs are found. */
 export async function readRun(context: RunContext, typedId: string, writerGone = false): Promise<RunRecord> {
   const runId = typedId.trim();
   const live = context.runs.live.get(runId);
@@ -37,7 +37,7 @@ export async function readRun(context: RunContext, typedId: string, writerGone =
   const { events, seenAt } = stored;
   const ended = events.some(({ type }) => type === 'run-ended');
   if (live) return { start, events, result: await live.report(), over: ended };
-  // The process may have written its last events between our reading and its end.
+  // Read again, because the process may have written its last events between our read and its exit.
   if (!ended && !writerGone && hasProcessExited(start.writer)) return readRun(context, runId, true);
   const over = ended || writerGone || Date.now() - seenAt > HEARTBEAT_TIMEOUT_MS;
   return { start, events, result: foldRun(start, events, over), over };

@@ -2,7 +2,7 @@ import type { Redactor } from '../../atoms/settings/redact.js';
 import type { StoredBody } from '../../atoms/shared/events.js';
 import { compact } from '../../atoms/shared/utils.js';
 
-/** A copy of a JSON value with every text passed through `hide`, and without undefined fields. */
+/** Copies a JSON value, applying `redactText` to every string and dropping undefined fields. */
 function redactDeep(value: unknown, redactText: (text: string) => string): unknown {
   if (typeof value === 'string') return redactText(value);
   if (Array.isArray(value)) return value.map((each) => redactDeep(each, redactText));
@@ -12,7 +12,10 @@ function redactDeep(value: unknown, redactText: (text: string) => string): unkno
   return copy;
 }
 
-/** An event without secrets. Results, traces and the log are all made of events, so this covers them all. */
+/**
+ * Removes secrets from an event. Results, traces and the run log are all built from events, so this protects all of
+ * them.
+ */
 export function redactEvent(body: StoredBody, redact: Redactor): StoredBody {
   const clean = redactDeep(body, redact.content) as StoredBody;
   if ('cause' in clean && clean.cause) clean.cause.message = redact.message(clean.cause.message);

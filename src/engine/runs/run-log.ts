@@ -6,17 +6,17 @@ import { waitAtMost } from '../../atoms/shared/waiting.js';
 import { createMemoryStore } from '../../atoms/store/memory-store.js';
 import type { RunStore, Spend, SpendTotal, StoredRun } from '../../atoms/store/types.js';
 
-/** How long an event that nobody has been told of may wait for others to share a transaction. */
+/** How long an unreported event may wait, so that it can share a transaction with later events. */
 const BATCH_MS = 25;
-/** How often partial text is stored, and other processes are shown that this one lives. */
+/** How often partial text is stored, and other processes are told that this one is alive. */
 const HEARTBEAT_MS = 2000;
-/** How long an answer waits for a store that hangs. */
+/** How long an answer waits for an unresponsive store. */
 const STORE_TIMEOUT_MS = 5000;
-/** A closing server must be gone within two seconds. */
+/** The server must exit within two seconds of being closed. */
 const CLOSE_TIMEOUT_MS = 1200;
 const MAX_UNSAVED_SPEND = 100_000;
 
-/** What the log needs of a run that is under way. */
+/** The parts of a running `Run` that the log uses. */
 interface LoggedRun {
   readonly id: string;
   readonly events: StoredEvent[];
@@ -26,14 +26,16 @@ interface LoggedRun {
   cancel(reason: JustPromptError): void;
 }
 
-/** Writes the runs under way to the store, in batches. A store that fails costs a warning, never a run. */
+/**
+ * Writes the events of active runs to the store in batches. A store failure causes a warning, and never fails a run.
+ */
 export class RunLog<Run extends LoggedRun> {
-  /** The runs that this process is making. */
+  /** The runs that are active in this process. */
   readonly live = new Map<string, Run>();
-  /** How many of each run's events the store has. */
+  /** The number of events already stored for each run. */
   private readonly saved = new WeakMap<Run, number>();
   private readonly dirty = new Set<Run>();
-  /** Holds the ended runs that the store didn't take. */
+  /** Holds finished runs that could not be written to the store. */
   private readonly fallbackStore = createMemoryStore();
   private unsavedSpend: Spend[] = [];
   private writing?: Promise<void>;
@@ -43,34 +45,33 @@ export class RunLog<Run extends LoggedRun> {
   private lastProblem?: string;
   private closed = false;
 
-  /** Makes the log over a store. */
   constructor(
     readonly store: RunStore,
     private readonly log: Logger,
     private readonly redact: Redactor,
   ) {}
 
-  /** Takes a new run in. */
+  /** Registers a new run. */
   open(run: Run): void {
     if (this.closed) throw new JustPromptError('cancelled', 'just-prompt has been closed, and takes no new run.');
     this.live.set(run.id, run);
     this.heartbeat ??= setInterval(() => this.onHeartbeat(), HEARTBEAT_MS).unref();
   }
 
-  /** Sees to it that a new event is written soon. */
+  /** Schedules a write for a run that has new events. */
   changed(run: Run): void {
     this.dirty.add(run);
     this.batch ??= setTimeout(() => this.write(), BATCH_MS);
   }
 
-  /** Counts a paid request. It is written with the next event. */
+  /** Records the spend of a paid request. It is written together with the next event. */
   spent(spend: Spend): void {
     if (this.unsavedSpend.length < MAX_UNSAVED_SPEND) this.unsavedSpend.push(spend);
   }
 
-  /** Lets an ended run go, once it can be read from elsewhere. */
+  /** Removes a finished run from `live`, once it can be read from the store or the fallback store. */
   async end(run: Run): Promise<void> {
-    // Runs that end in the same turn of the event loop then share one transaction.
+    // Waiting one turn of the event loop lets runs that end together share one transaction.
     if (this.live.size > 1) await new Promise((resolve) => setImmediate(resolve));
     await this.flush();
     if (this.saved.get(run) !== run.events.length) {
@@ -80,13 +81,13 @@ export class RunLog<Run extends LoggedRun> {
     this.live.delete(run.id);
   }
 
-  /** Waits until all events so far are written, or the store has failed or hung. */
+  /** Waits until all events so far are written, or the store has failed or timed out. */
   async flush(): Promise<void> {
     const written = this.dirty.size > 0 ? this.write() : this.writing;
     if (written) await waitAtMost(written, STORE_TIMEOUT_MS);
   }
 
-  /** Starts a write, or joins the one that will follow the current one. */
+  /** Starts a write. If one is in progress, all callers share a single write that follows it. */
   private write(): Promise<void> {
     if (!this.writing) {
       this.writing = this.writeBatch().finally(() => {
@@ -101,7 +102,10 @@ export class RunLog<Run extends LoggedRun> {
     return this.next;
   }
 
-  /** Writes what each changed run has gained. What fails goes again with that run's next event, so no gap is left. */
+  /**
+   * Writes the new events of each changed run. Events that fail are retried with the run's next event, so the log has
+   * no gaps.
+   */
   private async writeBatch(): Promise<void> {
     clearTimeout(this.batch);
     this.batch = undefined;
@@ -123,11 +127,11 @@ export class RunLog<Run extends LoggedRun> {
     this.lastProblem = problem;
   }
 
-  /** Stores partial text, and shows that the runs are alive. */
+  /** Stores partial text, and marks the active runs as alive. */
   private onHeartbeat(): void {
     for (const run of this.live.values()) run.recordProgress();
     if (this.live.size > 0) {
-      // A store that fails is reported by the writes.
+      // The error is ignored here, because `writeBatch` already reports a failing store.
       this.store.touch([...this.live.keys()], Date.now()).catch(() => {});
       return;
     }
@@ -135,12 +139,15 @@ export class RunLog<Run extends LoggedRun> {
     this.heartbeat = undefined;
   }
 
-  /** A run that has ended here, or that any process has stored. */
+  /** Reads a run that has finished in this process, or that any process has stored. */
   async read(runId: string): Promise<StoredRun | undefined> {
     return (await this.fallbackStore.read(runId)) ?? this.store.read(runId);
   }
 
-  /** Everyone's spend from a day on, with what the store lacks or can't tell. */
+  /**
+   * Returns the spend of all owners since a day, including spend that is not stored yet. If the store fails, only the
+   * unsaved spend is counted.
+   */
   async spendSince(sinceDay: string): Promise<SpendTotal[]> {
     await this.flush();
     const unsaved = createMemoryStore();
@@ -152,7 +159,7 @@ export class RunLog<Run extends LoggedRun> {
     return [...stored, ...(await unsaved.spend({ sinceDay }))];
   }
 
-  /** Aborts the runs under way, and waits for them to be recorded. */
+  /** Aborts the active runs, and waits for them to be recorded. */
   async close(): Promise<void> {
     this.closed = true;
     const runs = [...this.live.values()];

@@ -20,26 +20,26 @@ export interface RunContext {
   files: FileAccess;
   runs: RunLog<Run>;
   events: EventBus;
-  /** The name of the caller's token, who sees only their own runs. */
+  /** The name of the caller's token. A caller with a token sees only their own runs. */
   owner?: string;
   /** The caller's W3C trace context. */
   traceparent?: string;
 }
 
-/** What a caller may attach to any run. */
+/** Options that a caller can attach to any run. */
 export interface RunHooks {
-  /** Aborts the run's calls; what has arrived is kept. */
+  /** Aborts the run's calls. Output that has already arrived is kept. */
   signal?: AbortSignal;
-  /** Gets every event of the run, from the first. */
+  /** Receives every event of the run, starting with the first. */
   onEvent?: Listener;
-  /** Nests this run in another; a tool's `execute` gets it. */
+  /** Nests this run inside another. A tool's `execute` function receives the value to use. */
   parentId?: string;
 }
 
-/** What a use case says of the run that it begins. */
+/** The fields of the `run-started` event that the use case supplies. */
 export type RunStartFields = Omit<RunStart, keyof EventHeader | 'type' | 'writer' | 'owner' | 'traceparent'>;
 
-/** An id that sorts by time. It is no secret: access goes by owner. */
+/** Creates an id that sorts by time. It need not be unguessable, because access is checked by owner. */
 function newRunId(): string {
   const random = Math.floor(Math.random() * 36 ** 9).toString(36);
   return `${Date.now().toString(36).padStart(9, '0')}-${random.padStart(9, '0')}`;
@@ -50,22 +50,22 @@ export function endsSlot({ type }: StoredBody | LiveBody): boolean {
   return type === 'model-answered' || type === 'model-failed';
 }
 
-/** A run that this process is making. */
+/** A run that is executing in this process. */
 export class Run {
   readonly id = newRunId();
   readonly events: StoredEvent[] = [];
   readonly start: RunStart;
-  /** Resolves when every slot has ended and been recorded. Never rejects. */
+  /** Resolves when every slot has ended and been recorded. It never rejects. */
   readonly done: Promise<void>;
-  /** Set while the store refuses this run's events. */
+  /** The store's error message, set while this run's events can't be written. */
   storeProblem?: string;
   private readonly bus: EventBus;
-  /** One per slot, since a signal warns of a leak from its eleventh listener on. */
+  /** There is one controller per slot, because Node warns of a leak when a signal has more than ten listeners. */
   private readonly controllers: AbortController[];
-  /** By slot, the text that no stored event holds yet. */
+  /** For each slot, the streamed text that is not in a stored event yet. */
   private readonly unrecorded = new Map<number, string>();
 
-  /** Begins a run, which ends when `work` does. */
+  /** Starts a run, which ends when `work` settles. */
   constructor(
     private readonly context: RunContext,
     opening: RunStartFields,
@@ -82,7 +82,7 @@ export class Run {
     this.done = this.complete(work);
   }
 
-  /** Does the work, and closes the run whatever came of it. */
+  /** Runs `work`, and ends the run whether it succeeds or fails. */
   private async complete(work: (run: Run) => Promise<unknown>): Promise<void> {
     const { signal } = this.hooks;
     const stop = onAbort(signal, () => this.cancel(signal && abortError(signal)));
@@ -104,12 +104,12 @@ export class Run {
     for (const controller of this.controllers) controller.abort(reason);
   }
 
-  /** Follows the events from now on; returns the function that stops it. */
+  /** Subscribes to future events, and returns a function that unsubscribes. */
   subscribe(listener: Listener): () => void {
     return this.bus.subscribe(listener);
   }
 
-  /** The fields that say where and when an event belongs. */
+  /** Builds the header of the next event. */
   private header(slot?: number): EventHeader {
     const header: EventHeader = { runId: this.id, seq: this.events.length, time: Date.now() };
     if (slot !== undefined) Object.assign(header, { slot, callId: `${this.id}.${slot}` });
@@ -117,7 +117,7 @@ export class Run {
     return header;
   }
 
-  /** Records an event, without secrets, and tells the listeners. */
+  /** Redacts an event, records it, and sends it to the listeners. */
   emit(body: StoredBody, slot?: number): StoredEvent {
     if (slot !== undefined && body.type === 'model-called') this.recordProgress(slot);
     if (slot !== undefined && endsSlot(body)) this.unrecorded.delete(slot);
@@ -129,7 +129,7 @@ export class Run {
     return event;
   }
 
-  /** Tells the listeners of a piece of text, which holds no secret. */
+  /** Sends a chunk of text to the listeners. The text must already be redacted. */
   stream(body: LiveBody, slot: number): void {
     if (body.type === 'text') this.unrecorded.set(slot, (this.unrecorded.get(slot) ?? '') + body.text);
     const event = Object.assign(this.header(slot), body);
@@ -137,7 +137,7 @@ export class Run {
     this.context.events.emit(event);
   }
 
-  /** Puts the text that has arrived into the log: one slot's, or all. */
+  /** Stores the text streamed so far, for one slot or for all slots. */
   recordProgress(only?: number): void {
     for (const [slot, text] of this.unrecorded) {
       if (only !== undefined && slot !== only) continue;
@@ -146,9 +146,8 @@ export class Run {
     }
   }
 
-  /** Waits until the run has ended, or one slot of it, or the time is up. */
+  /** Waits until the run ends, the given slot ends, or `ms` have passed. */
   async settled(ms: number, slot?: number, signal?: AbortSignal): Promise<void> {
-    /** Whether an event is the one that is waited for. */
     const isAwaited = (event: RunEvent) => event.type === 'run-ended' || (event.slot === slot && endsSlot(event));
     if (this.events.some(isAwaited)) return;
     let stop: (() => void) | undefined;
@@ -158,7 +157,9 @@ export class Run {
     await waitAtMost(abortable(arrived, signal), ms).finally(stop);
   }
 
-  /** The result so far, to the latest piece of text. Nothing is stored, so a live view may ask for it often. */
+  /**
+   * Returns the result so far, including the latest streamed text. It stores nothing, so a live view can call it often.
+   */
   peek(): RunResult {
     const unrecorded = [...this.unrecorded].map(
       ([slot, text]): StoredEvent => ({ ...this.header(slot), type: 'model-progress', text }),
@@ -166,7 +167,7 @@ export class Run {
     return foldRun(this.start, [...this.events, ...unrecorded]);
   }
 
-  /** The result so far. It is stored before it is returned, so that what was reported outlives a crash. */
+  /** Returns the result so far. It is stored first, so that whatever was reported survives a crash. */
   async report(): Promise<RunResult> {
     this.recordProgress();
     const result = foldRun(this.start, this.events);
@@ -176,7 +177,7 @@ export class Run {
     return result;
   }
 
-  /** The result once every slot has ended. */
+  /** Waits for every slot to end, and returns the result. */
   async result(): Promise<RunResult> {
     await this.done;
     return this.report();

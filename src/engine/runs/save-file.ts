@@ -2,7 +2,10 @@ import type { FilePlan } from '../../atoms/files/save.js';
 import { messageOf } from '../../atoms/shared/errors.js';
 import type { Run } from './run.js';
 
-/** Writes one of a run's files and records it. A failure is a note, since the text itself is safe in the run. */
+/**
+ * Writes one of a run's files and records it. A failure only adds a note, because the answer is still available in the
+ * run.
+ */
 export async function saveFile(
   run: Run,
   files: FilePlan,

@@ -2,7 +2,6 @@ import type { Usage } from '../../atoms/shared/data-types.js';
 import type { RunResult, SlotResult } from '../../atoms/shared/result.js';
 import { compact } from '../../atoms/shared/utils.js';
 
-/** Usage in snake_case. */
 function usageToWire(usage: Usage | undefined) {
   if (!usage) return undefined;
   return compact({
@@ -13,12 +12,12 @@ function usageToWire(usage: Usage | undefined) {
   });
 }
 
-/** Whether a slot of a run that saves files has an answer that no file holds, which the result must then carry. */
+/** Whether a run that saves files has not saved this slot's answer, in which case the result must include the text. */
 export function isUnsaved(result: RunResult, slot: SlotResult): boolean {
   return result.filePaths !== undefined && slot.status === 'ok' && !slot.file && !slot.role && !slot.media;
 }
 
-/** A slot in snake_case. Its answer stands in `responses` or in a file. */
+/** Converts a slot to snake_case. The answer is normally omitted, because it is in `responses` or in a file. */
 function slotToWire(result: RunResult, slot: SlotResult) {
   return compact({
     model: slot.model,
@@ -42,7 +41,7 @@ function slotToWire(result: RunResult, slot: SlotResult) {
   });
 }
 
-/** A run as MCP's `structuredContent`, `--json` and HTTP give it. */
+/** Converts a run to the snake_case form used by MCP's `structuredContent`, `--json` and HTTP. */
 export function runToWire(result: RunResult) {
   return compact({
     responses: result.filePaths ? undefined : result.responses,
