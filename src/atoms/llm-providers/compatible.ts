@@ -1,16 +1,19 @@
 import type { Dialect } from './chat-completions/dialect.js';
 import type { ProviderDeclaration } from './types.js';
 
-/** A vendor that speaks Chat Completions: its declaration, and how it differs from the common form. */
+/** The declaration of a Chat Completions vendor, with its differences from the standard API. */
 type Vendor = Omit<ProviderDeclaration, 'load' | 'keyVariables'> & { keyVariable: string; dialect?: Dialect };
 
-/** Declares an OpenAI-compatible provider. Its address can be changed by `<NAME>_BASE_URL`, unless it names another variable. */
+/**
+ * Declares an OpenAI-compatible provider. `<NAME>_BASE_URL` overrides its base URL, unless it sets another
+ * `urlVariable`.
+ */
 export function openAiCompatible({ keyVariable, dialect = {}, ...vendor }: Vendor): ProviderDeclaration {
   return {
     keyVariables: [keyVariable],
     urlVariable: `${vendor.name.toUpperCase()}_BASE_URL`,
     ...vendor,
-    /** Loads OpenAI's SDK and the protocol. */
+    /** The SDK is imported on first use, to keep start-up fast. */
     async load(connection) {
       const [{ OpenAI }, { createChatProvider }] = await Promise.all([
         import('openai'),

@@ -5,7 +5,7 @@ import { forcesTool } from './common/conversation.js';
 import { isReasoningOff, nearestEffort } from './common/reasoning.js';
 import type { Connection, ModelRequest, Provider } from './types.js';
 
-/** Thinking is on unless it is turned off, and can't go with a forced tool call. */
+/** DeepSeek thinks by default, and can't think when a tool call is forced. */
 function reasoningFields(request: ModelRequest, notes: string[]): Record<string, unknown> {
   const { reasoning } = request;
   const off = { thinking: { type: 'disabled' } };
@@ -30,7 +30,7 @@ const DIALECT: Dialect = {
   reasoningFields,
 };
 
-/** DeepSeek's Chat Completions. */
+/** Creates the provider for DeepSeek's Chat Completions API. */
 export function createDeepSeek(connection: Connection): Provider {
   return createChatProvider(connection, OpenAI, DIALECT);
 }

@@ -11,9 +11,9 @@ const DIALECT: Dialect = {
   efforts: ['none', ...COMMON_EFFORTS],
 };
 
-/** Groq's Chat Completions. */
+/** Creates the provider for Groq's Chat Completions API. */
 export function createGroq(connection: Connection): Provider {
-  // Groq's docs give the address with this path for OpenAI's SDK, and without it for their own.
+  // Groq documents its base URL with this path for OpenAI's SDK and without it for its own, so both are accepted.
   const baseUrl = connection.baseUrl.replace(/\/openai\/v1\/?$/, '');
   return createChatProvider({ ...connection, baseUrl }, Groq, DIALECT, '/openai/v1');
 }

@@ -10,21 +10,23 @@ import { readResponses } from './responses/stream.js';
 import type { Connection, ModelRequest, Provider } from './types.js';
 import { OPENAI_DIALECT } from './vendors.js';
 
-/** Whether an error says that the server lacks the path, and not the model. */
+/** Whether an error means that the server has no such route, as opposed to no such model. */
 function isMissingEndpoint(error: unknown): boolean {
   if (!(error instanceof JustPromptError && error.cause instanceof ProviderApiError) || error.kind === 'unknown_model')
     return false;
   return [404, 405, 501].includes(error.cause.status ?? 0);
 }
 
-/** OpenAI's Responses API, or Chat Completions where a custom address lacks that. */
+/**
+ * Creates the OpenAI provider. It uses the Responses API, and falls back to Chat Completions if a custom base URL
+ * doesn't support that.
+ */
 export function createOpenAi(connection: Connection): Provider {
   const endpoint = endpointOf(connection);
   const chat = createChatProvider(connection, OpenAI, OPENAI_DIALECT);
   const client = new OpenAI(sharedClientOptions(connection));
   let chatOnly = false;
 
-  /** Sends one Responses request and reads its stream. */
   async function* respond(request: ModelRequest, send: typeof fetch) {
     const notes: string[] = [];
     const body = toResponsesRequest(request, connection.name, notes);
@@ -34,7 +36,7 @@ export function createOpenAi(connection: Connection): Provider {
   }
 
   return {
-    /** Asks by the API that the address has. */
+    /** Tries the Responses API first, and remembers if the server supports only Chat Completions. */
     async *prompt(request, signal) {
       if (request.media) return yield* chat.prompt(request, signal);
       if (!chatOnly) {
@@ -50,7 +52,7 @@ export function createOpenAi(connection: Connection): Provider {
         chatOnly = true;
         yield* chat.prompt(request, signal);
       } catch (error) {
-        // With both paths missing, nothing was learnt: the server may be starting.
+        // If both routes are missing, the server may still be starting, so the Responses API is tried again next time.
         if (isMissingEndpoint(error)) chatOnly = false;
         throw error;
       }

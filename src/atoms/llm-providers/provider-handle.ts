@@ -7,18 +7,20 @@ import type { Connection, ModelInfo, Provider, ProviderDeclaration } from './typ
 const DEFAULT_CONCURRENCY = 64;
 const PROBE_TIMEOUT_MS = 1500;
 const PROBE_SUCCESS_TTL_MS = 60_000;
-/** Short, so that a server that the user has just started is noticed. */
+/** This is short, so that a server that the user has just started is noticed soon. */
 const PROBE_FAILURE_TTL_MS = 5000;
 const LIST_TIMEOUT_MS = 30_000;
 const LIST_TTL_MS = 10 * 60_000;
 const FAILURE_COOLDOWN_MS = 60_000;
-/** The failures that say something of the provider, and not just of one request. */
+/** Errors that point to a problem with the provider, and not just with one request. */
 const OUTAGE_KINDS: ErrorKind[] = ['auth', 'quota', 'rate_limit', 'timeout', 'network', 'cut_stream', 'server'];
 
-/** What all providers of one context share. */
+/** The services that all providers of one context share. */
 export type SharedServices = Pick<Connection, 'settings' | 'fetch' | 'files' | 'log'>;
 
-/** One provider with all that its runs share: its client, readiness, model list, queue and recent failures. */
+/**
+ * The state of one provider that all runs share: its client, readiness, model list, request queue and recent failures.
+ */
 export class ProviderHandle {
   readonly name: string;
   readonly short?: string;
@@ -30,7 +32,7 @@ export class ProviderHandle {
   private listed?: { models: Promise<ModelInfo[]>; expiresAt: number };
   private failedAt = 0;
 
-  /** Reads the provider's key and address. Nothing is loaded or sent. */
+  /** Reads the provider's key and base URL, without loading code or sending a request. */
   constructor(
     readonly declaration: ProviderDeclaration,
     services: SharedServices,
@@ -52,7 +54,7 @@ export class ProviderHandle {
     this.limiter = new Limiter(name, settings.concurrency ?? concurrency ?? DEFAULT_CONCURRENCY);
   }
 
-  /** What the user must set before a call can be made at all. */
+  /** Tells the user which required variable to set, or is undefined if none is missing. */
   get unset(): string | undefined {
     const { keyVariables = [], keyOptional, urlVariable } = this.declaration;
     if (this.key.key === undefined && keyVariables.length > 0 && !keyOptional) {
@@ -61,7 +63,7 @@ export class ProviderHandle {
     return urlVariable && !this.connection.baseUrl ? `set ${urlVariable}` : undefined;
   }
 
-  /** Nothing when the provider is ready, else what the user should do. */
+  /** Returns what the user must do to make the provider ready, or undefined if it is ready. */
   async problem(): Promise<string | undefined> {
     const { probe } = this.declaration;
     if (this.unset || !probe) return this.unset;
@@ -76,7 +78,7 @@ export class ProviderHandle {
     return this.probed.problem;
   }
 
-  /** The provider's client, loaded on first use. */
+  /** Returns the provider's client, loading it on first use. */
   async load(): Promise<Provider> {
     if (!this.client && this.unset) {
       const lacks = this.key.key === undefined && !this.declaration.keyOptional ? 'key' : 'address';
@@ -94,7 +96,9 @@ export class ProviderHandle {
     return this.client;
   }
 
-  /** The provider's live list. It is kept for a while unless `fresh`; a failure is never kept. */
+  /**
+   * Returns the provider's model list, from the cache unless `fresh` is set. Failures and empty lists are not cached.
+   */
   models(fresh = false): Promise<ModelInfo[]> {
     if (!fresh && this.listed && this.listed.expiresAt > Date.now()) return this.listed.models;
     const models = this.list();
@@ -111,7 +115,7 @@ export class ProviderHandle {
     return models;
   }
 
-  /** Fetches the list. Callers share it, so none of their signals may end it. */
+  /** Fetches the model list. Callers share the request, so none of their signals may abort it. */
   private async list(): Promise<ModelInfo[]> {
     const controller = new AbortController();
     const message = `${this.name} didn't list its models within ${LIST_TIMEOUT_MS / 1000} s. Try again.`;
@@ -123,30 +127,33 @@ export class ProviderHandle {
     }
   }
 
-  /** Records how a call ended, for the order of chains. */
+  /** Records how a call ended, so that fallback chains can try a failing provider last. */
   recordOutcome(failure?: ErrorKind): void {
     if (!failure) this.failedAt = 0;
     else if (OUTAGE_KINDS.includes(failure)) this.failedAt = Date.now();
   }
 
-  /** Whether a chain should try it last. */
+  /** Whether the provider had an outage in the last minute, in which case a fallback chain tries it last. */
   get failedRecently(): boolean {
     return Date.now() - this.failedAt < FAILURE_COOLDOWN_MS;
   }
 
-  /** Frees what the client holds. */
+  /** Releases the client's resources. */
   async close(): Promise<void> {
     await (await this.client?.catch(() => undefined))?.close?.();
   }
 }
 
-/** Those of the providers that can answer now, in their order. */
+/** Returns the providers that are ready now, in their original order. */
 export async function readyProviders(providers: readonly ProviderHandle[]): Promise<ProviderHandle[]> {
   const problems = await Promise.all(providers.map((provider) => provider.problem()));
   return providers.filter((_, index) => !problems[index]);
 }
 
-/** Where a key can be set. A remote caller's own config would do nothing. */
+/**
+ * Tells the user where to set a key. A remote caller must set it on the server, since their client's config has no
+ * effect.
+ */
 export function whereToSetKeys({ settings, files }: Pick<Connection, 'settings' | 'files'>): string {
   return `in the ${files.confined ? "server's environment" : "client's config"} or in ${join(settings.home, '.env')}`;
 }

@@ -6,7 +6,7 @@ import { probeAt } from './probe.js';
 import type { ProviderDeclaration } from './types.js';
 import { VENDORS } from './vendors.js';
 
-/** The providers that need no declaring, in the order in which they are listed and tried. */
+/** The built-in providers, in the order in which they are listed and tried. */
 export const BUILT_IN_PROVIDERS: readonly ProviderDeclaration[] = [
   {
     name: 'openai',
@@ -68,14 +68,17 @@ export const BUILT_IN_PROVIDERS: readonly ProviderDeclaration[] = [
   ...VENDORS,
 ];
 
-/** Every provider that these settings know: the built-in ones, then those of `JUST_PROMPT_PROVIDER_<NAME>_URL`, by name. */
+/**
+ * Returns the built-in providers, followed by those declared with `JUST_PROMPT_PROVIDER_<NAME>_URL` in alphabetical
+ * order.
+ */
 export function declareProviders({ variables }: Pick<Settings, 'variables'>): ProviderDeclaration[] {
   const declared = new Map(BUILT_IN_PROVIDERS.map((provider) => [provider.name, provider]));
   for (const variable of Object.keys(variables).sort()) {
     const [, typed, part] = /^JUST_PROMPT_PROVIDER_(\w[\w-]*)_(URL|KEY)$/.exec(variable) ?? [];
     if (!typed) continue;
     const name = typed.toLowerCase();
-    // `local` has no address or key to replace, so an endpoint of that name takes its place.
+    // The `local` provider has no URL or key to override, so a custom endpoint with that name replaces it.
     const builtIn = BUILT_IN_PROVIDERS.find((each) => each !== local && (each.name === name || each.short === name));
     if (builtIn) {
       const current = declared.get(builtIn.name) ?? builtIn;

@@ -4,7 +4,7 @@ import type { FinishReason, Question, ToolCall, Usage } from '../shared/data-typ
 import type { Logger } from '../shared/logger.js';
 
 /**
- * A question for one model, by the name that its provider knows.
+ * A question addressed to one model. `model` is the provider's own name for it.
  *
  * @example
  * ```ts
@@ -16,7 +16,7 @@ export interface ModelRequest extends Question {
 }
 
 /**
- * A piece of a model's reply. A stream that ends with no `finish` was cut.
+ * One event of a model's streamed reply. A stream that ends without a `finish` event was cut off.
  *
  * @example
  * ```ts
@@ -29,75 +29,78 @@ export interface ModelRequest extends Question {
 export type ProviderEvent =
   | { type: 'text'; text: string }
   | { type: 'reasoning'; text: string }
-  /** One whole call. */
+  /** A complete tool call. */
   | { type: 'tool-call'; call: ToolCall }
-  /** One whole image or recording, in base64. */
+  /** A complete image or audio recording, in base64. */
   | { type: 'media'; mediaType: string; data: string }
-  /** The totals so far, which replace earlier ones. */
+  /** The token totals so far. Each event replaces the previous one. */
   | { type: 'usage'; usage: Usage }
-  /** A setting was changed or left out to suit the model. */
+  /** Tells the user that a setting was changed or omitted for this model. */
   | { type: 'note'; text: string }
-  /** What must come back with this turn, as the assistant message's `replay.data`. */
+  /** Data that later requests must send back with this turn, as the assistant message's `replay.data`. */
   | { type: 'replay'; data: unknown }
-  /** The provider is still at work, with nothing to show. */
+  /** A keep-alive: the provider is still working, but has no output yet. */
   | { type: 'activity' }
-  /** `raw` is the provider's own word; for `blocked`, `detail` is its explanation or the model's refusal. */
+  /** `raw` is the provider's own finish reason. For `blocked`, `detail` is its explanation or the model's refusal. */
   | { type: 'finish'; reason: FinishReason; raw: string; detail?: string };
 
 /** A model in a provider's list. */
 export interface ModelInfo {
   id: string;
-  /** Milliseconds since 1970, where the provider says. */
+  /** The creation time in milliseconds since 1970, if the provider reports it. */
   created?: number;
-  /** False where the provider says that it can't chat, or has retired it. */
+  /** False if the provider says that the model can't chat or is retired. */
   chat?: boolean;
 }
 
-/** One vendor's API. It makes one attempt, and throws a `JustPromptError` that says what to do. */
+/** A client for one vendor's API. It never retries, and throws a `JustPromptError` that tells the user what to do. */
 export interface Provider {
   prompt(request: ModelRequest, signal: AbortSignal): AsyncIterable<ProviderEvent>;
   listModels(signal: AbortSignal): Promise<ModelInfo[]>;
   close?(): Promise<void>;
 }
 
-/** All that a provider may use; it reads nothing from the process. */
+/** Everything that a provider may use. Providers read nothing from `process` themselves. */
 export interface Connection {
-  /** The provider's long name, for messages and replays. */
+  /** The provider's full name, used in messages and replay data. */
   name: string;
   key?: string;
-  /** The variable that holds the key, for messages. */
+  /** The name of the variable that holds the key, used in messages. */
   keyVariable?: string;
-  /** In the form that the vendor's SDK takes. */
+  /** The base URL, in the form that the vendor's SDK expects. */
   baseUrl: string;
-  /** True when the user chose the address. */
+  /** True if the user overrode the base URL. */
   customUrl: boolean;
-  /** Honours proxies and has no timeout of its own. */
+  /** A `fetch` that honours proxy variables and has no timeout of its own. */
   fetch: typeof fetch;
   settings: Settings;
   files: FileAccess;
   log: Logger;
 }
 
-/** What is known of a provider before any of its code is loaded. */
+/** Describes a provider without loading any of its code. */
 export interface ProviderDeclaration {
   name: string;
   short?: string;
-  /** The variables that may hold its key, the usual one first. */
+  /** The variables that may hold the API key, starting with the preferred one. */
   keyVariables?: string[];
-  /** True when it may work with no key. */
+  /** True if the provider can work without a key. */
   keyOptional?: boolean;
   urlVariable?: string;
-  /** The default address; absent, the user must give one. */
+  /** The default base URL. If there is none, the user must set `urlVariable`. */
   baseUrl?: string;
-  /** Turns the variable's value into an address. */
+  /** Converts the value of `urlVariable` to a base URL. */
   readUrl?(value: string): string;
-  /** Calls at once, unless the user says otherwise. */
+  /** The default limit on concurrent calls. */
   concurrency?: number;
-  /** True when it runs on the user's own hardware, and so costs nothing. */
+  /** True if the provider runs on the user's own hardware, so that its calls are free. */
   selfHosted?: boolean;
-  /** What it makes besides text. */
+  /** The kinds of media that the provider can generate besides text. */
   media?: ('image' | 'speech')[];
-  /** For a provider that no key vouches for: nothing when it can answer, else what the user should do. */
+  /**
+   * Checks readiness when having a key doesn't prove it. Returns what the user must do, or undefined if the provider is
+   * ready.
+   */
   probe?(connection: Connection, signal: AbortSignal): Promise<string | undefined>;
   load(connection: Connection): Promise<Provider>;
 }

@@ -2,14 +2,14 @@ import type { Dialect } from './chat-completions/dialect.js';
 import { openAiCompatible } from './compatible.js';
 import { probeAt } from './probe.js';
 
-/** Chat Completions as OpenAI's own models take it. */
+/** The Chat Completions dialect of OpenAI's own models. */
 export const OPENAI_DIALECT: Dialect = {
   maxTokensField: 'max_completion_tokens',
   schemas: 'openai',
   callIds: /^.{1,40}$/,
 };
 
-/** What servers on the user's own hardware share. */
+/** Defaults for servers that run on the user's own hardware. */
 const SELF_HOSTED = {
   keyOptional: true,
   selfHosted: true,

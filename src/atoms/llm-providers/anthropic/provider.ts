@@ -7,7 +7,7 @@ import type { Connection, ModelInfo, Provider } from '../types.js';
 import { toAnthropicRequest } from './request.js';
 import { readAnthropic } from './stream.js';
 
-/** Anthropic's Messages API. */
+/** Creates the provider for Anthropic's Messages API. */
 export function createAnthropic(connection: Connection): Provider {
   const endpoint = endpointOf(connection, 'x-api-key');
   const client = new Anthropic({ ...sharedClientOptions(connection), streamIdleTimeout: null, openTelemetry: false });
@@ -20,7 +20,8 @@ export function createAnthropic(connection: Connection): Provider {
       runStreamingRequest(endpoint, request, signal, async function* (send) {
         const notes: string[] = [];
         const body = toAnthropicRequest(request, connection.name, await lookUp(request.model, signal), notes);
-        // `messages.create` prints warnings about some models, and its stream hides the pings of a long, silent thought.
+        // We avoid `messages.create`: it prints warnings about some models, and it hides the ping events that show a
+        // silently thinking model is still alive.
         const response = await client.post('/v1/messages', { body, stream: true, ...withFetch(send) }).asResponse();
         yield* noteEvents(notes);
         yield* readAnthropic(Stream.rawEvents(response), Boolean(request.tools?.length));

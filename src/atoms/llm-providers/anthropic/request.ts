@@ -15,10 +15,9 @@ import { thinkingFor } from './thinking.js';
 
 const VALID_CALL_ID = /^[\w-]+$/;
 
-/** The cap where the model's own is unknown: every model since Claude 4 takes it. */
+/** Used when the model's own output limit is unknown. Every model since Claude 4 accepts it. */
 const DEFAULT_MAX_TOKENS = 32_000;
 
-/** One part of a user's message. */
 function toBlock(part: TextPart | FilePart): ContentBlockParam {
   if (part.type === 'text') return { type: 'text', text: part.text };
   const { data, name: title } = part;
@@ -29,7 +28,6 @@ function toBlock(part: TextPart | FilePart): ContentBlockParam {
   };
 }
 
-/** One turn's blocks. */
 function toBlocks(message: Message, provider: string): ContentBlockParam[] {
   if (message.role === 'user') return message.parts.map(toBlock);
   if (message.role === 'tool') {
@@ -51,19 +49,18 @@ function toBlocks(message: Message, provider: string): ContentBlockParam[] {
   return replayOf<ContentBlockParam>(message, provider) ?? [{ type: 'text', text: message.text }, ...calls];
 }
 
-/** One turn as a message, or as none: blank text and empty messages are refused. */
+/** Converts one turn. Blank text and empty messages are dropped, because the API rejects them. */
 function toMessages(message: Message, provider: string): MessageParam[] {
   const content = toBlocks(message, provider).filter((block) => block.type !== 'text' || /\S/.test(block.text));
   return content.length > 0 ? [{ role: message.role === 'assistant' ? 'assistant' : 'user', content }] : [];
 }
 
-/** Which tool must be called. */
 function toToolChoice(choice: NonNullable<ModelRequest['toolChoice']>): ToolChoice {
   if (typeof choice === 'object') return { type: 'tool', name: choice.name };
   return { type: choice === 'required' ? 'any' : choice };
 }
 
-/** The body of a streamed Messages request; what had to change is added to the notes. */
+/** Builds the body of a streaming Messages request, and adds a note for each setting that had to change. */
 export function toAnthropicRequest(
   request: ModelRequest,
   provider: string,
@@ -76,7 +73,7 @@ export function toAnthropicRequest(
   const cap = Math.min(maxTokens ?? modelMax ?? DEFAULT_MAX_TOKENS, modelMax ?? Infinity);
   if (maxTokens && cap < maxTokens) notes.push(`The token cap was lowered to ${cap}, the most that the model takes.`);
   const { thinking, effort } = thinkingFor(request, provider, cap, modelInfo, notes);
-  // There is no JSON mode, so a schema with open objects can only be asked for.
+  // Anthropic has no JSON mode, so a schema that strict mode can't express goes into the system prompt instead.
   const strict = schema && toStrict(schema, { allRequired: false, constraints: [] });
   const format = strict && ({ type: 'json_schema', schema: strict } as const);
   const tools = request.tools?.length ? request.tools : undefined;
@@ -95,7 +92,7 @@ export function toAnthropicRequest(
       input_schema: { ...parameters, type: 'object' },
     })),
     tool_choice: tools && toolChoice && toToolChoice(toolChoice),
-    // The SDK's types have dropped these, which older models still take.
+    // The SDK's types no longer list these fields, but older models still accept them.
     ...{ temperature: request.temperature, top_p: request.topP },
   };
 }

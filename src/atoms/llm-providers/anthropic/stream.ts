@@ -18,13 +18,13 @@ const FINISH_REASONS = new Map<string, FinishReason>([
   ['refusal', 'blocked'],
 ]);
 
-/** A block that is being streamed, and a tool call's arguments so far. */
+/** A content block that is still streaming, with the JSON arguments received so far if it is a tool call. */
 interface PartialBlock {
   block: ContentBlock;
   json: string;
 }
 
-/** Token counts as an event. `input_tokens` leaves out what was read from the cache or written to it. */
+/** Anthropic's `input_tokens` excludes tokens read from or written to the cache, so they are added back. */
 function usageOf(usage: Partial<MessageDeltaUsage>): ProviderEvent[] {
   const { input_tokens: fresh, cache_read_input_tokens: read, cache_creation_input_tokens: written } = usage;
   return usageEvents({
@@ -35,7 +35,7 @@ function usageOf(usage: Partial<MessageDeltaUsage>): ProviderEvent[] {
   });
 }
 
-/** Adds a delta to its block, and gives what there is to show of it. */
+/** Adds a delta to its block, and returns the event to emit for it. */
 function applyDelta(partial: PartialBlock | undefined, delta: RawContentBlockDelta): ProviderEvent {
   const block = partial?.block;
   if (delta.type === 'text_delta') {
@@ -51,7 +51,7 @@ function applyDelta(partial: PartialBlock | undefined, delta: RawContentBlockDel
   return { type: 'activity' };
 }
 
-/** The call that a finished block makes, if it makes one. */
+/** Returns a tool-call event if the finished block is a tool call. */
 function toolCallEvents(partial: PartialBlock | undefined): ProviderEvent[] {
   if (partial?.block.type !== 'tool_use') return [];
   const { block, json } = partial;
@@ -60,7 +60,10 @@ function toolCallEvents(partial: PartialBlock | undefined): ProviderEvent[] {
   return [{ type: 'tool-call', call }];
 }
 
-/** A Messages stream as events. With `keepsBlocks`, the content is also handed on for the next request. */
+/**
+ * Converts a Messages stream to provider events. With `emitReplay`, it also emits the content blocks that the next
+ * request must send back.
+ */
 export async function* readAnthropic(
   frames: AsyncIterable<{ event: string | null; data: string }>,
   emitReplay: boolean,
@@ -76,7 +79,7 @@ export async function* readAnthropic(
       else if (event.type === 'content_block_start') blocks.set(event.index, { block: event.content_block, json: '' });
       else if (event.type === 'content_block_stop') yield* toolCallEvents(blocks.get(event.index));
       else if (event.type === 'message_start') {
-        // Its count of output is a placeholder, which would pass for the real one if the stream broke.
+        // The output count here is a placeholder, which would be mistaken for the real count if the stream broke.
         usage = { ...event.message.usage, output_tokens: undefined };
         yield* usageOf(usage);
       } else if (event.type === 'message_delta') {
@@ -92,7 +95,7 @@ export async function* readAnthropic(
       } else yield { type: 'activity' };
     }
   } catch (error) {
-    // Nothing of the answer follows its stop reason.
+    // The answer is complete once the stop reason has arrived, so a later error is ignored.
     if (!finish) throw error;
   }
   if (!finish) return;

@@ -7,10 +7,13 @@ import type { ModelRequest } from '../types.js';
 const MIN_THINKING_BUDGET = 1024;
 const LEVELS = [...COMMON_EFFORTS, 'xhigh', 'max'] as const;
 
-/** How a request tells a model to think. */
+/** The request fields that control thinking. */
 type Thinking = Pick<MessageCreateParams, 'thinking'> & Pick<OutputConfig, 'effort'>;
 
-/** What a model takes. Without its facts, the name decides: Claude has adapted since 4.6. */
+/**
+ * Returns the thinking modes that a model supports. Without model info the name decides: adaptive thinking began with
+ * Claude 4.6.
+ */
 function capabilitiesOf(model: string, modelInfo?: ModelInfo) {
   const { thinking, effort } = modelInfo?.capabilities ?? {};
   const types = thinking?.types;
@@ -24,7 +27,7 @@ function capabilitiesOf(model: string, modelInfo?: ModelInfo) {
   };
 }
 
-/** Why this request can't have a thinking budget, if it can't. */
+/** Returns the reason why this request can't use a thinking budget, or undefined if it can. */
 function whyBudgetIsUnusable(request: ModelRequest, provider: string, cap: number): string | undefined {
   if (cap <= MIN_THINKING_BUDGET) return `thinking needs a token cap above ${MIN_THINKING_BUDGET}`;
   if (forcesTool(request)) return "the model can't think when a tool call is forced";
@@ -33,7 +36,7 @@ function whyBudgetIsUnusable(request: ModelRequest, provider: string, cap: numbe
   return startedElsewhere ? "the model can't start thinking in a tool loop that another began" : undefined;
 }
 
-/** A suffix in the form that this model takes, under a cap of tokens. */
+/** Converts the requested reasoning to the thinking fields that this model supports, within the token cap. */
 export function thinkingFor(
   request: ModelRequest,
   provider: string,
@@ -57,7 +60,7 @@ export function thinkingFor(
     notes.push(ignoredNote(reasoning, why));
     return {};
   }
-  // The cap counts thinking too, so some of it is kept for the answer.
+  // Thinking counts towards the token cap, so part of the cap is reserved for the answer.
   const maxBudget = Math.max(MIN_THINKING_BUDGET, cap - MIN_THINKING_BUDGET);
   return {
     thinking: { type: 'enabled', budget_tokens: clampBudget(reasoning, MIN_THINKING_BUDGET, maxBudget, notes) },

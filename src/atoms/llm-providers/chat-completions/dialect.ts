@@ -1,32 +1,35 @@
 import type { Effort } from '../../shared/data-types.js';
 import type { ModelRequest } from '../types.js';
 
-/** How a vendor's Chat Completions differs from the common form. */
+/** Describes how a vendor's Chat Completions API differs from the standard one. */
 export interface Dialect {
-  /** The header that takes the key, where that is not a bearer token. */
+  /** The header that carries the API key, if the vendor doesn't use a bearer token. */
   keyHeader?: string;
-  /** The field for the token cap; by default `max_tokens`. */
+  /** The request field for the token cap. The default is `max_tokens`. */
   maxTokensField?: 'max_completion_tokens';
-  /** The field for the seed, or false where there is none; by default `seed`. */
+  /** The request field for the seed, or false if the vendor has none. The default is `seed`. */
   seedField?: 'random_seed' | false;
-  /** True where usage comes without `stream_options`. */
+  /** True if the vendor reports usage without being asked through `stream_options`. */
   alwaysSendsUsage?: boolean;
-  /** `openai`: strict, with its constraints. `as-written`: any schema. `json-mode`: none. By default strict, with no constraints. */
+  /**
+   * How JSON Schemas are sent. `openai` is strict mode with OpenAI's constraints, `as-written` sends the schema
+   * unchanged, and `json-mode` is for vendors that accept no schema. The default is strict mode without constraints.
+   */
   schemas?: 'openai' | 'as-written' | 'json-mode';
-  /** The names of the models that read images, where the others are known not to. */
+  /** Matches the names of the models that read images. Set it only if the other models are known not to. */
   images?: RegExp;
-  /** The part that carries a PDF, or false where there is none; by default `file`. */
+  /** The content part type for a PDF, or false if the vendor accepts no PDFs. The default is `file`. */
   pdfs?: 'document_url' | false;
-  /** The values of `reasoning_effort`, lowest first; by default all. */
+  /** The accepted values of `reasoning_effort`, lowest first. The default is all efforts. */
   efforts?: readonly Effort[];
-  /** The request's fields that turn thinking off, where no effort does. */
+  /** The request fields that turn thinking off, if no effort value does. */
   reasoningOff?: Record<string, unknown>;
-  /** The request's fields for reasoning, where they are not `reasoning_effort`. */
+  /** Builds the reasoning fields for a vendor that doesn't use `reasoning_effort`. */
   reasoningFields?(request: ModelRequest, notes: string[]): Record<string, unknown>;
-  /** True where every assistant turn of a tool loop must have `reasoning_content`. */
+  /** True if every assistant turn in a tool loop must include `reasoning_content`. */
   requiresReasoningContent?: boolean;
-  /** True where `tool_choice` can't name a tool. */
+  /** True if `tool_choice` can't name a specific tool. */
   noNamedToolChoice?: boolean;
-  /** The ids of tool calls that it accepts, where it is choosy. */
+  /** Matches the tool call ids that the vendor accepts, if it restricts them. */
   callIds?: RegExp;
 }

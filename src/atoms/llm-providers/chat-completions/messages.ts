@@ -3,7 +3,6 @@ import type { FilePart, Question, TextPart } from '../../shared/data-types.js';
 import { type AssistantMessage, dataUrl, isPdf, resultText, toValidCallId } from '../common/conversation.js';
 import type { Dialect } from './dialect.js';
 
-/** One part of a user's message. */
 function toPart(part: TextPart | FilePart, dialect: Dialect): object {
   if (part.type === 'text') return { type: 'text', text: part.text };
   if (!isPdf(part)) return { type: 'image_url', image_url: { url: dataUrl(part) } };
@@ -11,7 +10,7 @@ function toPart(part: TextPart | FilePart, dialect: Dialect): object {
   return { type: 'file', file: { filename: part.name ?? 'document.pdf', file_data: dataUrl(part) } };
 }
 
-/** The reasoning that goes back with an assistant's turn. */
+/** Returns the reasoning fields to send back with an earlier assistant turn. */
 function reasoningOf({ replay }: AssistantMessage, provider: string, needed: boolean): object {
   const own = replay?.provider === provider && isObject(replay.data) ? replay.data : {};
   return {
@@ -20,9 +19,8 @@ function reasoningOf({ replay }: AssistantMessage, provider: string, needed: boo
   };
 }
 
-/** A conversation as Chat Completions messages. */
+/** Converts a conversation to Chat Completions messages. */
 export function toMessages({ system, messages, tools }: Question, provider: string, dialect: Dialect): object[] {
-  /** A call's id as the vendor accepts it. */
   const idOf = (id: string) => (dialect.callIds ? toValidCallId(id, dialect.callIds) : id);
   const turns = messages.flatMap((message): object[] => {
     if (message.role === 'tool') {
@@ -34,7 +32,7 @@ export function toMessages({ system, messages, tools }: Question, provider: stri
     }
     if (message.role === 'user') {
       const { parts } = message;
-      // Some models take only a string.
+      // Some models accept only a string as content, not a list of parts.
       const plain = parts.every((part) => part.type === 'text') && parts.map((part) => part.text).join('\n\n');
       return [{ role: 'user', content: plain === false ? parts.map((part) => toPart(part, dialect)) : plain }];
     }

@@ -2,20 +2,20 @@ import { isObject } from '../../schema/subschemas.js';
 import { ProviderApiError } from '../common/api-error.js';
 import type { ModelInfo } from '../types.js';
 
-/** An entry of `/models`, with the fields by which vendors say what a model does. */
+/** An entry of `/models`, including the vendor-specific fields that describe what a model can do. */
 interface ModelEntry {
   id: string;
   created?: number;
-  /** OpenAI. */
+  /** Sent by OpenAI. */
   shutdown_date?: string | null;
-  /** Groq. */
+  /** Sent by Groq. */
   active?: boolean;
   output_modalities?: string[];
-  /** OpenRouter. */
+  /** Sent by OpenRouter. */
   architecture?: { output_modalities?: string[] };
-  /** Mistral. */
+  /** Sent by Mistral. */
   capabilities?: { completion_chat?: boolean };
-  /** Together. */
+  /** Sent by Together. */
   type?: string;
 }
 
@@ -31,7 +31,7 @@ const NON_CHAT_TYPES = [
   'rerank',
 ];
 
-/** Whether the vendor says that a model is retired, or does something else than chat. */
+/** Whether the vendor marks a model as retired, or as something other than a chat model. */
 function cannotChat(entry: ModelEntry): boolean {
   const output = entry.output_modalities ?? entry.architecture?.output_modalities;
   return (
@@ -43,7 +43,7 @@ function cannotChat(entry: ModelEntry): boolean {
   );
 }
 
-/** The reply of `/models`, which has no pages. Together's is a bare list. */
+/** Parses the response of `/models`, which is not paginated. Together returns a plain array instead of `{ data }`. */
 export function readModels(reply: unknown): ModelInfo[] {
   const entries = isObject(reply) ? reply.data : reply;
   if (!Array.isArray(entries))

@@ -14,7 +14,10 @@ import { readModels } from './models.js';
 import { toChatRequest } from './request.js';
 import { type Chunk, readChat } from './stream.js';
 
-/** What OpenAI's and Groq's clients have in common. Their untyped `post` is used, as each vendor adds fields. */
+/**
+ * The methods that OpenAI's and Groq's clients share. We use the untyped `post`, because each vendor adds its own
+ * fields.
+ */
 type Client = new (
   options: ReturnType<typeof sharedClientOptions>,
 ) => {
@@ -25,12 +28,13 @@ type Client = new (
   ): PromiseLike<Reply> & { asResponse(): Promise<Response> };
 };
 
-/** A provider that speaks Chat Completions through an SDK's client; `root` goes between its address and each path. */
+/**
+ * Creates a Chat Completions provider on an SDK client. `root` is inserted between the base URL and each request path.
+ */
 export function createChatProvider(connection: Connection, Sdk: Client, dialect: Dialect, root = ''): Provider {
   const endpoint = endpointOf(connection, dialect.keyHeader);
   const client = new Sdk(sharedClientOptions(connection));
 
-  /** Sends one request and reads its stream. */
   async function* chat(request: ModelRequest, send: typeof fetch) {
     const { media } = request;
     if (media) {

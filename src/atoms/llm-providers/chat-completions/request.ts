@@ -7,14 +7,13 @@ import type { ModelRequest } from '../types.js';
 import type { Dialect } from './dialect.js';
 import { toMessages } from './messages.js';
 
-/** The `response_format` that holds a model to a schema. */
 function schemaFormat(schema: JsonSchema, { schemas }: Dialect): object {
   if (schemas === 'as-written') return { type: 'json_schema', json_schema: { name: 'response', schema, strict: true } };
   const rules = schemas === 'openai' ? OPENAI_RULES : { allRequired: true, constraints: [] };
   return { type: 'json_schema', json_schema: namedSchema(schema, rules) };
 }
 
-/** The tools, and which of them must be called. */
+/** Builds the `tools` and `tool_choice` fields. */
 function toolFields({ tools, toolChoice }: ModelRequest, dialect: Dialect): object {
   if (!tools?.length) return {};
   const all = tools.map(({ name, description, parameters }) => ({
@@ -28,7 +27,7 @@ function toolFields({ tools, toolChoice }: ModelRequest, dialect: Dialect): obje
   return { tools: all, tool_choice: { type: 'function', function: { name } } };
 }
 
-/** A suffix in the vendor's form. */
+/** Converts the requested reasoning to the vendor's request fields. */
 function reasoningFields(request: ModelRequest, dialect: Dialect, notes: string[]): object {
   const { reasoning } = request;
   if (dialect.reasoningFields) return dialect.reasoningFields(request, notes);
@@ -37,7 +36,7 @@ function reasoningFields(request: ModelRequest, dialect: Dialect, notes: string[
   return { reasoning_effort: nearestEffort(reasoning, dialect.efforts ?? EFFORTS, notes) };
 }
 
-/** The body of a streamed Chat Completions request; what had to change is added to the notes. */
+/** Builds the body of a streaming Chat Completions request, and adds a note for each setting that had to change. */
 export function toChatRequest(original: ModelRequest, provider: string, dialect: Dialect, notes: string[]): object {
   const request = dialect.schemas === 'openai' ? original : moveSchemaToPromptForTools(original);
   const { schema } = request;

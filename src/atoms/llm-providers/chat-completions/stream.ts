@@ -4,14 +4,14 @@ import { ProviderApiError } from '../common/api-error.js';
 import { newCallId, usageEvents } from '../common/conversation.js';
 import type { ProviderEvent } from '../types.js';
 
-/** A piece of a tool call. */
+/** A streamed fragment of a tool call. */
 interface ToolCallDelta {
   index?: number;
   id?: string | null;
   function?: { name?: string | null; arguments?: string | object | null };
 }
 
-/** A block of reasoning as OpenRouter gives it, or a piece of one. */
+/** A reasoning block in OpenRouter's format, or a streamed fragment of one. */
 interface ReasoningDetail {
   type?: string;
   index?: number;
@@ -20,9 +20,9 @@ interface ReasoningDetail {
   signature?: string | null;
 }
 
-/** A piece of a reply, with the fields that vendors have added. */
+/** A streamed fragment of a reply, including the fields that vendors have added. */
 interface Delta {
-  /** Mistral's reasoning models send a list. */
+  /** Mistral's reasoning models send an array here. */
   content?: string | { text?: string; thinking?: { text?: string }[] }[] | null;
   refusal?: string | null;
   reasoning?: string | null;
@@ -31,7 +31,7 @@ interface Delta {
   tool_calls?: ToolCallDelta[] | null;
 }
 
-/** One event of the stream; `message` stands for `delta` in a reply that came whole. */
+/** One event of the stream. A reply that was not streamed has `message` instead of `delta`. */
 export interface Chunk {
   choices?: { delta?: Delta; message?: Delta; finish_reason?: string | null }[] | null;
   usage?: (CompletionUsage & { prompt_cache_hit_tokens?: number }) | null;
@@ -48,11 +48,10 @@ const FINISH_REASONS = new Map<string, FinishReason>([
   ['content_filter', 'blocked'],
 ]);
 
-/** A chunk's token counts. */
 function usageOf(chunk: Chunk): ProviderEvent[] {
   const usage: Chunk['usage'] = chunk.usage ?? chunk.x_groq?.usage;
   if (!usage) return [];
-  // xAI leaves reasoning out of `completion_tokens`, but not out of the total.
+  // xAI excludes reasoning tokens from `completion_tokens`, but includes them in the total.
   const rest = usage.total_tokens - usage.prompt_tokens || 0;
   return usageEvents({
     inputTokens: usage.prompt_tokens,
@@ -62,7 +61,6 @@ function usageOf(chunk: Chunk): ProviderEvent[] {
   });
 }
 
-/** A delta's reasoning and text. */
 function textEvents({ content, reasoning, reasoning_content }: Delta): ProviderEvent[] {
   const parts = Array.isArray(content) ? content : [{ text: content ?? '' }];
   const thoughts = parts.flatMap((part) => part.thinking ?? []).map((thought) => thought.text ?? '');
@@ -74,7 +72,10 @@ function textEvents({ content, reasoning, reasoning_content }: Delta): ProviderE
   return events;
 }
 
-/** Adds a piece to its call. Some vendors number no call, or all with 0, so a new id begins a new one. */
+/**
+ * Merges a fragment into its tool call. Some vendors omit the index or always send 0, so a new id also starts a new
+ * call.
+ */
 function mergeToolCallDelta(
   calls: (ToolCall & { index?: number })[],
   { index, id, function: piece }: ToolCallDelta,
@@ -90,7 +91,10 @@ function mergeToolCallDelta(
   call.arguments += typeof json === 'string' ? json : JSON.stringify(json);
 }
 
-/** Adds a piece to its block of reasoning: a signature comes last, and signs the block's whole text. */
+/**
+ * Merges a fragment into its reasoning block. The signature arrives last and covers the block's whole text, so the text
+ * must be joined.
+ */
 function mergeReasoningDetail(details: ReasoningDetail[], piece: ReasoningDetail): void {
   const field = piece.type === 'reasoning.text' ? 'text' : piece.type === 'reasoning.summary' && 'summary';
   const last = details.at(-1);
@@ -99,7 +103,10 @@ function mergeReasoningDetail(details: ReasoningDetail[], piece: ReasoningDetail
   } else details.push({ ...piece });
 }
 
-/** A Chat Completions stream as events. With `keepsReasoning`, the reasoning is also handed on for the next request. */
+/**
+ * Converts a Chat Completions stream to provider events. With `emitReplay`, it also emits the reasoning that the next
+ * request must send back.
+ */
 export async function* readChat(chunks: AsyncIterable<Chunk>, emitReplay: boolean): AsyncIterable<ProviderEvent> {
   const calls: ToolCall[] = [];
   const replay: { reasoning_content?: string; reasoning_details?: ReasoningDetail[] } = {};
@@ -124,7 +131,7 @@ export async function* readChat(chunks: AsyncIterable<Chunk>, emitReplay: boolea
       raw = choice?.finish_reason || raw;
     }
   } catch (error) {
-    // Only the usage follows the finish, so the answer is whole.
+    // Only usage follows the finish reason, so the answer is complete and a later error is ignored.
     if (!raw) throw error;
   }
   if (!raw) return;

@@ -7,27 +7,27 @@ import { offersTools } from '../../shared/utils.js';
 import type { ProviderEvent } from '../types.js';
 import { parseJson } from './api-error.js';
 
-/** A model's own turn. */
+/** A message written by the model. */
 export type AssistantMessage = Extract<Message, { role: 'assistant' }>;
 
-/** Every image and PDF in a question. */
+/** Returns every image and PDF in a question. */
 export function filesOf({ messages }: Question): FilePart[] {
   return messages.flatMap((message) =>
     message.role === 'user' ? message.parts.filter((part) => part.type === 'file') : [],
   );
 }
 
-/** Whether a file is a PDF; any other is an image. */
+/** Whether a file is a PDF. Every other file is an image. */
 export function isPdf(file: FilePart): boolean {
   return file.mediaType === 'application/pdf';
 }
 
-/** A file as a `data:` URL. */
+/** Encodes a file as a `data:` URL. */
 export function dataUrl(file: FilePart): string {
   return `data:${file.mediaType};base64,${file.data}`;
 }
 
-/** Refuses a question with a kind of file that its reader can't take, before anything is paid for. */
+/** Throws if the question has a type of file that the model can't read, so that no request is paid for. */
 export function rejectUnsupportedFiles(
   question: Question,
   modelLabel: string,
@@ -43,30 +43,30 @@ export function rejectUnsupportedFiles(
   );
 }
 
-/** The list that this provider left with one of its own turns. */
+/** Returns the replay items of an assistant turn, but only to the provider that produced them. */
 export function replayOf<Item>({ replay }: AssistantMessage, provider: string): Item[] | undefined {
   return replay?.provider === provider && Array.isArray(replay.data) && replay.data.length > 0
     ? replay.data
     : undefined;
 }
 
-/** A call's arguments for a protocol that takes only an object. */
+/** Parses a tool call's arguments for APIs that require an object. Anything else becomes `{}`. */
 export function argumentsOf(call: ToolCall): Record<string, unknown> {
   const parsed = parseJson(call.arguments);
   return isObject(parsed) ? parsed : {};
 }
 
-/** A tool's result for a protocol that has no mark for an error. */
+/** Formats a tool result for APIs that have no error flag, by prefixing errors with "Error:". */
 export function resultText({ content, isError }: ToolResult): string {
   return isError && !/^error\b/i.test(content) ? `Error: ${content}` : content;
 }
 
-/** An id for a call that came without one. */
+/** Generates an id for a tool call that arrived without one. */
 export function newCallId(): string {
   return `call_${randomUUID().replaceAll('-', '').slice(0, 24)}`;
 }
 
-/** A call's id where the provider accepts it, else nine letters and digits that always stand for it. */
+/** Returns the id unchanged if the provider accepts it, and otherwise a stable nine-character hash of it. */
 export function toValidCallId(id: string, accepted: RegExp): string {
   return accepted.test(id) ? id : createHash('sha256').update(id).digest('hex').slice(0, 9);
 }
@@ -76,7 +76,10 @@ export function forcesTool({ tools, toolChoice = 'auto' }: Question): boolean {
   return Boolean(tools?.length) && toolChoice !== 'auto' && toolChoice !== 'none';
 }
 
-/** For a server whose JSON mode leaves a model no way to call a tool: while tools are on offer, the schema goes in words. */
+/**
+ * Moves the schema into the system prompt while tools are offered. On some servers, JSON mode stops the model from
+ * calling tools.
+ */
 export function moveSchemaToPromptForTools<Request extends Question>(request: Request): Request {
   const { schema, system } = request;
   if (!schema || !offersTools(request)) return request;
@@ -84,19 +87,19 @@ export function moveSchemaToPromptForTools<Request extends Question>(request: Re
   return { ...request, schema: undefined, system: [system, instruction].filter(Boolean).join('\n\n') };
 }
 
-/** A note for each of these settings that was given, though the provider has none such. */
+/** Returns a note for each of these unsupported settings that the question uses. */
 export function unsupportedSettingNotes(question: Question, provider: string, settings: ('stop' | 'seed')[]): string[] {
   return settings
     .filter((setting) => question[setting] !== undefined)
     .map((setting) => `${provider} has no ${setting} setting, so it was left out.`);
 }
 
-/** Notes as events. */
+/** Wraps notes as provider events. */
 export function noteEvents(notes: string[]): ProviderEvent[] {
   return notes.map((text) => ({ type: 'note', text }));
 }
 
-/** An event with the counts that are known; none where none is. */
+/** Returns a usage event with the known counts, or no event if no count is known. */
 export function usageEvents(counts: { [Count in keyof Usage]: number | null | undefined }): ProviderEvent[] {
   const known = Object.entries(counts).filter(([, count]) => Number.isFinite(count));
   return known.length > 0 ? [{ type: 'usage', usage: Object.fromEntries(known) }] : [];

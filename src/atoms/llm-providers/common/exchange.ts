@@ -5,16 +5,16 @@ import type { Connection, ModelRequest, ProviderEvent } from '../types.js';
 import { ProviderApiError, parseJson } from './api-error.js';
 import { addressOf, classify } from './classify.js';
 
-/** The SDKs add headers from variables such as `OPENAI_CUSTOM_HEADERS`, so only these of theirs are sent. */
+/** The only SDK headers that we forward. The SDKs add others from variables such as `OPENAI_CUSTOM_HEADERS`. */
 const SDK_HEADERS = ['accept', 'content-type', 'user-agent', 'anthropic-version'];
 
-/** A provider, and the headers that carry its key. */
+/** A provider connection together with its authentication headers. */
 export interface Endpoint {
   connection: Connection;
   headers: Record<string, string>;
 }
 
-/** An endpoint that takes its key in a header: as a bearer token, unless another header is named. */
+/** Creates an endpoint that sends the API key as a bearer token, or in `keyHeader` if that is given. */
 export function endpointOf(connection: Connection, keyHeader?: string): Endpoint {
   const { key } = connection;
   if (!key) return { connection, headers: {} };
@@ -22,11 +22,10 @@ export function endpointOf(connection: Connection, keyHeader?: string): Endpoint
 }
 
 /**
- * The options that leave OpenAI's, Anthropic's or Groq's client no key, retry, timeout or log of its own. All calls share
- * a client, and each names its own `fetch` by `through`.
+ * Options that turn off the key, retries, timeout and logging of OpenAI's, Anthropic's or Groq's client. All calls
+ * share one client, and each call supplies its own `fetch` through `withFetch`.
  */
 export function sharedClientOptions({ baseUrl }: Connection) {
-  /** Hands a request to the `fetch` that it names. */
   const perCallFetch: typeof fetch = (input, init) => (init as RequestInit & { send: typeof fetch }).send(input, init);
   return {
     apiKey: 'unused',
@@ -38,24 +37,26 @@ export function sharedClientOptions({ baseUrl }: Connection) {
   };
 }
 
-/** The innermost cause of an error, which is the one that says what went wrong. */
+/** Returns the message of the innermost cause, which is the one that says what went wrong. */
 function rootCause(error: unknown): string {
   if (error instanceof Error && error.cause !== undefined) return rootCause(error.cause);
   return (messageOf(error) || (codeOf(error) ?? 'no cause given')).replace(/\.$/, '');
 }
 
-/** The options by which a shared client's request goes through this `fetch`. */
+/** Request options that make a shared client send one request through the given `fetch`. */
 export function withFetch(send: typeof fetch): { fetchOptions: object } {
   return { fetchOptions: { send } };
 }
 
-/** One call's traffic. An SDK never sees a failed reply, since each would lose some of it, and one would print it. */
+/**
+ * The HTTP traffic of one call. Error responses are handled here and never reach the SDK, because every SDK drops some
+ * of their details, and one prints them.
+ */
 class Exchange {
   private readonly controller = new AbortController();
   private stage: 'unsent' | 'sent' | 'answered' = 'unsent';
   private apiError?: ProviderApiError;
 
-  /** Begins a call that ends with the signal. */
   constructor(
     private readonly endpoint: Endpoint,
     private readonly signal: AbortSignal,
@@ -65,13 +66,13 @@ class Exchange {
     else signal.addEventListener('abort', this.close);
   }
 
-  /** Drops whatever is still under way. */
+  /** Aborts any request that is still in flight. */
   readonly close = (): void => {
     this.signal.removeEventListener('abort', this.close);
     this.controller.abort('closed');
   };
 
-  /** The `fetch` for this call's SDK. */
+  /** The `fetch` that the SDK uses for this call. */
   readonly fetch: typeof fetch = async (input, init) => {
     const given = init?.headers instanceof Headers ? init.headers : new Headers(init?.headers);
     const headers = { ...this.endpoint.headers };
@@ -89,7 +90,7 @@ class Exchange {
     throw this.apiError;
   };
 
-  /** Whatever was thrown, as an error that says what to do. */
+  /** Converts anything thrown during the call to an error that tells the user what to do. */
   explain(thrown: unknown, request?: ModelRequest): unknown {
     const { connection } = this.endpoint;
     const { name } = connection;
@@ -111,17 +112,17 @@ class Exchange {
   }
 }
 
-/** The provider's error inside an SDK's, where one came in the middle of a stream. */
+/** Extracts the provider's error from the SDK error that is thrown when it arrives mid-stream. */
 function apiErrorIn(thrown: unknown): ProviderApiError | undefined {
   if (thrown instanceof ProviderApiError) return thrown;
   if (!(thrown instanceof Error)) return undefined;
   if ('error' in thrown && thrown.error) return new ProviderApiError(thrown.error);
-  // Google's SDK has the body only as part of its message.
+  // Google's SDK exposes the response body only inside its error message.
   const body = thrown.name === 'ApiError' && parseJson(thrown.message.slice(thrown.message.indexOf('{')));
   return body ? new ProviderApiError(body) : undefined;
 }
 
-/** Runs a call whose reply comes whole. */
+/** Runs a non-streaming call, and converts its failures to `JustPromptError`. */
 export async function runRequest<T>(endpoint: Endpoint, signal: AbortSignal, call: (send: typeof fetch) => Promise<T>) {
   const exchange = new Exchange(endpoint, signal);
   try {
@@ -133,7 +134,7 @@ export async function runRequest<T>(endpoint: Endpoint, signal: AbortSignal, cal
   }
 }
 
-/** Runs a call whose reply is streamed; its connection closes when the signal fires or the reader leaves. */
+/** Runs a streaming call. The connection closes when the signal aborts or the caller stops iterating. */
 export async function* runStreamingRequest(
   endpoint: Endpoint,
   request: ModelRequest,
@@ -153,7 +154,7 @@ export async function* runStreamingRequest(
   }
 }
 
-/** A `fetch` that turns a whole JSON reply into a stream of one event, for a gateway that ignores `stream`. */
+/** Wraps `fetch` so that a plain JSON response becomes a stream of one event, for gateways that ignore `stream`. */
 export function alwaysStreaming(send: typeof fetch): typeof fetch {
   return async (input, init) => {
     const response = await send(input, init);

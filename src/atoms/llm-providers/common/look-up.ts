@@ -5,14 +5,17 @@ const SUCCESS_TTL_MS = 10 * 60_000;
 const FAILURE_TTL_MS = 60_000;
 const MAX_CACHED_MODELS = 256;
 
-/** A model's facts, or undefined where they can't be had. */
+/** Fetches information about a model, or resolves to undefined if it is unavailable. */
 type LookUp<Info> = (model: string, signal: AbortSignal) => Promise<Info | undefined>;
 
-/** Caches a look-up of one model's facts. Calls at the same time share a request, and a failure or a delay yields nothing. */
+/** Caches a model lookup. Concurrent calls share one request, and a failed or slow lookup resolves to undefined. */
 export function cachedLookUp<Info>(find: LookUp<Info>): LookUp<Info> {
   const cache = new Map<string, { info: Promise<Info | undefined>; expiresAt: number }>();
 
-  /** The facts that are held or on their way, else a new request's. No one caller's signal may end that. */
+  /**
+   * Returns the cached or in-flight result, or starts a request. The request is shared, so no caller's signal may abort
+   * it.
+   */
   function getOrFetch(model: string): Promise<Info | undefined> {
     const cached = cache.get(model);
     if (cached && cached.expiresAt > Date.now()) return cached.info;

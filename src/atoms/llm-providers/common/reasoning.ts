@@ -3,7 +3,7 @@ import { JustPromptError } from '../../shared/errors.js';
 import type { ModelRequest, ProviderEvent } from '../types.js';
 import { ProviderApiError } from './api-error.js';
 
-/** The thinking tokens that each effort stands for. */
+/** The thinking budget in tokens that corresponds to each effort. */
 const EFFORT_BUDGETS: Record<Effort, number> = {
   none: 0,
   minimal: 1024,
@@ -14,15 +14,15 @@ const EFFORT_BUDGETS: Record<Effort, number> = {
   max: 65_536,
 };
 
-/** The efforts that every model with efforts takes. */
+/** The efforts that all models with an effort setting accept. */
 export const COMMON_EFFORTS = ['low', 'medium', 'high'] as const;
 
-/** Whether a suffix asks for no thinking. */
+/** Whether the reasoning setting turns thinking off. */
 export function isReasoningOff(reasoning: Reasoning): boolean {
   return 'effort' in reasoning ? reasoning.effort === 'none' : reasoning.budget === 0;
 }
 
-/** A suffix as an effort; a budget becomes the least common effort that covers it. */
+/** Converts a reasoning setting to an effort. A budget becomes the lowest of `COMMON_EFFORTS` that covers it. */
 function effortOf(reasoning: Reasoning): Effort {
   if ('effort' in reasoning) return reasoning.effort;
   return isReasoningOff(reasoning)
@@ -30,29 +30,30 @@ function effortOf(reasoning: Reasoning): Effort {
     : (COMMON_EFFORTS.find((effort) => reasoning.budget <= EFFORT_BUDGETS[effort]) ?? 'high');
 }
 
-/** A suffix in words. */
 function describe(reasoning: Reasoning): string {
   return 'effort' in reasoning ? `effort ${reasoning.effort}` : `a thinking budget of ${reasoning.budget} tokens`;
 }
 
-/** The note for a suffix that was changed into another. */
 function changedNote(requested: Reasoning, sent: Reasoning): string {
   return `The model doesn't take ${describe(requested)}, so it got ${describe(sent)}.`;
 }
 
-/** The note for a suffix that could not be sent in any form. */
+/** Returns the note for a reasoning setting that could not be sent at all. */
 export function ignoredNote(requested: Reasoning, why: string): string {
   return `Ignored ${describe(requested)}: ${why}.`;
 }
 
-/** The nearest of the efforts that a model takes (lowest first), with a note if it is not what was asked. */
+/**
+ * Picks the supported effort that is closest to the requested one, and adds a note if they differ. `supported` is
+ * ordered lowest first.
+ */
 export function nearestEffort<Supported extends Effort>(
   requested: Reasoning,
   supported: readonly Supported[],
   notes: string[],
 ): Supported {
   const wanted = EFFORTS.indexOf(effortOf(requested));
-  /** How far an effort is from the wanted one. A tie goes towards `high`, and thinking is never turned off unasked. */
+  /** A tie is resolved towards `high`, and `none` is never preferred unless it was requested. */
   const distance = (effort: Effort) => {
     const rank = EFFORTS.indexOf(effort);
     return rank === 0 && wanted > 0
@@ -65,7 +66,7 @@ export function nearestEffort<Supported extends Effort>(
   return effort;
 }
 
-/** A suffix as a budget within a model's range, with a note if it is not what was asked. */
+/** Converts a reasoning setting to a token budget within the model's range, and adds a note if that changes it. */
 export function clampBudget(requested: Reasoning, min: number, max: number, notes: string[]): number {
   const budget = Math.min(
     max,
@@ -76,7 +77,7 @@ export function clampBudget(requested: Reasoning, min: number, max: number, note
   return budget;
 }
 
-/** The efforts that a refusal says the model takes. */
+/** Reads the supported efforts from an error message that lists them. */
 function supportedEffortsIn(error: unknown): Effort[] {
   if (!(error instanceof JustPromptError && error.refused === 'reasoning' && error.cause instanceof ProviderApiError))
     return [];
@@ -84,7 +85,10 @@ function supportedEffortsIn(error: unknown): Effort[] {
   return EFFORTS.filter((effort) => words.includes(effort));
 }
 
-/** Sends a request, and once more at the nearest effort if a refusal lists them: no list of models says which they take. */
+/**
+ * Sends a request. If the provider rejects the effort and lists the supported ones, it retries once with the closest.
+ * This is needed because model lists don't say which efforts a model supports.
+ */
 export async function* retryWithSupportedEffort(
   request: ModelRequest,
   send: (request: ModelRequest) => AsyncIterable<ProviderEvent>,
@@ -93,7 +97,7 @@ export async function* retryWithSupportedEffort(
     yield* send(request);
   } catch (error) {
     const supported = supportedEffortsIn(error);
-    // Where `none` is the only effort listed, the model's default is nearer to any wish for thinking.
+    // If only `none` is supported, the model's default is closer to a request for thinking, so we don't retry here.
     const thinks = supported.some((effort) => effort !== 'none');
     if (!request.reasoning || !thinks || supported.includes(effortOf(request.reasoning))) throw error;
     const notes: string[] = [];

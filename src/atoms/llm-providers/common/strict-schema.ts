@@ -1,15 +1,15 @@
 import { allSchemas, isObject } from '../../schema/subschemas.js';
 import type { JsonSchema } from '../../shared/data-types.js';
 
-/** What a provider's strict mode takes. */
+/** Describes what a provider's strict schema mode accepts. */
 export interface StrictRules {
-  /** Every field must be required, so an optional one becomes nullable. */
+  /** True if every field must be required. Optional fields are then made nullable. */
   allRequired: boolean;
-  /** The constraints that it enforces. The others are told to the model in the description. */
+  /** The constraint keywords that the provider enforces. Other constraints are moved into the description. */
   constraints: readonly string[];
 }
 
-/** OpenAI's rules. */
+/** The rules of OpenAI's strict mode. */
 export const OPENAI_RULES: StrictRules = {
   allRequired: true,
   constraints: [
@@ -37,12 +37,12 @@ const UNSUPPORTED_KEYWORDS = [
   '$dynamicRef',
 ];
 
-/** Whether a schema asks for just any object. */
+/** Whether a schema accepts any object. */
 export function isAnyObject(schema: JsonSchema): boolean {
   return Object.keys(schema).every((keyword) => keyword === 'type' || keyword === '$schema');
 }
 
-/** Whether a strict mode, whose objects hold only their listed fields, can say what one part of a schema says. */
+/** Whether strict mode can express this subschema. In strict mode, an object may contain only its listed properties. */
 function fitsStrictMode(part: unknown): boolean {
   if (!isObject(part) || UNSUPPORTED_KEYWORDS.some((keyword) => keyword in part)) return false;
   const unions = [part.anyOf, part.oneOf].filter(Array.isArray);
@@ -60,13 +60,12 @@ function fitsStrictMode(part: unknown): boolean {
   return !Array.isArray(required) || required.every((name) => Object.hasOwn(properties, name));
 }
 
-/** Named schemas, each made strict. */
 function strictMembers(members: unknown, rules: StrictRules): Record<string, JsonSchema> {
   const entries = Object.entries(isObject(members) ? members : {});
   return Object.fromEntries(entries.map(([name, member]) => [name, strictPart(member as JsonSchema, rules)]));
 }
 
-/** An object's fields, closed to others. */
+/** Converts an object's properties to strict form, and forbids additional properties. */
 function strictFields({ properties, required }: JsonSchema, rules: StrictRules): JsonSchema {
   const needed = Array.isArray(required) ? required : [];
   const fields = Object.entries(strictMembers(properties, rules)).map(([name, field]) => {
@@ -77,7 +76,7 @@ function strictFields({ properties, required }: JsonSchema, rules: StrictRules):
   return { properties: Object.fromEntries(fields), required: names, additionalProperties: false };
 }
 
-/** One expressible part of a schema, in strict form. */
+/** Converts a subschema that passed `fitsStrictMode` to strict form. */
 function strictPart(part: JsonSchema, rules: StrictRules): JsonSchema {
   const { $ref, $defs, definitions, properties, items, anyOf = part.oneOf, oneOf: _, ...rest } = part;
   const strict: JsonSchema = {};
@@ -93,17 +92,20 @@ function strictPart(part: JsonSchema, rules: StrictRules): JsonSchema {
   if ($defs || definitions) strict.$defs = { ...strictMembers(definitions, rules), ...strictMembers($defs, rules) };
   if (typeof $ref !== 'string') return strict;
   const reference = { $ref: $ref.replace('#/definitions/', () => '#/$defs/') };
-  // A reference may have no keyword beside it.
+  // Strict mode allows no other keyword next to `$ref`.
   return strict.description ? { description: strict.description, anyOf: [reference] } : reference;
 }
 
-/** A schema in a provider's strict form; undefined where that would forbid answers that the schema is there for. */
+/**
+ * Converts a schema to a provider's strict form. Returns undefined if that form would reject answers that the schema is
+ * meant to allow.
+ */
 export function toStrict(schema: JsonSchema, rules: StrictRules): JsonSchema | undefined {
   const clash = schema.$defs && schema.definitions;
   return !clash && !schema.$ref && allSchemas(schema).every(fitsStrictMode) ? strictPart(schema, rules) : undefined;
 }
 
-/** The named schema that OpenAI's two APIs take: strict where it can be, else as it was written. */
+/** Builds the named schema object of OpenAI's two APIs. The schema is strict if possible, and unchanged otherwise. */
 export function namedSchema(schema: JsonSchema, rules: StrictRules) {
   const strict = toStrict(schema, rules);
   return { name: 'response', schema: strict ?? schema, strict: strict !== undefined };

@@ -21,20 +21,20 @@ import { finishOf, usageOf } from './stream.js';
 
 const RATIOS = ['1:1', '2:3', '3:2', '3:4', '4:3', '9:16', '16:9', '21:9'];
 
-/** What is sent, apart from the model. */
+/** The contents and configuration of a media request. */
 interface MediaPayload {
   parts: Part[];
   config: GenerateContentConfig;
 }
 
-/** A request for an image, which may start from the attached ones. */
+/** Builds an image request. Attached images are sent as input for the model to work from. */
 function imageRequest(request: MediaRequest, settings: ImageSettings, notes: string[]): MediaPayload {
   const { text, files } = promptOf(request);
   notes.push(...omittedSettingNotes(settings, ['quality']));
   if ((settings.count ?? 1) > 1) notes.push('The model draws one image for a request.');
   const aspectRatio = nearestRatio(settings.size, RATIOS, notes);
   const { width = 0, height = 0 } = pixelsOf(settings.size) ?? {};
-  // 1K, 2K and 4K are about 1, 4 and 16 megapixels. Gemini 2 and the lite models have only the first.
+  // 1K, 2K and 4K are about 1, 4 and 16 megapixels. Gemini 2 and the lite models support only 1K.
   const side = /gemini-2\b|-lite\b/.test(request.model) ? 0 : Math.sqrt(width * height);
   const imageSize = side > 2800 ? '4K' : side > 1400 ? '2K' : undefined;
   return {
@@ -46,7 +46,10 @@ function imageRequest(request: MediaRequest, settings: ImageSettings, notes: str
   };
 }
 
-/** A request for speech. Up to 3.1 the manner is told before the text; later models would read that aloud. */
+/**
+ * Builds a speech request. Up to Gemini 3.1 the style instructions go before the text, but later models would read them
+ * aloud.
+ */
 function speechRequest(request: MediaRequest, settings: SpeechSettings, notes: string[]): MediaPayload {
   const { text, files } = promptOf(request);
   if (files.length > 0) throw attachmentUnsupportedError('gemini');
@@ -62,12 +65,11 @@ function speechRequest(request: MediaRequest, settings: SpeechSettings, notes: s
   };
 }
 
-/** The pieces of a recording as one. Raw samples become a WAV file, unless they were asked for. */
+/** Joins the audio chunks into one recording. Raw PCM is wrapped in a WAV file, unless `pcm` was requested. */
 function speechEvents(pieces: Inline[], format?: string): ProviderEvent[] {
   const stated = pieces[0]?.mimeType ?? '';
   const bytes = Buffer.concat(pieces.map(({ data = '' }) => Buffer.from(data, 'base64')));
   const isWav = bytes.toString('latin1', 0, 4) === 'RIFF';
-  /** The recording as events. */
   const events = (given: string, mediaType: string, sound: Buffer): ProviderEvent[] => [
     ...noteEvents(formatMismatchNotes(format, given)),
     { type: 'media', mediaType, data: sound.toString('base64') },
@@ -78,7 +80,7 @@ function speechEvents(pieces: Inline[], format?: string): ProviderEvent[] {
   return events('wav', 'audio/wav', toWav(bytes, Number(/rate=(\d{4,6})/.exec(stated)?.[1] ?? 24_000)));
 }
 
-/** A whole reply as events. Images that the model drew while it thought are drafts. */
+/** Converts a complete response to events. Images produced during thinking are drafts, so they are skipped. */
 function* readMedia(reply: GenerateContentResponse, { media }: MediaRequest): Iterable<ProviderEvent> {
   const parts = (reply.candidates?.[0]?.content?.parts ?? []).filter((part) => !part.thought);
   const outputs = parts.flatMap(({ inlineData }) => (inlineData?.data ? inlineData : []));
@@ -98,7 +100,7 @@ function* readMedia(reply: GenerateContentResponse, { media }: MediaRequest): It
   yield finish;
 }
 
-/** Asks a Gemini model for an image or speech, unstreamed: neither is of use in part. */
+/** Requests an image or speech from Gemini. It doesn't stream, because a partial result is of no use. */
 export async function* geminiMedia(
   request: MediaRequest,
   send: typeof fetch,

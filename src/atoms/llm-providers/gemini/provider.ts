@@ -7,7 +7,7 @@ import { toConfig, toContents } from './request.js';
 import { readGemini } from './stream.js';
 import { withTrailingErrorEvent } from './trailing-error.js';
 
-/** A model's name as part of a path, where the SDK puts it unescaped. */
+/** Escapes a model name for use in a URL path, because the SDK inserts it unescaped. */
 function pathOf(model: string): string {
   if (model.includes('..')) throw new ProviderApiError({ code: 'model_not_found', message: 'no name holds ".."' });
   return model.replace(
@@ -16,11 +16,11 @@ function pathOf(model: string): string {
   );
 }
 
-/** Google's Gemini API. */
+/** Creates the provider for Google's Gemini API. */
 export function createGemini(connection: Connection): Provider {
   const endpoint = endpointOf(connection, 'x-goog-api-key');
   const baseUrl = connection.baseUrl.replace(/\/v1beta\/?$/, '');
-  /** The SDK's models, for one call. */
+  /** Creates an SDK client for one call, so that the call can use its own `fetch`. */
   const modelsFor = (send: typeof fetch) =>
     new GoogleGenAI({ apiKey: 'unused', apiVersion: 'v1beta', httpOptions: { baseUrl, fetch: send } }).models;
 

@@ -12,7 +12,7 @@ import { COMMON_EFFORTS, clampBudget, isReasoningOff, nearestEffort } from '../c
 import { isAnyObject } from '../common/strict-schema.js';
 import type { ModelRequest } from '../types.js';
 
-/** What Google's docs give in place of a signature, for a call that Gemini didn't make. */
+/** The placeholder that Google's docs prescribe as the signature of a tool call that Gemini didn't make. */
 const PLACEHOLDER_SIGNATURE = 'skip_thought_signature_validator';
 
 const LEVELS = {
@@ -27,7 +27,7 @@ const MODES = {
   required: FunctionCallingConfigMode.ANY,
 };
 
-/** The parts of a model's turn that left no replay. */
+/** Rebuilds the parts of an assistant turn that has no Gemini replay data. */
 function rebuiltParts({ text, toolCalls = [] }: AssistantMessage): Part[] {
   const calls = toolCalls.map((call, index) => ({
     functionCall: { id: call.id, name: call.name, args: argumentsOf(call) },
@@ -36,7 +36,7 @@ function rebuiltParts({ text, toolCalls = [] }: AssistantMessage): Part[] {
   return text ? [{ text }, ...calls] : calls;
 }
 
-/** A conversation as contents. */
+/** Converts a conversation to Gemini's `contents`. */
 export function toContents(messages: Message[], provider: string): Content[] {
   let modelParts: Part[] = [];
   const contents = messages.map((message) => {
@@ -51,7 +51,7 @@ export function toContents(messages: Message[], provider: string): Content[] {
       return { role: 'user', parts };
     }
     const parts = message.results.map(({ id, name, content, isError }) => {
-      // Older models give a call no id, and don't know the one that it got here.
+      // Older models send tool calls without ids, and would not recognise the id that we generated.
       const known = modelParts.some((part) => part.functionCall?.id === id);
       return {
         functionResponse: {
@@ -66,7 +66,10 @@ export function toContents(messages: Message[], provider: string): Content[] {
   return contents.filter(({ parts }) => parts.length > 0);
 }
 
-/** A suffix in the form that this model takes: Gemini 2 has only budgets, later ones also levels, and Gemma two levels. */
+/**
+ * Converts the requested reasoning to this model's thinking config. Gemini 2 supports only budgets, later versions also
+ * support levels, and Gemma supports two levels.
+ */
 function thinkingFor(model: string, reasoning: Reasoning, notes: string[]): ThinkingConfig {
   const pro = /-pro\b/.test(model);
   const gemma = model.includes('gemma');
@@ -84,12 +87,11 @@ function thinkingFor(model: string, reasoning: Reasoning, notes: string[]): Thin
   return { includeThoughts: true, thinkingLevel: LEVELS[nearestEffort<keyof typeof LEVELS>(reasoning, levels, notes)] };
 }
 
-/** A schema without the name of its draft, which Gemini doesn't list among the keywords that it takes. */
+/** Removes `$schema`, which is not among the keywords that Gemini documents as supported. */
 function withoutSchemaKeyword({ $schema: _, ...schema }: JsonSchema): JsonSchema {
   return schema;
 }
 
-/** The tools, and which of them must be called. */
 function toolConfig({ tools, toolChoice }: ModelRequest): GenerateContentConfig {
   if (!tools?.length) return {};
   const functionDeclarations = tools.map(({ name, description, parameters }) => ({
@@ -104,7 +106,7 @@ function toolConfig({ tools, toolChoice }: ModelRequest): GenerateContentConfig 
   return { tools: [{ functionDeclarations }], toolConfig: functionCallingConfig && { functionCallingConfig } };
 }
 
-/** A request's settings; what had to change is added to the notes. */
+/** Builds the generation config of a request, and adds a note for each setting that had to change. */
 export function toConfig(request: ModelRequest, notes: string[]): GenerateContentConfig {
   const { schema, reasoning } = request;
   return {

@@ -5,7 +5,10 @@ import type { ProviderEvent } from '../types.js';
 
 const BLOCKED_REASONS = /SAFETY|RECITATION|BLOCKLIST|PROHIBITED_CONTENT|SPII|LANGUAGE/;
 
-/** A chunk's token counts. Google leaves out a count of 0, and counts thoughts apart from the answer. */
+/**
+ * Converts a chunk's token counts to an event. Google omits counts of 0, and counts thinking separately from the
+ * answer.
+ */
 export function usageOf({ usageMetadata: usage }: GenerateContentResponse): ProviderEvent[] {
   const { candidatesTokenCount: answer, thoughtsTokenCount: thoughts } = usage ?? {};
   return usageEvents({
@@ -16,7 +19,7 @@ export function usageOf({ usageMetadata: usage }: GenerateContentResponse): Prov
   });
 }
 
-/** What there is to show of a part. */
+/** Converts one content part to a provider event. */
 function eventOf({ text, thought, functionCall: call }: Part): ProviderEvent {
   if (!call) return text ? { type: thought ? 'reasoning' : 'text', text } : { type: 'activity' };
   return {
@@ -25,9 +28,9 @@ function eventOf({ text, thought, functionCall: call }: Part): ProviderEvent {
   };
 }
 
-/** Keeps a part for the next request. Pieces of text are joined, but a signed part stays as it came. */
+/** Stores a part for the next request. Consecutive text parts are joined, but a signed part must stay unchanged. */
 function addReplayPart(parts: Part[], part: Part): void {
-  /** Whether a part is unsigned text. */
+  /** Whether a part is text without a thought signature. */
   const isPlain = (each: Part) => each.text !== undefined && !each.thoughtSignature;
   const last = parts.at(-1);
   if (!isPlain(part)) parts.push(part);
@@ -35,7 +38,7 @@ function addReplayPart(parts: Part[], part: Part): void {
   else if (part.text) parts.push({ ...part });
 }
 
-/** Why the answer ended, if this chunk ends it. */
+/** Returns the finish event if this chunk ends the answer. */
 export function finishOf(
   { candidates, promptFeedback }: GenerateContentResponse,
   called: boolean,
@@ -51,7 +54,10 @@ export function finishOf(
   return { type: 'finish', reason, raw, ...(detail && { detail }) };
 }
 
-/** A Gemini stream as events. With `keepsParts`, the content is also handed on for the next request. */
+/**
+ * Converts a Gemini stream to provider events. With `emitReplay`, it also emits the parts that the next request must
+ * send back.
+ */
 export async function* readGemini(
   chunks: AsyncIterable<GenerateContentResponse>,
   emitReplay: boolean,
@@ -70,7 +76,7 @@ export async function* readGemini(
       finish = finishOf(chunk, called) ?? finish;
     }
   } catch (error) {
-    // Nothing of the answer follows its finish reason.
+    // The answer is complete once the finish reason has arrived, so a later error is ignored.
     if (!finish) throw error;
   }
   if (!finish) return;

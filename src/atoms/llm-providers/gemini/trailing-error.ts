@@ -4,7 +4,7 @@ import { parseJson } from '../common/api-error.js';
 
 const MAX_ERROR_BYTES = 16_384;
 
-/** A body, and after it the error that it ended in, as an event. */
+/** Passes the body through. If it ends in a plain JSON error, that error is appended again as a server-sent event. */
 async function* appendTrailingError(body: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
   let end: Buffer = Buffer.alloc(0);
   for await (const piece of body) {
@@ -16,7 +16,10 @@ async function* appendTrailingError(body: AsyncIterable<Uint8Array>): AsyncGener
   if (isObject(last) && last.error) yield Buffer.from(`\n\ndata: ${JSON.stringify(last)}\n\n`);
 }
 
-/** A `fetch` that repeats a stream's closing error as an event. It comes as bare JSON, which the SDK reads only if it arrives alone. */
+/**
+ * Wraps `fetch` so that an error at the end of a stream is repeated as an event. Gemini sends such an error as plain
+ * JSON, which the SDK notices only if it arrives in a chunk of its own.
+ */
 export function withTrailingErrorEvent(send: typeof fetch): typeof fetch {
   return async (input, init) => {
     const response = await send(input, init);

@@ -4,21 +4,25 @@ import type { Context, Sequence } from './engine-types.js';
 import type { LoadedModel } from './model-pool.js';
 import type { TurnPlan } from './plan.js';
 
-/** Left free in every context, for the markers that the engine adds around thoughts and calls. */
+/** Tokens reserved in every context for the markers that the engine adds around thoughts and tool calls. */
 export const MARGIN_TOKENS = 32;
 
-/** The room for an answer when no cap is given. A model's whole window could take tens of gigabytes. */
+/**
+ * The space for an answer when no token cap is given. Allocating a model's whole window could take tens of gigabytes.
+ */
 const DEFAULT_ANSWER_TOKENS = 8192;
 
-/** Far above any real text's average, so a prompt past it is refused without seconds of tokenizing. */
+/**
+ * Real text averages far fewer characters per token, so a prompt over this ratio is rejected without spending seconds
+ * on tokenizing it.
+ */
 const MAX_CHARACTERS_PER_TOKEN = 32;
 
 const PREFILL_BATCH_TOKENS = 128;
 
-/** The conversation as the model will read it; refused when the model can't hold it. */
+/** Tokenizes the conversation as the model will see it. Throws if it doesn't fit the model's context window. */
 export function tokenizePrompt({ model, wrapper }: LoadedModel, plan: TurnPlan, request: ModelRequest): number[] {
   const window = model.trainContextSize;
-  /** The refusal, for a prompt of a size. */
   const overflow = (size: string) =>
     new JustPromptError(
       'context_overflow',
@@ -35,7 +39,10 @@ export function tokenizePrompt({ model, wrapper }: LoadedModel, plan: TurnPlan, 
   return tokens;
 }
 
-/** A context for the prompt and its answer, or for as much of the answer as the model and the memory allow. */
+/**
+ * Creates a context for the prompt and its answer. The space for the answer shrinks if the model or the memory can't
+ * hold it all.
+ */
 export function openContext(
   { model }: LoadedModel,
   promptTokens: number,
@@ -55,7 +62,7 @@ export function openContext(
     });
 }
 
-/** Has the model read all but the end of a long prompt, in steps, since the engine can't be stopped within one. */
+/** Evaluates all but the end of a long prompt in small batches, because the engine can't be aborted during a batch. */
 export async function prefillPrompt(sequence: Sequence, tokens: number[], signal: AbortSignal, onStep: () => void) {
   for (let start = 0; start + PREFILL_BATCH_TOKENS + MARGIN_TOKENS < tokens.length; start += PREFILL_BATCH_TOKENS) {
     signal.throwIfAborted();

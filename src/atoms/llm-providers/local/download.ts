@@ -6,29 +6,30 @@ import { JustPromptError, messageOf } from '../../shared/errors.js';
 import { isGguf } from './gguf.js';
 import type { Get, RemoteFile } from './hub.js';
 
-/** How to download. */
+/** Options for downloading a model file. */
 export interface DownloadOptions {
   get: Get;
-  /** Replace another file of the same name. */
+  /** Overwrite a different file that has the same name. */
   force?: boolean;
   signal: AbortSignal;
   onProgress(name: string, bytes: number, total: number | undefined): void;
 }
 
-/** Brings a file into a folder, where it gets its name only once it is whole and checked. */
+/** Downloads a file into a folder. The file gets its final name only after it is complete and verified. */
 export async function download(file: RemoteFile, folder: string, options: DownloadOptions): Promise<void> {
   if (/[\\/:*?"<>|\p{Cc}]|^\./u.test(file.name)) {
     throw new JustPromptError('denied', `${JSON.stringify(file.name)} is not a safe file name: choose another file`);
   }
   const target = join(folder, file.name);
-  /** Whether the very file is there already. */
+  /** Whether the target exists and has the expected checksum. */
   const isDownloaded = async () => file.sha256 && existsSync(target) && (await sha256Of(target)) === file.sha256;
   const existed = existsSync(target);
   if (await isDownloaded()) return;
   if (existed && !options.force) {
     throw new JustPromptError('denied', `${target} exists and may be another model: add --force to replace it`);
   }
-  // Only a checksum can show that a later run's bytes belong to an earlier run's.
+  // A download can be resumed only if it has a checksum, since nothing else shows that the old and new bytes are from
+  // the same file.
   const partial = join(folder, `.${file.sha256 ?? randomUUID()}.part`);
   try {
     await downloadRemainder(file, partial, options);
@@ -45,14 +46,14 @@ export async function download(file: RemoteFile, folder: string, options: Downlo
     await verify(file, partial);
     await rename(partial, target);
   } catch (error) {
-    // Gigabytes that are sound stay for the next pull, should only the renaming have failed.
+    // Delete the partial file only if it failed verification. If just the rename failed, the next pull can reuse it.
     if (error instanceof JustPromptError) await rm(partial, { force: true });
-    // Another pull of the same file may have finished first, and taken the partial file away.
+    // A concurrent pull of the same file may have finished first and renamed the partial file.
     if (!(await isDownloaded())) throw error;
   }
 }
 
-/** Throws unless a download is the model that was listed. */
+/** Throws unless the download matches its checksum and is a GGUF file. */
 async function verify(file: RemoteFile, partial: string): Promise<void> {
   if (file.sha256 && (await sha256Of(partial)) !== file.sha256) {
     throw new JustPromptError('invalid_answer', `${file.name} doesn't match its checksum: run the command again`);
@@ -62,7 +63,7 @@ async function verify(file: RemoteFile, partial: string): Promise<void> {
   }
 }
 
-/** Fetches what a partial file still lacks. */
+/** Downloads the bytes that the partial file is still missing. */
 async function downloadRemainder(
   file: RemoteFile,
   partial: string,
@@ -73,7 +74,7 @@ async function downloadRemainder(
   const response = await get(file.url, signal, existingBytes > 0 ? { range: `bytes=${existingBytes}-` } : {});
   let position = response.status === 206 ? existingBytes : 0;
   const total = file.bytes ?? (Number(response.headers.get('content-length')) || undefined);
-  // Written by position, not appended, so that two pulls of one file can't garble it.
+  // Writing at explicit positions instead of appending stops two concurrent pulls from corrupting the file.
   const handle = await open(partial, constants.O_WRONLY | constants.O_CREAT);
   try {
     for await (const chunk of response.body ?? []) {
@@ -91,7 +92,6 @@ async function downloadRemainder(
   }
 }
 
-/** A file's SHA-256, in hexadecimal. */
 async function sha256Of(path: string): Promise<string> {
   const hash = createHash('sha256');
   for await (const chunk of createReadStream(path)) hash.update(chunk);

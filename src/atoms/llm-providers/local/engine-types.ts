@@ -1,4 +1,4 @@
-/** The parts of node-llama-cpp that are used. It is no dependency, so its own declarations aren't at hand. */
+/** Types for the parts of node-llama-cpp that we use. It is not a dependency, so its own types are not available. */
 import type { JsonSchema } from '../../shared/data-types.js';
 
 /** A piece of a model's turn. */
@@ -13,7 +13,7 @@ export type HistoryItem = { type: 'system' | 'user'; text: string } | { type: 'm
 /** Tools by name. */
 export type Functions = Record<string, { description?: string; params?: JsonSchema }>;
 
-/** How one family of models lays out a conversation. */
+/** Formats a conversation in the chat template of one model family. */
 export interface ChatWrapper {
   settings: {
     functions: { call: { prefix: unknown } };
@@ -30,14 +30,14 @@ export interface Sequence {
   evaluateWithoutGeneratingNewTokens(tokens: number[]): Promise<void>;
 }
 
-/** The memory that a generation works in. */
+/** The memory allocated for a generation. */
 export interface Context {
   contextSize: number;
   getSequence(): Sequence;
   dispose(): Promise<void>;
 }
 
-/** Weights in memory. */
+/** A model whose weights are loaded in memory. */
 export interface Model {
   trainContextSize: number;
   tokenizer: unknown;
@@ -46,7 +46,7 @@ export interface Model {
   dispose(): Promise<void>;
 }
 
-/** The native library, started. */
+/** The initialised llama.cpp library. */
 interface Llama {
   cpuMathCores: number;
   maxThreads: number;
@@ -55,7 +55,7 @@ interface Llama {
   dispose(): Promise<void>;
 }
 
-/** What steers a generation. */
+/** Options for one generation. */
 interface GenerateOptions {
   signal: AbortSignal;
   maxTokens: number;
@@ -71,14 +71,14 @@ interface GenerateOptions {
   onFunctionCallParamsChunk(): void;
 }
 
-/** How a generation ended. */
+/** The result of a generation. */
 export interface Generated {
   response: string;
   functionCalls?: { functionName: string; params: unknown }[];
   metadata: { stopReason: string };
 }
 
-/** The package's exports. */
+/** The exports of node-llama-cpp. */
 export interface EngineModule {
   getLlama(options: Record<string, unknown>): Promise<Llama>;
   resolveChatWrapper(model: Model): ChatWrapper;

@@ -5,13 +5,17 @@ import type { Logger } from '../../shared/logger.js';
 import type { Engine, EngineModule } from './engine-types.js';
 import { engineEntry, engineFolder } from './readiness.js';
 
-/** Keeps the engine to its installed binary, and off stdout, whatever its own variables say. */
+/**
+ * Makes the engine use only its installed binary and never write to stdout, regardless of its own environment
+ * variables.
+ */
 export const ENGINE_OPTIONS = {
   build: 'never',
   skipDownload: true,
   progressLogs: false,
   debug: false,
-  // Once a process has started the engine twice, the binary prints for itself, and all but errors on stdout.
+  // After a process starts the engine a second time, the binary logs directly, and writes everything except errors to
+  // stdout.
   logLevel: 'error',
 };
 
@@ -23,7 +27,7 @@ export async function startEngine(home: string, log: Logger): Promise<Engine> {
       ...ENGINE_OPTIONS,
       logger: (_level: string, message: string) => log.warning(`llama.cpp: ${message}`),
     });
-    // The threads wait for each other at every layer, so one that has no core to itself stalls them all.
+    // Leave one core free. The threads synchronise at every layer, so one thread that shares a core slows all of them.
     llama.maxThreads = Math.max(1, Math.min(llama.cpuMathCores, availableParallelism() - 1));
     return { module, llama };
   } catch (cause) {

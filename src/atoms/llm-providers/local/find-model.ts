@@ -6,10 +6,10 @@ import { describeModel, listModelFiles, type ModelFile } from './model-files.js'
 
 const PATH_PREFIX = /^["']?([/\\~]|\.\.?[/\\]|[a-z]:[/\\]|file:)/i;
 
-/** The model that follows `local:`: one in the models folder, else a file that the caller may read. */
+/** Resolves the name after `local:` to a model in the models folder, or else to a file that the caller may read. */
 export async function findModel(connection: Connection, typed: string): Promise<ModelFile> {
   const { modelsDir } = connection.settings;
-  // A name is only ever compared with the folder's list, never joined to its path, so it can't climb out.
+  // The name is only compared with the folder's listing and never joined to a path, which prevents path traversal.
   const listed = PATH_PREFIX.test(typed) ? [] : await listModelFiles(modelsDir);
   const model = listed.find(({ name }) => name === modelName(typed)) ?? (await findByPath(connection, typed));
   if (!model) {
@@ -25,14 +25,14 @@ export async function findModel(connection: Connection, typed: string): Promise<
   );
 }
 
-/** The model at a path; nothing when what was typed is more likely a name. */
+/** Finds a model by file path. Returns undefined if the input looks more like a model name than a path. */
 async function findByPath({ files }: Connection, typed: string): Promise<ModelFile | undefined> {
   const isPath = PATH_PREFIX.test(typed);
   if (!isPath && !/\.gguf$/i.test(typed)) return undefined;
   const bareName = !isPath && !/[/\\]/.test(typed);
   const paths: string[] = [];
   try {
-    // The engine opens a split model's other parts by itself.
+    // Every part of a split model is checked, because the engine opens the other parts by itself.
     for (const part of partsOf(typed)) paths.push(await checkReadable(files, part));
   } catch (error) {
     if (!bareName) throw error;

@@ -5,7 +5,7 @@ import { MARGIN_TOKENS, openContext, prefillPrompt, tokenizePrompt } from './con
 import type { LoadedModel } from './model-pool.js';
 import { planTurn } from './plan.js';
 
-/** Has a loaded model write one turn, in a context of its own. */
+/** Generates one turn with a loaded model, in a new context. */
 export async function generate(
   loaded: LoadedModel,
   request: ModelRequest,
@@ -21,7 +21,7 @@ export async function generate(
     const sequence = context.getSequence();
     await prefillPrompt(sequence, prompt, signal, () => emit({ type: 'activity' }));
     const chat = new loaded.module.LlamaChat({ contextSequence: sequence, chatWrapper: loaded.wrapper });
-    // Stopping short of the context's end keeps the engine from dropping early turns to go on.
+    // Stop before the context is full, or the engine would drop early turns to make room.
     const room = context.contextSize - prompt.length - MARGIN_TOKENS;
     let reasoningTokens: number | undefined;
     let hasText = false;
@@ -32,17 +32,16 @@ export async function generate(
         contextShift: { size: 1 },
         temperature: request.temperature,
         topP: request.topP,
-        // The engine's own seed is the clock's second, which gives calls that start together the same answer.
+        // The engine's default seed is the current second, so calls that start together would get the same answer.
         seed: request.seed ?? randomInt(2 ** 31),
         customStopTriggers: request.stop,
         budgets: plan.thoughtTokens === undefined ? undefined : { thoughtTokens: plan.thoughtTokens },
         grammar,
         functions: plan.functions,
         onFunctionCallParamsChunk: () => emit({ type: 'activity' }),
-        /** Passes on a piece of the answer or of a thought. */
         onResponseChunk({ segmentType, text, tokens }) {
           if (segmentType && tokens.length > 0) reasoningTokens = (reasoningTokens ?? 0) + tokens.length;
-          // The blank line that follows a thought is no part of the answer.
+          // Drop the blank line that follows a thought, since it is not part of the answer.
           const shown = segmentType || hasText ? text : text.replace(/^\n+/, '');
           if (shown === '' || plan.wrapped) return emit({ type: 'activity' });
           hasText ||= !segmentType;
@@ -64,7 +63,10 @@ export async function generate(
   }
 }
 
-/** Hands a grammar to the engine. One that it can't take is a refusal, so that the router may ask in words. */
+/**
+ * Compiles a grammar. A failure is reported as a refused setting, so that the router can put the schema or tools in the
+ * prompt instead.
+ */
 function compile({ llama }: LoadedModel, grammar: string, request: ModelRequest): Promise<unknown> {
   return llama.createGrammar({ grammar }).catch((cause) => {
     throw new JustPromptError('bad_request', `the schema makes no grammar (${messageOf(cause)}): simplify it`, {

@@ -3,12 +3,12 @@ import { open } from 'node:fs/promises';
 const BLOCK_BYTES = 1 << 20;
 const [STRING, ARRAY] = [8, 9];
 
-/** The size of each type of value, by its number in the format; strings and arrays carry their own. */
+/** The size in bytes of each GGUF value type, indexed by type id. Strings and arrays store their own length. */
 const VALUE_BYTES = [1, 1, 2, 2, 4, 4, 4, 1, undefined, undefined, 8, 8, 8];
 
 /**
- * Throws unless a GGUF file's header ends within the file. The engine reads zeros past a file's end, so a damaged
- * count has it fill the memory, and never return.
+ * Throws unless the GGUF header fits inside the file. The engine reads zeros past the end of a file, so a corrupt count
+ * would make it fill the memory and hang.
  */
 export async function checkHeader(path: string): Promise<void> {
   const file = await open(path);
@@ -16,16 +16,15 @@ export async function checkHeader(path: string): Promise<void> {
   const block = Buffer.alloc(BLOCK_BYTES);
   let [position, blockStart] = [0, -BLOCK_BYTES];
 
-  /** Refuses when the file has fewer bytes left. */
+  /** Throws if fewer bytes than this remain in the file. */
   const requireBytes = (bytes: number) => {
     if (position + bytes > size) throw new Error('it is damaged or cut short');
   };
-  /** Passes over some bytes. */
   const skip = (bytes: number) => {
     requireBytes(bytes);
     position += bytes;
   };
-  /** The next unsigned number. */
+  /** Reads the next unsigned integer. */
   const read = async (bytes: 4 | 8) => {
     if (position + bytes > blockStart + BLOCK_BYTES) {
       blockStart = position;
@@ -35,7 +34,7 @@ export async function checkHeader(path: string): Promise<void> {
     skip(bytes);
     return bytes === 4 ? block.readUInt32LE(at) : Number(block.readBigUInt64LE(at));
   };
-  /** Passes over values of one type. llama.cpp takes no arrays of arrays. */
+  /** Skips `count` values of one type. llama.cpp doesn't support nested arrays. */
   const skipValues = async (type: number, count: number) => {
     if (type !== STRING) return skip((VALUE_BYTES[type] ?? size) * count);
     requireBytes(count * 8);
@@ -56,7 +55,7 @@ export async function checkHeader(path: string): Promise<void> {
     }
     for (let index = 0; index < tensors; index += 1) {
       skip(await read(8));
-      // Its dimensions, then its type and its offset.
+      // Skip the tensor's dimensions, type and offset.
       skip((await read(4)) * 8 + 12);
     }
   } finally {

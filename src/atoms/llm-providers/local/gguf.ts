@@ -2,17 +2,17 @@ import { open } from 'node:fs/promises';
 
 const PART = /-(\d{5})-of-(\d{5})(\.gguf)$/i;
 
-/** Whether a file's name is that of a language model, or of its first part. An image projector is none. */
+/** Whether a file name is that of a language model or of its first part. Image projectors (`mmproj`) are excluded. */
 export function isModelName(name: string): boolean {
   return /\.gguf$/i.test(name) && !/(^|[/_.-])mmproj[^/]*$/i.test(name) && Number(PART.exec(name)?.[1] ?? 1) === 1;
 }
 
-/** A model's name: its file's, without the ending or a part's number. */
+/** Returns a model's name, which is its file name without the extension or part number. */
 export function modelName(file: string): string {
   return file.replace(PART, '$3').replace(/\.gguf$/i, '');
 }
 
-/** Every file of the model that `file` belongs to, in order; large models are split into numbered parts. */
+/** Lists all files of the model that `file` belongs to, in order. Large models are split into numbered parts. */
 export function partsOf(file: string): string[] {
   const count = Number(PART.exec(file)?.[2] ?? 0);
   if (count === 0) return [file];
@@ -21,7 +21,7 @@ export function partsOf(file: string): string[] {
   );
 }
 
-/** Whether a file begins as a GGUF does. */
+/** Whether a file starts with the GGUF magic bytes. */
 export async function isGguf(path: string): Promise<boolean> {
   const file = await open(path);
   try {

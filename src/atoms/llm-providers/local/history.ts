@@ -2,8 +2,9 @@ import type { Message, ToolCall, ToolResult } from '../../shared/data-types.js';
 import type { HistoryItem, ResponseItem } from './engine-types.js';
 
 /**
- * A conversation in the engine's form, ending in the model's turn. With `nativeCalls`, calls and their results are
- * laid out by the model's template; else they are JSON and plain turns, and `nudge` follows each step's results.
+ * Converts a conversation to the engine's format, ending with the model's turn. With `nativeCalls`, the model's chat
+ * template formats tool calls and results. Otherwise they become JSON and plain turns, and `afterToolsPrompt` follows
+ * each step's results.
  */
 export function toHistory(
   system: string,
@@ -12,7 +13,7 @@ export function toHistory(
   afterToolsPrompt?: string,
 ): HistoryItem[] {
   const history: HistoryItem[] = system ? [{ type: 'system', text: system }] : [];
-  /** Adds to the model's turn, which goes on across its calls. */
+  /** A model's turn continues across its tool calls, so this extends the last turn when it can. */
   const appendToModelTurn = (...items: ResponseItem[]) => {
     const last = history.at(-1);
     const response = items.filter((item) => item !== '');
@@ -42,7 +43,7 @@ export function toHistory(
   return history;
 }
 
-/** One step's calls, each with its result. */
+/** Pairs each tool call of one step with its result. */
 function withResults(calls: ToolCall[], results: ToolResult[]): ResponseItem[] {
   return calls.map((call, index) => {
     const found = results.find(({ id }) => id === call.id);
@@ -57,7 +58,7 @@ function withResults(calls: ToolCall[], results: ToolResult[]): ResponseItem[] {
   });
 }
 
-/** JSON text as a value, since the engine writes values out as JSON; other text as it is. */
+/** Parses JSON text, because the engine serialises values again. Other text is returned unchanged. */
 function parsedOrText(text: string): unknown {
   try {
     return JSON.parse(text);
@@ -66,12 +67,11 @@ function parsedOrText(text: string): unknown {
   }
 }
 
-/** A call as the grammar has the model write it. */
 function callAsJson(call: ToolCall): string {
   return `{"tool": ${JSON.stringify(call.name)}, "arguments": ${call.arguments || '{}'}}`;
 }
 
-/** A result, for a model whose template has no place for one. */
+/** Formats a tool result for a model whose chat template doesn't support tools. */
 function resultAsText({ name, content, isError }: ToolResult): string {
   return `${name} ${isError ? 'failed' : 'returned'}: ${content}`;
 }

@@ -9,7 +9,7 @@ import { isModelName, modelName, partsOf } from './gguf.js';
 const HUB = 'https://huggingface.co';
 const REPOSITORY = /^(\w[\w.-]*\/\w[\w.-]*)(?::([\w.-]+)|\/(?:(?:resolve|blob|tree)\/([^/]+)\/?)?(.*))?$/;
 
-/** Taken when no quantization is named, the best trade of size and quality first. */
+/** The quantizations tried when the user names none, starting with the best balance of size and quality. */
 const PREFERRED_QUANTIZATIONS = ['Q4_K_M', 'Q4_K_S', 'Q4_0', 'Q5_K_M', 'Q8_0'];
 
 const Listing = z.object({
@@ -27,17 +27,20 @@ export interface RemoteFile {
   sha256?: string;
 }
 
-/** Sends a GET; a refusal is thrown. */
+/** Sends a GET request, and throws on an error status. */
 export type Get = (url: string, signal: AbortSignal, headers?: Record<string, string>) => Promise<Response>;
 
-/** The hub's address, or a mirror's. */
+/** Returns the URL of the Hugging Face hub, or of the mirror in `HF_ENDPOINT`. */
 function endpointOf({ variables }: Settings): string {
   const endpoint = (variables.HF_ENDPOINT?.value || HUB).replace(/\/+$/, '');
   if (/^https?:\/\//i.test(endpoint) && URL.canParse(endpoint)) return endpoint;
   throw new JustPromptError('invalid_input', `HF_ENDPOINT is no address: write it like ${HUB}`);
 }
 
-/** Makes the way to ask for files. Only the hub gets the token; `send` must drop it on a redirect to another origin. */
+/**
+ * Creates the function that fetches files. The token is sent only to the hub, and `send` must drop it on a redirect to
+ * another origin.
+ */
 export function createGet(settings: Settings, send: typeof fetch): Get {
   const hub = new URL(endpointOf(settings)).origin;
   const token = readKey(settings, ['HF_TOKEN']).key;
@@ -56,7 +59,7 @@ export function createGet(settings: Settings, send: typeof fetch): Get {
     const refusal = `${origin}${pathname} answered ${response.status}`;
     if (response.status === 404) throw new JustPromptError('not_found', `${refusal}: check the name`);
     if (response.status > 403) throw new JustPromptError('server', `${refusal}: try again later`);
-    // The hub answers 401 for a repository that doesn't exist, too.
+    // The hub also answers 401 for a repository that doesn't exist.
     throw new JustPromptError(
       'auth',
       `${refusal}: check the name; a private or gated model needs HF_TOKEN and its terms accepted`,
@@ -64,7 +67,7 @@ export function createGet(settings: Settings, send: typeof fetch): Get {
   };
 }
 
-/** The files that `owner/repo`, `owner/repo:quantization`, `owner/repo/file.gguf` or a URL stands for. */
+/** Resolves `owner/repo`, `owner/repo:quantization`, `owner/repo/file.gguf` or a URL to the files to download. */
 export async function locate(source: string, settings: Settings, get: Get, signal: AbortSignal): Promise<RemoteFile[]> {
   const endpoint = endpointOf(settings);
   const typed = source.trim();
@@ -87,7 +90,7 @@ export async function locate(source: string, settings: Settings, get: Get, signa
   return partsOf(chooseModelFile(models, repository, quantization, file && decode(file))).map((part) => {
     const found = listing.siblings.find(({ rfilename }) => rfilename === part);
     if (!found) throw new JustPromptError('not_found', `${repository} lacks ${part}: choose another quantization`);
-    // By commit, so that the parts and their checksums belong together.
+    // The URL is pinned to a commit, so that all parts and checksums come from the same revision.
     const url = `${endpoint}/${repository}/resolve/${listing.sha ?? revision}/${part.split('/').map(encodeURIComponent).join('/')}`;
     return {
       url,
@@ -98,16 +101,19 @@ export async function locate(source: string, settings: Settings, get: Get, signa
   });
 }
 
-/** The file at an address outside the hub, or all its parts. */
+/** Lists the file at a URL outside the hub, or all its parts if the model is split. */
 function filesAtUrl({ origin, pathname, search }: URL): RemoteFile[] {
   if (!/\.gguf$/i.test(pathname))
     throw new JustPromptError('invalid_input', `${origin}${pathname} is no .gguf file: give the file's own URL`);
   return partsOf(pathname).map((part) => ({ url: origin + part + search, name: decode(posix.basename(part)) }));
 }
 
-/** The one of a repository's models that the user means. */
+/** Picks the file that the user asked for from a repository's models. */
 function chooseModelFile(models: string[], repository: string, quantization?: string, file?: string): string {
-  /** The models whose name ends in a quantization; the shortest name is the plain one, not a variant of it. */
+  /**
+   * Finds the models whose name ends in a quantization. The shortest name comes first, because longer ones are
+   * variants.
+   */
   const quantized = (wanted: string) =>
     models
       .filter((model) => new RegExp(`(^|[-._/])${wanted.replaceAll('.', '\\.')}$`, 'i').test(modelName(model)))

@@ -5,7 +5,7 @@ import type { OutputFormat } from './output-format.js';
 const CALL = /^\{"tool": ("(?:[^"\\]|\\.)*"), "arguments": (.*)\}$/s;
 const ANSWER = '{"answer": ';
 
-/** Holds any model to one call written as JSON or, unless it must call, to an answer. */
+/** Uses a grammar to make any model write either one tool call as JSON or, unless a call is required, an answer. */
 export function jsonTools(
   tools: ToolSpec[],
   { mustCall, schema }: { mustCall: boolean; schema?: JsonSchema },
@@ -32,7 +32,6 @@ export function jsonTools(
       : `If that is enough, give your answer as ${ANSWER}${schema ? '...' : '"..."'}}.`,
     grammar: grammar.write(choices.join(' | ')),
     wrapped: true,
-    /** Tells a call of a tool from an answer. */
     async read({ response, metadata }) {
       const whole = metadata.stopReason === 'eogToken';
       const [, name, parameters] = (whole && CALL.exec(response)) || [];
@@ -44,7 +43,7 @@ export function jsonTools(
   };
 }
 
-/** The text of a JSON string, which may have been cut anywhere. */
+/** Decodes a JSON string that may be truncated at any point. */
 function unquote(json: string): string {
   return JSON.parse(`"${/^"((?:[^"\\]|\\[^u]|\\u\w{4})*)/.exec(json)?.[1] ?? ''}"`);
 }

@@ -3,21 +3,23 @@ import { join } from 'node:path';
 import { codeOf, JustPromptError, messageOf } from '../../shared/errors.js';
 import { isModelName, modelName, partsOf } from './gguf.js';
 
-/** Deep enough for `publisher/repository/file.gguf`, as other programs keep their models. */
+/** This depth covers `publisher/repository/file.gguf`, the layout that other programs use for their models. */
 const MAX_SUBFOLDER_DEPTH = 2;
 
 /** A model on disk. */
 export interface ModelFile {
-  /** What follows `local:`. */
+  /** The name to write after `local:`. */
   name: string;
-  /** Its file, or its first part. */
+  /** The path of the file, or of the first part of a split model. */
   path: string;
-  /** All parts together. */
+  /** The total size of all parts. */
   bytes: number;
   modified: number;
 }
 
-/** Describes the model whose file or first part is at `path`; nothing when a part is missing or is no file. */
+/**
+ * Describes the model whose file or first part is at `path`. Returns undefined if a part is missing or is not a file.
+ */
 export async function describeModel(name: string, path: string): Promise<ModelFile | undefined> {
   const model = { name, path, bytes: 0, modified: 0 };
   for (const part of partsOf(path)) {
@@ -29,7 +31,7 @@ export async function describeModel(name: string, path: string): Promise<ModelFi
   return model;
 }
 
-/** The whole models in a folder and its subfolders, by name. */
+/** Lists the complete models in a folder and its subfolders, sorted by name. */
 export async function listModelFiles(folder: string, subfolders: string[] = []): Promise<ModelFile[]> {
   const here = join(folder, ...subfolders);
   const entries = await readdir(here, { withFileTypes: true }).catch((error) => {

@@ -11,13 +11,13 @@ import type { ModelFile } from './model-files.js';
 const MAX_LOADED_MODELS = 2;
 const IDLE_TIMEOUT_MS = 5 * 60_000;
 
-/** A model in memory, with the layout of its conversations. */
+/** A model in memory, with its chat template. */
 export interface LoadedModel extends Engine {
   model: Model;
   wrapper: ChatWrapper;
 }
 
-/** A model that is loaded or loading, and who needs it. */
+/** A model that is loaded or loading, and the number of calls that use it. */
 interface Entry {
   loaded: Promise<LoadedModel>;
   bytes: number;
@@ -25,21 +25,20 @@ interface Entry {
   idleTimer?: NodeJS.Timeout;
 }
 
-/** Keeps the last used models in memory between calls: two at most, within half the memory, for five minutes. */
+/** Keeps recently used models in memory between calls: at most two, within half of the RAM, for five idle minutes. */
 export class ModelPool {
-  /** The least recently used first. */
+  /** Ordered from least to most recently used. */
   private readonly entries = new Map<string, Entry>();
   private readonly closing = new AbortController();
   private engine?: Promise<Engine>;
   private hasFailedLoad = false;
 
-  /** Makes an empty pool; the engine starts with the first model. */
   constructor(
     private readonly home: string,
     private readonly log: Logger,
   ) {}
 
-  /** Lends a model for the length of some work. An abort ends the wait, and leaves the load to other callers. */
+  /** Runs `work` with a loaded model. An abort stops the wait, but the load continues for other callers. */
   async use(file: ModelFile, signal: AbortSignal, work: (loaded: LoadedModel) => Promise<void>): Promise<void> {
     const key = `${file.modified} ${file.path}`;
     const entry = this.entries.get(key) ?? { loaded: this.load(file), bytes: file.bytes, users: 0 };
@@ -62,21 +61,20 @@ export class ModelPool {
     }
   }
 
-  /** Stops what is loading, waits for the given calls to end, and frees every model and the engine. */
+  /** Aborts pending loads, waits for the given calls to end, and frees all models and the engine. */
   async close(calls: Iterable<Promise<unknown>>): Promise<void> {
     this.closing.abort();
     await Promise.all(calls);
     await Promise.all([...this.entries.keys()].map((key) => this.unload(key)));
     const engine = await this.engine?.catch(() => undefined);
     this.engine = undefined;
-    // The engine waits for every model to be freed, and so for ever for one that failed to load.
+    // `dispose` waits for every model to be freed, so it would hang on a model that failed to load.
     if (!this.hasFailedLoad) await engine?.llama.dispose();
   }
 
-  /** Makes room for a model, then loads it. */
+  /** Evicts idle models if necessary, and then loads this one. */
   private async load(file: ModelFile): Promise<LoadedModel> {
     const loadSignal = this.closing.signal;
-    /** Fails with what to do about a file that the engine can't take. */
     const throwLoadError = (cause: unknown): never => {
       const message = `${file.path} can't be loaded (${messageOf(cause)}): pull it again, or choose a smaller model`;
       throw new JustPromptError('invalid_input', message, { cause });
@@ -93,14 +91,15 @@ export class ModelPool {
       this.hasFailedLoad = true;
       return throwLoadError(cause);
     });
-    // A model with no template never learnt its family's turn markers, and does better with plain headings.
+    // A model without a chat template was not trained on its family's turn markers, and does better with plain
+    // headings.
     const wrapper = model.fileInfo.metadata.tokenizer?.chat_template
       ? engine.module.resolveChatWrapper(model)
       : new engine.module.GeneralChatWrapper({ userMessageTitle: 'Question', modelResponseTitle: 'Answer' });
     return { ...engine, model, wrapper };
   }
 
-  /** Unloads idle models, the oldest first, until one more of this size keeps within the bounds. */
+  /** Unloads idle models, oldest first, until a new model of this size fits within the limits. */
   private evictIdleModels(bytes: number): Promise<void>[] {
     const unloading: Promise<void>[] = [];
     for (const [key, { users }] of this.entries) {
@@ -111,7 +110,6 @@ export class ModelPool {
     return unloading;
   }
 
-  /** Frees one model. */
   private async unload(key: string): Promise<void> {
     const entry = this.entries.get(key);
     this.entries.delete(key);

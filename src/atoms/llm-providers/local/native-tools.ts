@@ -4,7 +4,7 @@ import type { JsonSchema, ToolSpec } from '../../shared/data-types.js';
 import { alternativesOf, asSchema, flatten, propertiesOf, requiredOf, typesOf } from './grammar/schema.js';
 import type { OutputFormat } from './output-format.js';
 
-/** Where a recursive schema is cut, since the engine's dialect is written out in full. */
+/** The engine's schema dialect needs references inlined, so a recursive schema is cut off at this depth. */
 const MAX_RECURSION_DEPTH = 2;
 const ANY: JsonSchema = {
   oneOf: [
@@ -14,14 +14,13 @@ const ANY: JsonSchema = {
   ],
 };
 
-/** Offers tools in the syntax that the model was trained on, so that it may write text, one call or several. */
+/** Offers tools in the syntax that the model was trained on, so that it can write text, one call or several calls. */
 export function nativeTools(tools: ToolSpec[]): OutputFormat {
   const functions = tools.map(({ name, description, parameters }) => {
     return [name, { description, params: toDialect({ type: 'object', ...parameters }, parameters, []) }] as const;
   });
   return {
     functions: Object.fromEntries(functions),
-    /** Takes the calls that the engine has parsed. */
     async read({ functionCalls = [] }) {
       const calls = functionCalls.map(async ({ functionName: name, params }) => {
         const validator = await createValidator(tools.find((tool) => tool.name === name)?.parameters ?? {});
@@ -32,11 +31,10 @@ export function nativeTools(tools: ToolSpec[]): OutputFormat {
   };
 }
 
-/** A schema in the engine's dialect. That has no optional properties, so null stands for one left out. */
+/** Converts a schema to the engine's dialect. The dialect has no optional properties, so they are made nullable. */
 function toDialect(given: unknown, root: JsonSchema, references: unknown[]): JsonSchema {
   const { $ref } = asSchema(given);
   if ($ref && references.filter((seen) => seen === $ref).length >= MAX_RECURSION_DEPTH) return ANY;
-  /** Translates a part of this schema. */
   const inner = (part: unknown) => toDialect(part, root, [...references, $ref]);
   const schema = flatten(given, root, 'tools');
   const { description, minLength, maxLength, minItems, maxItems } = schema;

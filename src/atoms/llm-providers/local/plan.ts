@@ -20,14 +20,14 @@ const THOUGHT_TOKENS: Record<Effort, number> = {
   max: Number.POSITIVE_INFINITY,
 };
 
-/** All that the engine is given for one turn. */
+/** Everything that the engine needs to generate one turn. */
 export interface TurnPlan extends OutputFormat {
   history: HistoryItem[];
   thoughtTokens?: number;
   notes: string[];
 }
 
-/** Translates a request for one model. */
+/** Converts a request to the history, output format and thinking budget for one model. */
 export function planTurn(loaded: LoadedModel, request: ModelRequest): TurnPlan {
   const { settings } = loaded.wrapper;
   const hasCallSyntax =
@@ -44,7 +44,8 @@ export function planTurn(loaded: LoadedModel, request: ModelRequest): TurnPlan {
   else if (thoughtTokens && format.grammar)
     notes.push(`${request.model} can't reason while held to JSON, so the suffix was left out`);
 
-  // A grammar binds from the first token, so in a thought that the template opens it would hide the answer.
+  // A grammar applies from the first token. If the template opens a thought, the JSON would end up inside it, so an
+  // empty thought is closed first.
   const turn = history.at(-1);
   if (thought && (thoughtTokens === 0 || (format.grammar && thought.openOnResponseStart)) && turn?.type === 'model') {
     turn.response.push({ type: 'segment', segmentType: 'thought', text: '', ended: true });
@@ -52,7 +53,7 @@ export function planTurn(loaded: LoadedModel, request: ModelRequest): TurnPlan {
   return { ...format, history, thoughtTokens, notes };
 }
 
-/** Free text, JSON under a schema, calls in the model's own syntax, or calls as JSON under a grammar. */
+/** Chooses between free text, JSON under a schema, native tool calls, and tool calls as JSON under a grammar. */
 function chooseFormat(request: ModelRequest, hasCallSyntax: boolean): OutputFormat {
   const { schema, toolChoice = 'auto' } = request;
   const tools = offeredTools(request);
@@ -64,12 +65,12 @@ function chooseFormat(request: ModelRequest, hasCallSyntax: boolean): OutputForm
       read: async () => ({ calls: [] }),
     };
   }
-  // The engine can neither force a call in the model's own syntax nor join it with a grammar.
+  // The engine can't force a native tool call, or combine native calls with a grammar.
   if (hasCallSyntax && toolChoice === 'auto' && !schema) return nativeTools(tools);
   return jsonTools(tools, { mustCall: toolChoice !== 'auto', schema });
 }
 
-/** The tools that the model may call in this turn. */
+/** Returns the tools that the model may call in this turn. */
 function offeredTools({ tools = [], toolChoice }: ModelRequest): ToolSpec[] {
   if (typeof toolChoice !== 'object') return toolChoice === 'none' ? [] : tools;
   const chosen = tools.filter(({ name }) => name === toolChoice.name);

@@ -7,13 +7,13 @@ import { listModelFiles } from './model-files.js';
 import { ModelPool } from './model-pool.js';
 import { isEngineInstalled } from './readiness.js';
 
-/** The provider behind `local:`. */
+/** Creates the provider for `local:` models. */
 export function createLocalProvider(connection: Connection): Provider {
   const { home, modelsDir } = connection.settings;
   const pool = new ModelPool(home, connection.log);
   const running = new Map<AbortController, Promise<unknown>>();
 
-  /** Answers one request, handing each event over as it comes. */
+  /** Answers one request, and emits each event as it is produced. */
   async function answer(request: ModelRequest, signal: AbortSignal, emit: (event: ProviderEvent) => void) {
     if (request.messages.some((turn) => turn.role === 'user' && turn.parts.some((part) => part.type === 'file'))) {
       throw new JustPromptError('unsupported', 'local models read text only: send images and PDFs to another provider');
@@ -27,7 +27,6 @@ export function createLocalProvider(connection: Connection): Provider {
   }
 
   return {
-    /** Streams a model's answer. */
     async *prompt(request, signal) {
       const own = new AbortController();
       const either = AbortSignal.any([signal, own.signal]);
@@ -44,17 +43,16 @@ export function createLocalProvider(connection: Connection): Provider {
       } catch (cause) {
         throw either.aborted ? new JustPromptError('cancelled', 'the call was cancelled', { cause }) : cause;
       } finally {
-        // A reader that leaves early must not leave the model writing.
+        // Stop generating if the caller stops iterating early.
         own.abort();
       }
     },
 
-    /** Lists the files in the models folder. */
     async listModels() {
       return (await listModelFiles(modelsDir)).map(({ name, modified }) => ({ id: name, created: modified }));
     },
 
-    /** Aborts the calls under way, and unloads the models. */
+    /** Aborts the running calls, and unloads the models. */
     async close() {
       for (const call of running.keys()) call.abort();
       await pool.close(running.values());

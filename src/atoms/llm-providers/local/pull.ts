@@ -7,10 +7,13 @@ import { type DownloadOptions, download } from './download.js';
 import { modelName } from './gguf.js';
 import { createGet, locate } from './hub.js';
 
-/** Apache-2.0 and not gated; it follows instructions, calls tools, and fits a machine with 8 GB. */
+/**
+ * The default model. It is Apache-2.0, not gated, follows instructions, calls tools, and fits a machine with 8 GB of
+ * RAM.
+ */
 export const DEFAULT_SOURCE = 'unsloth/Qwen3-4B-Instruct-2507-GGUF:Q4_K_M';
 
-/** Downloads a model into the models folder, and gives the name that follows `local:`. */
+/** Downloads a model into the models folder, and returns the name to write after `local:`. */
 export async function pullModel(
   source: string,
   settings: Settings,
@@ -26,13 +29,13 @@ export async function pullModel(
   try {
     const send = createGet(settings, http.fetch);
     const signal = AbortSignal.any([options.signal, idleAbort.signal]);
-    /** Asks for something, and begins to count the silence. */
+    /** Sends a request, and restarts the idle timeout. */
     const get: typeof send = (...request) => {
       clearTimeout(timer);
       timer = setTimeout(() => idleAbort.abort(timeoutError), Math.min(settings.timeout * 1000, MAX_TIMER_MS));
       return send(...request);
     };
-    /** Notes that bytes are still arriving. */
+    /** Restarts the idle timeout whenever bytes arrive. */
     const onProgress: typeof options.onProgress = (...progress) => {
       timer?.refresh();
       options.onProgress(...progress);

@@ -3,25 +3,25 @@ import { join } from 'node:path';
 import type { Settings } from '../../settings/types.js';
 import { listModelFiles } from './model-files.js';
 
-/** The one release of node-llama-cpp that this code is written against. */
+/** The exact version of node-llama-cpp that this code is written for. */
 export const ENGINE_VERSION = '3.21.1';
 
-/** Where the engine lives. The name holds the platform, since a home folder may be shared between machines. */
+/** Returns the engine's folder. Its name includes the platform, because machines may share a home folder. */
 export function engineFolder(home: string): string {
   return join(home, 'engine', `${ENGINE_VERSION}-${process.platform}-${process.arch}`);
 }
 
-/** The engine's entry module, within a folder that it was installed in. */
+/** Returns the path of the engine's entry module inside an install folder. */
 export function engineEntry(folder: string): string {
   return join(folder, 'node_modules', 'node-llama-cpp', 'dist', 'index.js');
 }
 
-/** Whether the engine is there; its folder gets its name only once it has been seen to work. */
+/** Whether the engine is installed. The folder gets its final name only after the install has been verified. */
 export function isEngineInstalled(home: string): boolean {
   return existsSync(engineEntry(engineFolder(home)));
 }
 
-/** What the user must run before `local:` can answer, or nothing. */
+/** Returns the commands that the user must run before `local:` works, or undefined if it is ready. */
 export async function whatIsMissing({ home, modelsDir }: Settings): Promise<string | undefined> {
   const hasModel = (await listModelFiles(modelsDir)).length > 0;
   if (isEngineInstalled(home)) {

@@ -11,7 +11,7 @@ export type MediaRequest = ModelRequest & { media: ImageSettings | SpeechSetting
 const TEXT_SETTINGS = ['system', 'maxTokens', 'temperature', 'topP', 'stop', 'seed', 'reasoning', 'schema', 'tools'];
 const OPENAI_VOICES = /^(alloy|ash|ballad|cedar|coral|echo|fable|marin|nova|onyx|sage|shimmer|verse)$/;
 
-/** The last user message's text and files. */
+/** Returns the text and files of the last user message. */
 export function promptOf({ messages }: ModelRequest): { text: string; files: FilePart[] } {
   const parts = messages.findLast((message) => message.role === 'user')?.parts ?? [];
   return {
@@ -20,13 +20,13 @@ export function promptOf({ messages }: ModelRequest): { text: string; files: Fil
   };
 }
 
-/** The error for an attachment that would have no effect. */
+/** Creates the error for an attachment that the model would ignore. */
 export function attachmentUnsupportedError(provider: string): JustPromptError {
   const next = "Leave it out; only gemini's image models take one";
   return new JustPromptError('unsupported', `${provider} can't make an image or speech from an attachment. ${next}.`);
 }
 
-/** A note for each of these settings that was given, though it can't be sent. */
+/** Returns a note for each of the named settings that was given but can't be sent. */
 export function omittedSettingNotes(settings: object, names: string[]): string[] {
   return Object.entries(settings)
     .filter(([name, value]) => names.includes(name) && value !== undefined && value !== 'auto')
@@ -34,37 +34,39 @@ export function omittedSettingNotes(settings: object, names: string[]): string[]
     .map(([name]) => `The model has no ${name} setting, so it was left out.`);
 }
 
-/** A note for each setting of a text answer that the request has. */
+/** Returns a note for each text-only setting in the request, since media requests ignore them. */
 export function textSettingNotes(request: ModelRequest): string[] {
   return omittedSettingNotes(request, TEXT_SETTINGS);
 }
 
-/** The voice for a provider that lacks OpenAI's, which OpenAI's clients and a failover from it bring along. */
+/**
+ * Returns the requested voice, or the provider's default if the request names none or one of OpenAI's. OpenAI's voice
+ * names arrive from its clients, or after a failover from OpenAI.
+ */
 export function voiceOrDefault(asked: string | undefined, defaultVoice: string, notes: string[]): string {
   if (asked && !OPENAI_VOICES.test(asked)) return asked;
   if (asked) notes.push(`The model has no voice "${asked}", so it spoke as "${defaultVoice}".`);
   return defaultVoice;
 }
 
-/** The note for a format that was asked for and not given; none where it was. */
+/** Returns a note if the delivered format differs from the requested one. */
 export function formatMismatchNotes(asked: string | undefined, given: string): string[] {
   return asked && asked !== given ? [`The model doesn't give ${asked}, so this is ${given}.`] : [];
 }
 
-/** The width and height of a size such as `1536x1024`. */
+/** Parses a size such as `1536x1024` into a width and a height. */
 export function pixelsOf(size = ''): { width: number; height: number } | undefined {
   const [, width, height] = /^([1-9]\d*)x([1-9]\d*)$/.exec(size) ?? [];
   return width ? { width: Number(width), height: Number(height) } : undefined;
 }
 
-/** The nearest of a model's aspect ratios, for one that takes no pixels. */
+/** Picks the aspect ratio closest to a size, for models that don't accept a size in pixels. */
 export function nearestRatio(size: string | undefined, ratios: string[], notes: string[]): string | undefined {
   const pixels = pixelsOf(size);
   if (!pixels) {
     notes.push(...omittedSettingNotes({ size }, ['size']));
     return undefined;
   }
-  /** How far a ratio is from the size's. */
   const distance = (ratio: string) => {
     const [across = 1, down = 1] = ratio.split(':').map(Number);
     return Math.abs(Math.log(across / down / (pixels.width / pixels.height)));
@@ -74,7 +76,7 @@ export function nearestRatio(size: string | undefined, ratios: string[], notes: 
   return nearest;
 }
 
-/** Images in base64 as events. Their bytes say what they are, since few replies do. */
+/** Converts base64 images to events. The media type is detected from the bytes, because few providers report it. */
 export function imageEvents(images: { data: string; mediaType?: string }[], askedFormat?: string): ProviderEvent[] {
   const notes = new Set<string>();
   const events = images.map(({ data, mediaType: stated = 'application/octet-stream' }): ProviderEvent => {
@@ -85,14 +87,15 @@ export function imageEvents(images: { data: string; mediaType?: string }[], aske
   return [...noteEvents([...notes]), ...events];
 }
 
-/** A `fetch` whose reply fails as soon as it is longer than the answers that were asked for may be. */
+/**
+ * Wraps `fetch` so that the response fails as soon as it exceeds the size limit for the requested number of results.
+ */
 export function withSizeLimit(send: typeof fetch, { media }: MediaRequest): typeof fetch {
   const maxBytes = LIMITS.answerBytes * ((media.type === 'image' && media.count) || 1);
   return async (input, init) => {
     const response = await send(input, init);
     let bytes = 0;
     const counter = new TransformStream<Uint8Array, Uint8Array>({
-      /** Passes a piece on, within the limit. */
       transform(piece, controller) {
         bytes += piece.length;
         if (bytes <= maxBytes) return controller.enqueue(piece);

@@ -12,10 +12,10 @@ import {
 } from './common.js';
 import { mediaDialectOf } from './vendors.js';
 
-/** Sends a body to a path of the provider by this `fetch`. */
+/** Posts a body to one of the provider's paths, using the given `fetch`. */
 type Post = (send: typeof fetch, path: string, body: object) => Promise<Response>;
 
-/** The reply to a request for images; OpenRouter adds the type, and has other names for the counts. */
+/** The response to an image request. OpenRouter adds the media type, and uses other names for the token counts. */
 interface Images {
   data?: { b64_json?: string | null; url?: string | null; media_type?: string }[];
   usage?: Partial<Record<'input_tokens' | 'output_tokens' | 'prompt_tokens' | 'completion_tokens', number>>;
@@ -31,7 +31,7 @@ const AUDIO_TYPES = new Map([
   ['pcm', 'audio/pcm'],
 ]);
 
-/** A reply's images and token counts. */
+/** Converts an image response to usage and media events. */
 function* readImages(reply: Images, provider: string, count = 1, format?: string): Iterable<ProviderEvent> {
   if (reply.error) throw new ProviderApiError(reply);
   const { data = [], usage } = reply;
@@ -49,7 +49,7 @@ function* readImages(reply: Images, provider: string, count = 1, format?: string
   yield* imageEvents(images, format);
 }
 
-/** A reply's recording, which is whole only at its end. */
+/** Reads a speech response. The audio is emitted only when it is complete. */
 async function* readSpeech(response: Response, provider: string, format: string): AsyncIterable<ProviderEvent> {
   if (response.headers.get('content-type')?.includes('json')) throw new ProviderApiError(await response.text());
   const pieces: Uint8Array[] = [];
@@ -62,7 +62,7 @@ async function* readSpeech(response: Response, provider: string, format: string)
   yield { type: 'media', mediaType: AUDIO_TYPES.get(format) ?? 'application/octet-stream', data };
 }
 
-/** Asks for images or speech by OpenAI's routes, in the provider's dialect. */
+/** Requests images or speech through OpenAI's routes, adapted to the provider's dialect. */
 export async function* openAiMedia(
   request: MediaRequest,
   provider: string,

@@ -1,7 +1,10 @@
 import type { ImageSettings, SpeechSettings } from '../../shared/data-types.js';
 import { formatMismatchNotes, nearestRatio, omittedSettingNotes, pixelsOf, voiceOrDefault } from './common.js';
 
-/** How a vendor takes OpenAI's two media routes. Each function gives the fields beside the model and the prompt. */
+/**
+ * Describes a vendor's version of OpenAI's image and speech routes. Each function returns the request fields other than
+ * the model and the prompt.
+ */
 interface MediaDialect {
   imagePath: string;
   speechPath: string;
@@ -15,29 +18,29 @@ interface MediaDialect {
 
 const XAI_RATIOS = ['1:1', '3:4', '4:3', '9:16', '16:9', '2:3', '3:2', '1:2', '2:1'];
 
-/** The format that was asked for where the vendor has it, else its first. */
+/** Returns the requested format if the vendor supports it, and otherwise the vendor's first format. */
 function supportedFormat(asked: string | undefined, formats: [string, ...string[]], notes: string[]): string {
   const format = asked && formats.includes(asked) ? asked : formats[0];
   notes.push(...formatMismatchNotes(asked, format));
   return format;
 }
 
-/** Image settings under OpenAI's names. */
+/** Converts image settings to OpenAI's field names. */
 function openAiImage({ count, size, quality, format }: ImageSettings) {
   return { n: count, size, quality, output_format: format };
 }
 
-/** OpenAI's own form, which any other endpoint is also given. */
+/** OpenAI's own dialect, which is also the default for other endpoints. */
 const OPENAI: MediaDialect = {
   imagePath: '/images/generations',
   speechPath: '/audio/speech',
-  /** The GPT image models refuse `response_format`; the others would send a link without it. */
+  /** GPT image models reject `response_format`, while other models return a link unless it is set. */
   image(settings, model) {
     if (model.includes('gpt-image')) return openAiImage(settings);
     const format = model.includes('dall-e') ? undefined : settings.format;
     return { ...openAiImage({ ...settings, format }), response_format: 'b64_json' };
   },
-  /** A voice is required. */
+  /** The API requires a voice, so there is a default. */
   speech(settings, model, notes) {
     const { voice = 'alloy', format = 'mp3', speed, instructions } = settings;
     const ignoresInstructions = /^tts-1\b/.test(model);
@@ -50,11 +53,11 @@ const VENDOR_OVERRIDES: Record<string, Partial<MediaDialect>> = {
   azure: {
     imagePath: '/images/generations?api-version=preview',
     speechPath: '/audio/speech?api-version=preview',
-    // A deployment's name doesn't tell its model.
+    // An Azure deployment name doesn't reveal the model, so no model-specific rule applies.
     image: openAiImage,
   },
   groq: {
-    /** Orpheus gives WAV, and has voices for each language. */
+    /** Orpheus returns only WAV, and has different voices for each language. */
     speech(settings, model, notes) {
       notes.push(...omittedSettingNotes(settings, ['instructions']));
       const voice = voiceOrDefault(settings.voice, model.includes('arabic') ? 'fahad' : 'autumn', notes);
@@ -64,7 +67,7 @@ const VENDOR_OVERRIDES: Record<string, Partial<MediaDialect>> = {
   openrouter: {
     imagePath: '/images',
     image: (settings) => openAiImage({ ...settings, size: settings.size === 'auto' ? undefined : settings.size }),
-    /** Its default format is raw PCM. */
+    /** OpenRouter defaults to raw PCM, so a format is always sent. */
     speech(settings, _, notes) {
       notes.push(...omittedSettingNotes(settings, ['instructions']));
       const { voice, format, speed } = settings;
@@ -72,14 +75,14 @@ const VENDOR_OVERRIDES: Record<string, Partial<MediaDialect>> = {
     },
   },
   xai: {
-    /** It refuses `size`. */
+    /** xAI rejects `size`, so an aspect ratio is sent instead. */
     image({ count, size, quality }, _, notes) {
       const aspect_ratio = nearestRatio(size, XAI_RATIOS, notes);
       return { n: count, aspect_ratio, quality: quality === 'auto' ? undefined : quality, response_format: 'b64_json' };
     },
   },
   together: {
-    /** It has its own words for the size and for base64. */
+    /** Together takes `width` and `height` instead of `size`, and `base64` instead of `b64_json`. */
     image(settings, _, notes) {
       const { count, size, format } = settings;
       const pixels = pixelsOf(size);
@@ -96,7 +99,7 @@ const VENDOR_OVERRIDES: Record<string, Partial<MediaDialect>> = {
   },
 };
 
-/** How a provider takes requests for images and speech. */
+/** Returns a provider's dialect for image and speech requests. */
 export function mediaDialectOf(provider: string): MediaDialect {
   return { ...OPENAI, ...VENDOR_OVERRIDES[provider] };
 }

@@ -1,4 +1,4 @@
-/** Raw 16-bit little-endian mono samples as a WAV file. */
+/** Wraps raw 16-bit little-endian mono samples in a WAV file. */
 export function toWav(samples: Buffer, rate: number): Buffer {
   const header = Buffer.alloc(44);
   header.write('RIFF', 0);

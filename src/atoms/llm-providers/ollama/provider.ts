@@ -1,4 +1,4 @@
-// The main entry would read an image's text as the path of a file.
+// The browser entry is used because the main entry would treat an image's base64 text as a file path.
 import { Ollama } from 'ollama/browser';
 import { noteEvents } from '../common/conversation.js';
 import { endpointOf, runRequest, runStreamingRequest } from '../common/exchange.js';
@@ -7,10 +7,10 @@ import type { Connection, Provider } from '../types.js';
 import { toOllamaRequest } from './request.js';
 import { readOllama, withLineValidation } from './stream.js';
 
-/** Ollama's native API, which alone can size the window. */
+/** Creates the provider for Ollama's native API, which is its only API that can set the context size. */
 export function createOllama(connection: Connection): Provider {
   const endpoint = endpointOf(connection);
-  /** A client for one call. */
+  /** Creates an SDK client for one call, so that the call can use its own `fetch`. */
   const clientFor = (send: typeof fetch) => new Ollama({ host: connection.baseUrl, fetch: send });
   const lookUp = cachedLookUp((model, signal) =>
     runRequest(endpoint, signal, async (send) => {
@@ -33,7 +33,7 @@ export function createOllama(connection: Connection): Provider {
         const { models } = await clientFor(send).list();
         return models.map(({ name: id, modified_at, details }) => {
           const created = new Date(modified_at).getTime();
-          // The BERT families only embed.
+          // BERT models produce only embeddings.
           return { id, ...(created > 0 && { created }), ...(/bert/.test(details?.family) && { chat: false }) };
         });
       }),

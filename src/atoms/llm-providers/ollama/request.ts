@@ -12,7 +12,6 @@ import { isAnyObject } from '../common/strict-schema.js';
 import type { ModelRequest } from '../types.js';
 import { contextSizeFor, type ModelDetails } from './window.js';
 
-/** One turn as messages. */
 function toMessages(message: Message, provider: string): OllamaMessage[] {
   if (message.role === 'tool') {
     return message.results.map((result) => ({
@@ -36,7 +35,10 @@ function toMessages(message: Message, provider: string): OllamaMessage[] {
   return [{ role: 'assistant', content, thinking, tool_calls: calls }];
 }
 
-/** A suffix as `think`. Only gpt-oss has levels, and it can't stop thinking. */
+/**
+ * Converts the requested reasoning to Ollama's `think` field. Only gpt-oss supports levels, and it can't turn thinking
+ * off.
+ */
 function thinkFor(
   { model, reasoning }: ModelRequest,
   details: ModelDetails | undefined,
@@ -54,7 +56,7 @@ function thinkFor(
   return thinks || undefined;
 }
 
-/** The tools on offer. Ollama has no tool choice, so the offer is narrowed instead. */
+/** Returns the tools to offer. Ollama has no `tool_choice`, so choosing a tool means offering only that one. */
 function toolsFor(request: ModelRequest, notes: string[]): Tool[] | undefined {
   const { tools, toolChoice } = request;
   if (!tools?.length || toolChoice === 'none') return undefined;
@@ -64,7 +66,7 @@ function toolsFor(request: ModelRequest, notes: string[]): Tool[] | undefined {
     .map(({ name, description, parameters }) => ({ type: 'function', function: { name, description, parameters } }));
 }
 
-/** The body of a streamed chat request; what had to change is added to the notes. */
+/** Builds the body of a streaming chat request, and adds a note for each setting that had to change. */
 export function toOllamaRequest(
   original: ModelRequest,
   provider: string,
@@ -84,7 +86,7 @@ export function toOllamaRequest(
     model,
     messages: system ? [{ role: 'system', content: system }, ...turns] : turns,
     stream: true as const,
-    // An error, in place of a prompt that is cut without a word.
+    // This makes Ollama return an error instead of silently truncating a long prompt.
     truncate: false,
     think: thinkFor(request, details, notes),
     format: schema && isAnyObject(schema) ? 'json' : schema,

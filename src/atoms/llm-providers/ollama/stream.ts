@@ -5,10 +5,10 @@ import { ProviderApiError } from '../common/api-error.js';
 import { newCallId, usageEvents } from '../common/conversation.js';
 import type { ProviderEvent } from '../types.js';
 
-/** A body's lines, each of them checked. */
+/** Splits a response body into lines, and validates each one. */
 async function* validatedLines(body: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
   const decoder = new TextDecoder();
-  /** A line as bytes again; it throws unless the line is a part of an answer. */
+  /** Throws if the line is invalid JSON or an error, and otherwise returns it as bytes. */
   const validate = (line: string) => {
     const value: unknown = JSON.parse(line);
     if (!isObject(value) || 'error' in value) throw new ProviderApiError(value);
@@ -24,7 +24,7 @@ async function* validatedLines(body: AsyncIterable<Uint8Array>): AsyncGenerator<
   if (rest.trim()) yield validate(rest);
 }
 
-/** A `fetch` whose stream fails at a line that is no JSON, which the SDK would print and skip. */
+/** Wraps `fetch` so that the stream fails on a line of invalid JSON, which the SDK would print and skip. */
 export function withLineValidation(send: typeof fetch): typeof fetch {
   return async (input, init) => {
     const response = await send(input, init);
@@ -32,7 +32,10 @@ export function withLineValidation(send: typeof fetch): typeof fetch {
   };
 }
 
-/** An Ollama stream as events. With `keepsThinking`, the thinking is also handed on for the next request. */
+/**
+ * Converts an Ollama stream to provider events. With `emitReplay`, it also emits the thinking that the next request
+ * must send back.
+ */
 export async function* readOllama(
   chunks: AsyncIterable<ChatResponse>,
   emitReplay: boolean,

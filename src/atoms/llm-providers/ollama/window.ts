@@ -7,15 +7,15 @@ const ANSWER_TOKENS = 2048;
 const IMAGE_TOKENS = 1024;
 const TURN_TOKENS = 16;
 
-/** What Ollama says of a model, as far as it is used. */
+/** The fields that we use from Ollama's `show` response. */
 export interface ModelDetails {
   capabilities?: string[];
-  /** The Modelfile's parameters, a line each. */
+  /** The Modelfile's parameters, one per line. */
   parameters?: string;
   model_info?: object;
 }
 
-/** All the text that a request puts before the model. */
+/** Collects all the text that a request sends to the model. */
 function textsOf({ system = '', messages, tools }: ModelRequest): string[] {
   const turns = messages.flatMap((message) => {
     if (message.role === 'user') return message.parts.map((part) => (part.type === 'text' ? part.text : ''));
@@ -25,7 +25,10 @@ function textsOf({ system = '', messages, tools }: ModelRequest): string[] {
   return [system, ...turns, tools ? JSON.stringify(tools) : ''];
 }
 
-/** Bounds on a prompt's tokens, since Ollama has no call that counts them. A digit or a sign is often a whole token. */
+/**
+ * Estimates lower and upper bounds for a prompt's tokens, because Ollama has no API to count them. A digit or
+ * punctuation mark is often a whole token.
+ */
 function estimateTokens(request: ModelRequest): { min: number; max: number } {
   let min = 0;
   let max = filesOf(request).length * IMAGE_TOKENS;
@@ -41,7 +44,7 @@ function estimateTokens(request: ModelRequest): { min: number; max: number } {
   return { min: Math.floor(min), max: Math.ceil(max) };
 }
 
-/** The `num_ctx` that holds a request and its answer; undefined where the server's own does. */
+/** Returns a `num_ctx` large enough for the prompt and its answer, or undefined if the server's default is enough. */
 export function contextSizeFor(
   request: ModelRequest,
   details: ModelDetails | undefined,
@@ -60,6 +63,6 @@ export function contextSizeFor(
     notes.push(`The prompt may not fit the model's window of ${limit} tokens; an older Ollama then cuts it.`);
   const needed = max + (request.maxTokens ?? ANSWER_TOKENS);
   if (needed <= Number(/^num_ctx\s+(\d+)/m.exec(details?.parameters ?? '')?.[1] ?? DEFAULT_WINDOW)) return undefined;
-  // Each new size reloads the model, so there are few of them.
+  // Ollama reloads the model for each new context size, so sizes are rounded up to a power of two.
   return Math.min(limit, 2 ** Math.ceil(Math.log2(needed)));
 }

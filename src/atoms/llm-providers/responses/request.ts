@@ -20,14 +20,12 @@ import type { ModelRequest } from '../types.js';
 const VALID_CALL_ID = /^.{1,64}$/;
 const MIN_OUTPUT_TOKENS = 16;
 
-/** One part of a user's message. */
 function toPart(part: TextPart | FilePart): ResponseInputContent {
   if (part.type === 'text') return { type: 'input_text', text: part.text };
   if (isPdf(part)) return { type: 'input_file', filename: part.name ?? 'document.pdf', file_data: dataUrl(part) };
   return { type: 'input_image', image_url: dataUrl(part), detail: 'auto' };
 }
 
-/** One turn as input items. */
 function toItems(message: Message, provider: string): ResponseInputItem[] {
   if (message.role === 'user') return [{ type: 'message', role: 'user', content: message.parts.map(toPart) }];
   if (message.role === 'tool') {
@@ -50,7 +48,7 @@ function toItems(message: Message, provider: string): ResponseInputItem[] {
   return message.text ? [{ type: 'message', role: 'assistant', content: message.text }, ...calls] : calls;
 }
 
-/** The body of a streamed Responses request; what had to change is added to the notes. */
+/** Builds the body of a streaming Responses request, and adds a note for each setting that had to change. */
 export function toResponsesRequest(request: ModelRequest, provider: string, notes: string[]) {
   const { schema, reasoning, tools, toolChoice, maxTokens } = request;
   notes.push(...unsupportedSettingNotes(request, provider, ['stop', 'seed']));
@@ -68,12 +66,12 @@ export function toResponsesRequest(request: ModelRequest, provider: string, note
   if (maxTokens && maxTokens < MIN_OUTPUT_TOKENS)
     notes.push(`The token cap was raised to ${MIN_OUTPUT_TOKENS}, the least that ${provider} takes.`);
   if (schema && isAnyObject(schema)) {
-    // JSON mode wants the word "JSON" in the input; in the instructions it doesn't count.
+    // JSON mode requires the word "JSON" in `input`. Having it in `instructions` doesn't count.
     body.input.unshift({ type: 'message', role: 'system', content: schemaInstruction(schema) });
     body.text = { format: { type: 'json_object' } };
   } else if (schema) body.text = { format: { type: 'json_schema', ...namedSchema(schema, OPENAI_RULES) } };
   if (tools?.length) {
-    // Left unsaid, `strict` is on, and makes every optional argument required.
+    // `strict` defaults to true, which would make every optional argument required.
     body.tools = tools.map(({ name, description, parameters }) => ({
       type: 'function',
       name,

@@ -3,13 +3,16 @@ import { ProviderApiError } from '../common/api-error.js';
 import { usageEvents } from '../common/conversation.js';
 import type { ProviderEvent } from '../types.js';
 
-/** The items that can go back. Nothing is stored, so reasoning needs its encrypted form, and no id may point at a missing item. */
+/**
+ * Returns the output items that can be sent back. We use `store: false`, so reasoning can be sent only in encrypted
+ * form, and if an item is dropped the ids are removed so that none refers to it.
+ */
 function replayable(items: ResponseOutputItem[]): object[] {
   const kept = items.filter((item) => item.type !== 'reasoning' || item.encrypted_content);
   return kept.length === items.length ? items : kept.map(({ id: _, ...item }) => item);
 }
 
-/** Why a response ended. */
+/** Builds the finish event for a response. */
 function finishOf(response: Response, items: ResponseOutputItem[], refusal: string, cap: number): ProviderEvent {
   const raw = response.incomplete_details?.reason ?? response.status ?? 'completed';
   if (refusal) return { type: 'finish', reason: 'blocked', raw: 'refusal', detail: refusal };
@@ -17,11 +20,10 @@ function finishOf(response: Response, items: ResponseOutputItem[], refusal: stri
   if (raw === 'max_output_tokens') return { type: 'finish', reason: 'length', raw };
   if (raw !== 'completed') return { type: 'finish', reason: 'other', raw };
   if (items.some((item) => item.type === 'function_call')) return { type: 'finish', reason: 'tool_calls', raw };
-  // llama.cpp's server calls an answer completed even when the cap has cut it.
+  // llama.cpp's server reports `completed` even when the token cap cut the answer short.
   return { type: 'finish', reason: (response.usage?.output_tokens ?? 0) >= cap ? 'length' : 'stop', raw };
 }
 
-/** A response's token counts. */
 function usageOf({ usage }: Response): ProviderEvent[] {
   return usageEvents({
     inputTokens: usage?.input_tokens,
@@ -31,7 +33,10 @@ function usageOf({ usage }: Response): ProviderEvent[] {
   });
 }
 
-/** A Responses stream as events. With `keepsItems`, the output is also handed on for the next request. */
+/**
+ * Converts a Responses stream to provider events. With `emitReplay`, it also emits the output items that the next
+ * request must send back.
+ */
 export async function* readResponses(
   events: AsyncIterable<ResponseStreamEvent>,
   emitReplay: boolean,
@@ -75,7 +80,7 @@ export async function* readResponses(
       }
     }
   } catch (error) {
-    // The stream is read to its end only so that the connection can be used again.
+    // After the finish event, the stream is drained only so that the connection can be reused, so an error is ignored.
     if (!finish) throw error;
   }
   if (!finish) return;

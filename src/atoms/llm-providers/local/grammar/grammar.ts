@@ -3,10 +3,10 @@ import type { Refusable } from '../../../shared/errors.js';
 import { numberGrammar } from './numbers.js';
 import { alternativesOf, asSchema, flatten, propertiesOf, requiredOf, typesOf } from './schema.js';
 
-/** llama.cpp writes a counted repetition out rule by rule, and refuses long ones. */
+/** llama.cpp expands a counted repetition into one rule per item, and rejects large counts. */
 const MAX_REPETITIONS = 1000;
 
-/** Any JSON, on one line: spaces are rationed, since a model may otherwise write them for ever. */
+/** Rules for any JSON on one line. Whitespace is limited, because a model could otherwise generate it endlessly. */
 const SHARED_RULES = String.raw`
 gap ::= " "?
 comma ::= "," gap
@@ -24,32 +24,33 @@ uuid ::= hex{8} "-" hex{4} "-" hex{4} "-" hex{4} "-" hex{12}
 `;
 const FORMATS: unknown[] = ['date', 'time', 'date-time', 'uuid'];
 
-/** One schema on its way into rules. */
+/** The state kept while one schema is converted to rules. */
 interface Scope {
   root: JsonSchema;
   part: Refusable;
-  /** The rule for each part met so far, by its JSON, which is how recursion ends. */
+  /** Maps each subschema seen so far, as JSON, to its rule name. This is what makes recursive schemas terminate. */
   known: Map<string, string>;
 }
 
 /**
- * Builds a GBNF grammar for the JSON that schemas allow. The engine's own converter won't do: it has no `anyOf` and
- * no optional properties. What a grammar can't say (`pattern`, `uniqueItems`) is left to the check of the answer.
+ * Builds a GBNF grammar that matches the JSON allowed by schemas. The engine's own converter supports neither `anyOf`
+ * nor optional properties. Keywords that a grammar can't express (`pattern`, `uniqueItems`) are checked later, when the
+ * answer is validated.
  */
 export class Grammar {
   private readonly rules: string[] = [];
 
-  /** Adds a whole schema, and gives its rule's name. */
+  /** Adds a root schema, and returns the name of its rule. */
   add(root: JsonSchema, part: Refusable): string {
     return this.rule(root, { root, part, known: new Map() });
   }
 
-  /** The grammar's text, with the given start. */
+  /** Returns the text of the grammar, with `start` as its root rule. */
   write(start: string): string {
     return `root ::= ${start}\n${this.rules.map((body, index) => `r${index} ::= ${body}`).join('\n')}${SHARED_RULES}`;
   }
 
-  /** The name of the rule for a part of a schema. */
+  /** Returns the rule name for a subschema, creating the rule if necessary. */
   private rule(given: unknown, scope: Scope): string {
     const key = JSON.stringify(asSchema(given));
     const known = scope.known.get(key);
@@ -60,7 +61,7 @@ export class Grammar {
     return `r${index}`;
   }
 
-  /** The forms that a value may take. */
+  /** Returns one grammar alternative for each form that the value may take. */
   private choices(schema: JsonSchema, scope: Scope): string[] {
     const values = 'const' in schema ? [schema.const] : schema.enum;
     if (Array.isArray(values)) return values.map((value) => literal(JSON.stringify(value)));
@@ -80,14 +81,14 @@ export class Grammar {
     );
   }
 
-  /** An object with the listed properties in their order, or, where none are listed, with any names. */
+  /** Matches an object with the listed properties in order, or with any keys if no properties are listed. */
   private object(schema: JsonSchema, scope: Scope): string {
     const properties = propertiesOf(schema);
     if (properties.length === 0 && schema.additionalProperties !== false && !schema.properties) {
       const member = `string ":" gap ${this.rule(schema.additionalProperties, scope)}`;
       return `"{" ${list(member, schema.minProperties, schema.maxProperties)} "}"`;
     }
-    // Built from the last property back: `opening` has no comma before it, and `following` has.
+    // The rules are built from the last property backwards. `opening` has no leading comma, and `following` has one.
     let [opening, following] = ['""', '""'];
     for (const [name, part] of properties.reverse()) {
       const member = `${literal(`${JSON.stringify(name)}:`)} gap ${this.rule(part, scope)}`;
@@ -98,7 +99,7 @@ export class Grammar {
     return `"{" ${opening} "}"`;
   }
 
-  /** An array of like items, or a tuple. */
+  /** Matches a uniform array or a tuple. */
   private array(schema: JsonSchema, scope: Scope): string {
     const { items, prefixItems = items, minItems, maxItems } = schema;
     if (!Array.isArray(prefixItems)) return `"[" ${list(this.rule(items, scope), minItems, maxItems)} "]"`;
@@ -107,29 +108,29 @@ export class Grammar {
     return `"[" ${tuple} (comma ${this.rule(items, scope)})${repetition(minItems, maxItems, prefixItems.length)} "]"`;
   }
 
-  /** Makes a rule of a body, and gives its name. */
+  /** Adds a rule with this body, and returns its name. */
   private name(body: string): string {
     return `r${this.rules.push(body) - 1}`;
   }
 }
 
-/** The grammar of the JSON that one schema allows. */
+/** Builds the grammar for the JSON that one schema allows. */
 export function schemaGrammar(schema: JsonSchema): string {
   const grammar = new Grammar();
   return grammar.write(grammar.add(schema, 'schema'));
 }
 
-/** Exactly this JSON text, in a grammar. */
+/** Returns a grammar literal that matches exactly this JSON text. */
 export function literal(json: string): string {
   return `"${json.replace(/["\\]/g, '\\$&')}"`;
 }
 
-/** Items with commas between them. */
+/** Matches a comma-separated list of items. */
 function list(item: string, min: unknown, max: unknown): string {
   return max === 0 ? '' : `(${item} (comma ${item})${repetition(min, max, 1)})${min ? '' : '?'}`;
 }
 
-/** A repetition's bounds, less those already written. */
+/** Formats `{min,max}` bounds, after subtracting the items that the rule has already matched. */
 function repetition(min: unknown, max: unknown, written = 0): string {
   const from = typeof min === 'number' ? Math.min(Math.max(min - written, 0), MAX_REPETITIONS) : 0;
   return `{${from},${typeof max === 'number' && max <= MAX_REPETITIONS ? Math.max(max - written, from) : ''}}`;

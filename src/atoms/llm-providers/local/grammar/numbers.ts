@@ -1,12 +1,12 @@
 import type { JsonSchema } from '../../../shared/data-types.js';
 
-/** Fifteen digits, which a double holds exactly; it also ends a model that would write digits for ever. */
+/** A double holds fifteen digits exactly. The limit also stops a model from generating digits endlessly. */
 const MAX_MAGNITUDE = 10 ** 15 - 1;
 const FRACTION = '("." [0-9]{1,15})?';
 
-/** The grammar of a number within a schema's bounds. A bound with a fraction is widened to the next whole number. */
+/** Builds the grammar for a number within a schema's bounds. A fractional bound is widened to the next integer. */
 export function numberGrammar(schema: JsonSchema, isInteger: boolean): string {
-  /** A bound, where the schema gives it. */
+  /** Reads a bound from the schema, or returns the default. */
   const bound = (key: string, otherwise: number) => (typeof schema[key] === 'number' ? schema[key] : otherwise);
   const [min, above] = [bound('minimum', -MAX_MAGNITUDE), bound('exclusiveMinimum', -MAX_MAGNITUDE - 1)];
   const [max, below] = [bound('maximum', MAX_MAGNITUDE), bound('exclusiveMaximum', MAX_MAGNITUDE + 1)];
@@ -14,7 +14,7 @@ export function numberGrammar(schema: JsonSchema, isInteger: boolean): string {
   const high = isInteger ? Math.min(Math.floor(max), Math.ceil(below) - 1) : Math.ceil(Math.min(max, below));
   if (low > high || low > MAX_MAGNITUDE || high < -MAX_MAGNITUDE) return 'number';
 
-  /** Magnitudes between two bounds; the largest takes no fraction but zeros. */
+  /** Matches absolute values between two bounds. The upper bound may be followed only by a fraction of zeros. */
   const magnitudes = (from: number, given: number) => {
     const to = Math.min(given, MAX_MAGNITUDE);
     if (isInteger) return integerRange(from, to);
@@ -27,7 +27,7 @@ export function numberGrammar(schema: JsonSchema, isInteger: boolean): string {
   return `(${signs.join(' | ')})`;
 }
 
-/** The whole numbers from one to another, neither negative, with no leading zeros. */
+/** Matches the non-negative integers in a range, without leading zeros. */
 function integerRange(from: number, to: number): string {
   const lengths = [];
   for (let digits = String(from).length; digits <= String(to).length; digits += 1) {
@@ -37,7 +37,7 @@ function integerRange(from: number, to: number): string {
   return `(${lengths.join(' | ')})`;
 }
 
-/** The strings of digits from one to another of the same length. */
+/** Matches the digit strings between two bounds of the same length. */
 function digitRange(from: string, to: string): string {
   const [first, last, rest] = [Number(from[0]), Number(to[0]), from.length - 1];
   const [fromRest, toRest, zeros, nines] = [from.slice(1), to.slice(1), '0'.repeat(rest), '9'.repeat(rest)];

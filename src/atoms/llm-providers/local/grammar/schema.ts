@@ -3,12 +3,12 @@ import type { JsonSchema } from '../../../shared/data-types.js';
 import { JustPromptError, type Refusable } from '../../../shared/errors.js';
 import { LIMITS } from '../../../shared/limits.js';
 
-/** A part of a schema as an object; `true`, like anything else that is none, sets no rule. */
+/** Returns a subschema as an object. `true` and other non-objects become the empty schema, which allows anything. */
 export function asSchema(value: unknown): JsonSchema {
   return typeof value === 'object' && value !== null ? (value as JsonSchema) : {};
 }
 
-/** A schema with its `$ref` and `allOf` merged into it. `part` names what is refused if that can't be done. */
+/** Merges `$ref` and `allOf` into the schema. If that fails, the error reports `part` as the refused setting. */
 export function flatten(given: unknown, root: JsonSchema, part: Refusable, depth = 0): JsonSchema {
   const { $ref, allOf, ...own } = asSchema(given);
   const others: unknown[] = Array.isArray(allOf) ? [...allOf] : [];
@@ -24,7 +24,6 @@ export function flatten(given: unknown, root: JsonSchema, part: Refusable, depth
   return [...others.map((other) => flatten(other, root, part, depth + 1)), own].reduce(merge);
 }
 
-/** What a JSON pointer within the schema leads to. */
 function resolvePointer(reference: string, root: JsonSchema): unknown {
   const [start, ...steps] = reference.split('/');
   if (start !== '#') return undefined;
@@ -33,7 +32,7 @@ function resolvePointer(reference: string, root: JsonSchema): unknown {
   }, root);
 }
 
-/** Two schemas that both hold, as one: properties add up, and for other keywords the second wins. */
+/** Merges two schemas that must both hold. Properties are combined, and for other keywords the second schema wins. */
 function merge(first: JsonSchema, second: JsonSchema): JsonSchema {
   const merged = { ...first, ...second };
   if (first.required && second.required) merged.required = [...requiredOf(first), ...requiredOf(second)];
@@ -47,25 +46,25 @@ function merge(first: JsonSchema, second: JsonSchema): JsonSchema {
   return merged;
 }
 
-/** The branches of `anyOf` or `oneOf`, each with the keywords that stand beside it. */
+/** Returns the branches of `anyOf` or `oneOf`, each merged with the schema's other keywords. */
 export function alternativesOf({ anyOf, oneOf, ...shared }: JsonSchema): JsonSchema[] | undefined {
   const branches = anyOf ?? oneOf;
   return Array.isArray(branches) ? branches.map((branch) => merge(shared, asSchema(branch))) : undefined;
 }
 
-/** The types that a schema names or implies; none means any. */
+/** Returns the types that a schema declares or implies. An empty list means any type. */
 export function typesOf(schema: JsonSchema): unknown[] {
   if (schema.type) return [schema.type].flat();
   if (schema.properties || schema.required) return ['object'];
   return schema.items || schema.prefixItems ? ['array'] : [];
 }
 
-/** The names that an object must have. */
+/** Returns the names of an object's required properties. */
 export function requiredOf({ required }: JsonSchema): string[] {
   return Array.isArray(required) ? required : [];
 }
 
-/** An object's properties in the schema's order, then any that are only named as required. */
+/** Returns an object's properties in schema order, followed by those that appear only in `required`. */
 export function propertiesOf(schema: JsonSchema): [string, unknown][] {
   const properties = new Map(Object.entries(asSchema(schema.properties)));
   for (const name of requiredOf(schema)) if (!properties.has(name)) properties.set(name, schema.additionalProperties);
