@@ -1,15 +1,14 @@
-import { describe, expect, test } from 'vitest';
+import { expect, test } from 'vitest';
+import { testEachProvider } from '../../support/each-provider.js';
 import { PROVIDERS } from '../../support/loopback.js';
 import { setup } from '../../support/setup.js';
 import { ask } from './support.js';
 
-describe.each(PROVIDERS)('%s', (provider) => {
-  const models = [`${provider}:some-model`];
-
-  test.each(['cut', 'reset'])(
-    'a stream that is %s is an error that keeps its text, and is not paid for twice',
-    async (end) => {
-      const server = await setup({ reply: () => ({ text: ['Par', 'is is'], end }) });
+for (const end of ['cut', 'reset']) {
+  testEachProvider(
+    `a stream that is ${end} is an error that keeps its text, and is not paid for twice`,
+    { reply: () => ({ text: ['Par', 'is is'], end }) },
+    async (server, models) => {
       const { slot, texts, isError } = await ask(server, models);
       expect(slot).toMatchObject({ status: 'error', error: { kind: 'cut_stream' }, partial_text: 'Paris is' });
       expect(texts[1]).toContain('Paris is');
@@ -17,9 +16,12 @@ describe.each(PROVIDERS)('%s', (provider) => {
       expect(server.loopback.generations).toHaveLength(1);
     },
   );
+}
 
-  test('an answer at the token cap says so, and one that is all reasoning is an error with its usage', async () => {
-    const server = await setup({ reply: () => ({ text: 'Par', finish: 'length' }) });
+testEachProvider(
+  'an answer at the token cap says so, and one that is all reasoning is an error with its usage',
+  { reply: () => ({ text: 'Par', finish: 'length' }) },
+  async (server, models) => {
     const cut = await ask(server, models);
     expect(cut.slot).toMatchObject({ status: 'ok', finish: 'length', notes: [expect.stringContaining('token cap')] });
     expect(cut.texts[1]).toContain('token cap');
@@ -30,94 +32,121 @@ describe.each(PROVIDERS)('%s', (provider) => {
       error: { kind: 'empty', message: expect.stringMatching(/on reasoning.*max_tokens/) },
       usage: { output_tokens: 64 },
     });
-  });
+  },
+);
 
-  test('an answer of white space is an error', async () => {
-    const server = await setup({ reply: () => ({ text: ['\n', ' '] }) });
+testEachProvider(
+  'an answer of white space is an error',
+  { reply: () => ({ text: ['\n', ' '] }) },
+  async (server, models) => {
     expect((await ask(server, models)).slot.error.kind).toBe('empty');
-  });
+  },
+);
 
-  if (provider !== 'ollama') {
-    test('a block is named, and not retried', async () => {
-      const server = await setup({ reply: () => ({ text: [], finish: 'blocked' }) });
-      expect((await ask(server, models)).slot.error).toMatchObject({
-        kind: 'blocked',
-        message: expect.stringMatching(/blocked or refused/),
-      });
-      expect(server.loopback.generations).toHaveLength(1);
+testEachProvider(
+  'a block is named, and not retried',
+  { reply: () => ({ text: [], finish: 'blocked' }), providers: PROVIDERS.filter((name) => name !== 'ollama') },
+  async (server, models) => {
+    expect((await ask(server, models)).slot.error).toMatchObject({
+      kind: 'blocked',
+      message: expect.stringMatching(/blocked or refused/),
     });
-  }
+    expect(server.loopback.generations).toHaveLength(1);
+  },
+);
 
-  test('reasoning is kept out of the answer, also when it comes in tags', async () => {
-    const server = await setup({ reply: () => ({ reasoning: 'Well', text: ['<thi', 'nk>so</th', 'ink>\n\nParis'] }) });
+testEachProvider(
+  'reasoning is kept out of the answer, also when it comes in tags',
+  { reply: () => ({ reasoning: 'Well', text: ['<thi', 'nk>so</th', 'ink>\n\nParis'] }) },
+  async (server, models) => {
     expect((await ask(server, models)).run.responses).toEqual(['Paris']);
-  });
+  },
+);
 
-  test('a rate limit is retried no sooner than asked', async () => {
-    const times = [];
-    const server = await setup({
-      reply: () => (times.push(Date.now()) === 1 ? { error: 'rate_limit', retryAfter: 1 } : 'Paris'),
-    });
-    expect((await ask(server, models)).run.responses).toEqual(['Paris']);
-    expect(times).toHaveLength(2);
-    expect(times[1] - times[0]).toBeGreaterThanOrEqual(1000);
-  });
+testEachProvider('a rate limit is retried no sooner than asked', {}, async (server, models) => {
+  const times = [];
+  server.loopback.reply = () => (times.push(Date.now()) === 1 ? { error: 'rate_limit', retryAfter: 1 } : 'Paris');
+  expect((await ask(server, models)).run.responses).toEqual(['Paris']);
+  expect(times).toHaveLength(2);
+  expect(times[1] - times[0]).toBeGreaterThanOrEqual(1000);
+});
 
-  test.each([
-    [{ error: 'server' }, 'server'],
-    [{ reset: true }, 'network'],
-  ])('%j is retried by one layer only', async (fault, kind) => {
-    const server = await setup({ reply: () => fault, args: ['--retries', '1'] });
-    expect((await ask(server, models)).slot.error.kind).toBe(kind);
-    expect(server.loopback.generations).toHaveLength(2);
-  });
+for (const [fault, kind] of [
+  [{ error: 'server' }, 'server'],
+  [{ reset: true }, 'network'],
+]) {
+  testEachProvider(
+    `${JSON.stringify(fault)} is retried by one layer only`,
+    { reply: () => fault, args: ['--retries', '1'] },
+    async (server, models) => {
+      expect((await ask(server, models)).slot.error.kind).toBe(kind);
+      expect(server.loopback.generations).toHaveLength(2);
+    },
+  );
+}
 
-  test('a bad key, a spent quota and an overflow get one attempt, no correction and a next step', async () => {
-    const server = await setup();
+testEachProvider(
+  'a bad key, a spent quota and an overflow get one attempt, no correction and a next step',
+  {},
+  async (server, models) => {
     const steps = { auth: /_API_KEY/, quota: /billing/, context_overflow: /Shorten/ };
     for (const [error, step] of Object.entries(steps)) {
       server.loopback.reply = () => ({ error });
       expect((await ask(server, models)).slot.error).toEqual({ kind: error, message: expect.stringMatching(step) });
     }
     expect(server.loopback.generations).toHaveLength(3);
-  });
+  },
+);
 
-  test('a refused temperature is left out, with a note', async () => {
-    const server = await setup({
-      reply: ({ body }) => (JSON.stringify(body).includes('"temperature"') ? { error: 'temperature' } : 'Paris'),
-    });
+testEachProvider(
+  'a refused temperature is left out, with a note',
+  {
+    reply: ({ body }) => (JSON.stringify(body).includes('"temperature"') ? { error: 'temperature' } : 'Paris'),
+  },
+  async (server, models) => {
     const { slot } = await ask(server, models, { temperature: 0.5 });
     expect(slot).toMatchObject({ status: 'ok', notes: [expect.stringContaining('refused temperature')] });
     expect(server.loopback.generations).toHaveLength(2);
-  });
+  },
+);
 
-  test('silence ends the call, keeps its text and closes the connection', async () => {
-    const server = await setup({ reply: () => ({ text: 'Par', end: 'hang' }), args: ['--timeout', '3'] });
+testEachProvider(
+  'silence ends the call, keeps its text and closes the connection',
+  { reply: () => ({ text: 'Par', end: 'hang' }), args: ['--timeout', '3'] },
+  async (server, models) => {
     expect((await ask(server, models)).slot).toMatchObject({ error: { kind: 'timeout' }, partial_text: 'Par' });
     await server.loopback.generations[0].closed;
-  });
+  },
+);
 
-  test.each([
-    ['before the headers', () => new Promise(() => {})],
-    ['during the answer', () => ({ text: 'Par', end: 'hang' })],
-  ])("a client's cancellation %s closes the provider's connection", async (_, reply) => {
-    const { call, loopback } = await setup({ reply });
-    const controller = new AbortController();
-    const asking = call('prompt', { text: 'Hi', models_prefixed_by_provider: models }, { signal: controller.signal });
-    await expect.poll(() => loopback.generations).toHaveLength(1);
-    controller.abort();
-    await expect(asking).rejects.toThrow();
-    await loopback.generations[0].closed;
-  });
+for (const [when, reply] of [
+  ['before the headers', () => new Promise(() => {})],
+  ['during the answer', () => ({ text: 'Par', end: 'hang' })],
+]) {
+  testEachProvider(
+    `a client's cancellation ${when} closes the provider's connection`,
+    { reply },
+    async ({ call, loopback }, models) => {
+      const controller = new AbortController();
+      const asking = call('prompt', { text: 'Hi', models_prefixed_by_provider: models }, { signal: controller.signal });
+      await expect.poll(() => loopback.generations).toHaveLength(1);
+      controller.abort();
+      await expect(asking).rejects.toThrow();
+      await loopback.generations[0].closed;
+    },
+  );
+}
 
-  test('a list that fails gives its real error, and a prompt with a right name still works', async () => {
-    const server = await setup({ failListing: () => ({ error: 'server', message: 'The list is down' }) });
+testEachProvider(
+  'a list that fails gives its real error, and a prompt with a right name still works',
+  { failListing: () => ({ error: 'server', message: 'The list is down' }) },
+  async (server, models, provider) => {
     const listed = await server.call('list_models', { provider });
     expect(listed).toMatchObject({ isError: true, text: expect.stringContaining('The list is down') });
     const { run } = await ask(server, [...models, `${models[0]}:high`]);
     expect(run.results.map(({ status }) => status)).toEqual(['ok', 'ok']);
-  });
-});
+  },
+);
 
 test('an answer over the limit is stopped, and what came is kept', async () => {
   const piece = 'x'.repeat(2 ** 20);

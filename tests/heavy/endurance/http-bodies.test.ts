@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
+import { asking, CHAT, until } from '../../organisms/http/support.js';
 import { gate } from '../../support/gate.js';
 import { setupHttp } from '../../support/http-server.js';
-import { asking, CHAT, until } from './support.js';
 
 test('large bodies past their total get 429, small ones pass, and room comes back however a request ends', async () => {
   const { opened, open } = gate();

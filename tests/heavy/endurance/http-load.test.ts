@@ -2,9 +2,9 @@ import { once } from 'node:events';
 import { request as httpRequest } from 'node:http';
 import { text as readAll } from 'node:stream/consumers';
 import { expect, test } from 'vitest';
+import { asking, CHAT, connectMcp, until } from '../../organisms/http/support.js';
 import { gate } from '../../support/gate.js';
 import { setupHttp } from '../../support/http-server.js';
-import { asking, CHAT, connectMcp, until } from './support.js';
 
 /** Asks for a stream, and gives the response before any of it is read. */
 async function openStream(url, content) {
