@@ -1,11 +1,12 @@
 import { execFileSync } from 'node:child_process';
-import { cpSync, existsSync, readdirSync } from 'node:fs';
+import { cpSync, existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { run } from '../../support/cli.js';
 import { NODE, ROOT } from '../../support/paths.js';
+import { createSandbox } from '../../support/sandbox.js';
 import { setupSandbox } from '../../support/setup.js';
-import { installWithoutLibsql } from './stores.js';
+import { installBrokenLibsql, installWithoutLibsql } from './stores.js';
 
 // Node 20 has no node:sqlite. A later Node is told to go without it.
 const hasSqlite = execFileSync(NODE, ['-p', "Boolean(process.getBuiltinModule('node:sqlite'))"], { stdio: 'pipe' });
@@ -24,14 +25,19 @@ test('with neither driver, a server still answers, keeps the run in memory, and 
 test("where libsql's binary does not load and Node has no SQLite, doctor fails and says what to do", async () => {
   const sandbox = await setupSandbox();
   const { main } = installWithoutLibsql(sandbox);
-  for (const name of ['libsql', '@neon-rs/load', 'detect-libc']) {
-    cpSync(join(ROOT, 'node_modules', name), join(sandbox.root, 'node_modules', name), { recursive: true });
-  }
-  for (const target of readdirSync(join(ROOT, 'node_modules/@libsql'))) {
-    sandbox.write(join(sandbox.root, 'node_modules/@libsql', target, 'index.node'), 'A download that was cut short.');
-  }
+  installBrokenLibsql(sandbox.root);
   const { code, stdout } = await run(NODE, [...FLAGS, main, 'doctor', '--json'], sandbox);
   expect(code).toBe(1);
   expect(stdout).toMatch(REMEDY);
   expect(stdout).toContain('index.node');
+});
+
+test('npm accepts the package on a processor that libsql does not support', async () => {
+  const sandbox = createSandbox();
+  for (const name of ['package.json', 'package-lock.json']) cpSync(join(ROOT, name), join(sandbox.cwd, name));
+  const preload = sandbox.write('s390x.cjs', "Object.defineProperty(process, 'arch', { value: 's390x' });");
+  const env = { ...sandbox.env, NODE_OPTIONS: `--require ${JSON.stringify(preload)}` };
+  const args = ['ci', '--dry-run', '--omit=dev', '--offline', '--ignore-scripts', '--no-audit'];
+  const { code, stderr } = await run('npm', args, { ...sandbox, env });
+  expect(code, stderr).toBe(0);
 });

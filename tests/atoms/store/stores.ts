@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
-import { cpSync, symlinkSync } from 'node:fs';
+import { cpSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { connect, createServer } from 'node:net';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
@@ -71,6 +71,19 @@ export function installWithoutLibsql(sandbox) {
     cpSync(join(ROOT, 'dist', name), join(dist, name), { recursive: true });
   }
   return { main: join(dist, 'main.js'), library: pathToFileURL(join(dist, 'library/index.js')).href };
+}
+
+/** Installs libsql in a folder, with binaries that the system refuses to load. */
+export function installBrokenLibsql(folder) {
+  const modules = join(folder, 'node_modules');
+  for (const name of ['libsql', '@neon-rs/load', 'detect-libc']) {
+    cpSync(join(ROOT, 'node_modules', name), join(modules, name), { recursive: true });
+  }
+  const { optionalDependencies } = JSON.parse(readFileSync(join(modules, 'libsql/package.json'), 'utf8'));
+  for (const name of Object.keys(optionalDependencies)) {
+    mkdirSync(join(modules, name), { recursive: true });
+    writeFileSync(join(modules, name, 'index.node'), 'A download that was cut short.');
+  }
 }
 
 /** Bundles writer.ts into a sandbox, and gives the program's path. */

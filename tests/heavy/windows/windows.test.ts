@@ -41,6 +41,22 @@ test('a run is read by a second process while the first runs, and after it has e
   expect((await cli(['doctor'])).stdout).toContain(`${home}\\.just-prompt\\runs.db, through node:sqlite`);
 });
 
+test('pruning removes the text of a run from the log while a server has it open', async () => {
+  const { start, cli, read, home } = await setupUser();
+  const { call } = await start();
+  await call('prompt', { text: 'Forget me', ...ONE_MODEL });
+  const log = () => ['runs.db', 'runs.db-wal'].map((name) => read(`${home}\\.just-prompt\\${name}`)).join();
+  expect(log().includes('Forget me')).toBe(true);
+  expect(await cli(['history', 'prune', '--older-than', '0'])).toMatchObject({ code: 0 });
+  expect(log().includes('Forget me')).toBe(false);
+});
+
+test('on a Node without SQLite, doctor names the runtime that libsql needs', async () => {
+  const { node } = await setupUser();
+  const { code, stdout } = await node(['--no-experimental-sqlite', MAIN_JS, 'doctor', '--json']);
+  expect([code, stdout]).toEqual([1, expect.stringContaining('install the Microsoft Visual C++ Redistributable')]);
+});
+
 test('a run whose process is killed keeps its partial text, and is not called interrupted before that', async () => {
   const { start, cli, node, home } = await setupUser({ reply: () => ({ text: 'Half an', end: 'hang' }) });
   const { call } = await start();

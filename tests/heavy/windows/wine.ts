@@ -4,6 +4,7 @@ import { cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writ
 import { tmpdir } from 'node:os';
 import { basename, dirname, join } from 'node:path';
 import { afterAll, beforeAll, onTestFinished } from 'vitest';
+import { installBrokenLibsql } from '../../atoms/store/stores.js';
 import { run } from '../../support/cli.js';
 import { startLoopback } from '../../support/loopback.js';
 import { startServer } from '../../support/mcp.js';
@@ -22,8 +23,8 @@ export const MAIN_JS = 'C:\\npm global\\node_modules\\just-prompt\\dist\\main.js
 export const windowsTest = needs(WINDOWS_NODE, 'JUST_PROMPT_TEST_WINDOWS_NODE names no node.exe for Wine');
 
 /**
- * Gives a test file a Windows machine of its own, with the drives C: and D:, Node, and the built package without
- * libsql, as on Windows for Arm. Returns the function that sets up a user on it for one test.
+ * Gives a test file a Windows machine of its own, with the drives C: and D:, Node, and the built package. libsql
+ * fails to load there, as on Windows without the Visual C++ runtime. Returns the function that sets up a test's user.
  */
 export function useWindows() {
   let root: string;
@@ -62,6 +63,7 @@ export function useWindows() {
     for (const name of ['main.js', 'package.json', 'chunks', '../package.json', '../.env.sample']) {
       cpSync(join(ROOT, 'dist', name), join(dist, name), { recursive: true });
     }
+    installBrokenLibsql(dirname(dist));
   });
 
   afterAll(async () => {
