@@ -54,7 +54,7 @@ export interface RunQuery {
 /** A run as it was stored. */
 export interface StoredRun {
   events: StoredEvent[];
-  /** When its process last showed that it was alive: its latest event or `touch`. */
+  /** The time of its latest event or heartbeat (`touch`). */
   seenAt: number;
 }
 
@@ -67,15 +67,15 @@ export interface StoredRun {
  * ```
  */
 export interface RunStore {
-  /** Adds events of any runs, and spend, all or nothing. An event that is there already is left as it is. */
+  /** Stores events of any runs, and spend, in one transaction. An event that is already stored is left as it is. */
   append(events: StoredEvent[], spend: Spend[]): Promise<void>;
-  /** Records that these runs' process is alive. */
+  /** Records a heartbeat, which shows that the process that writes these runs is still alive. */
   touch(runIds: string[], time: number): Promise<void>;
   read(runId: string): Promise<StoredRun | undefined>;
   list(query: RunQuery): Promise<RunSummary[]>;
   /** Totals from `sinceDay` on, oldest day first; with no owner, everyone's. */
   spend(query: { sinceDay: string; owner?: string }): Promise<SpendTotal[]>;
-  /** Gives a run a further key by which it can be found, until it is pruned or another run takes that key. */
+  /** Adds a look-up key for a run. It lasts until the run is pruned, or another run is marked with the same key. */
   mark?(key: string, runId: string): Promise<void>;
   /** The ids of the runs that have these keys, by key. */
   readMarks?(keys: string[]): Promise<Map<string, string>>;
