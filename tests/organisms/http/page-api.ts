@@ -5,7 +5,7 @@ export async function begin({ request }, json = {}, token?: string) {
 }
 
 /** The frames of a stream, as they come. */
-export async function* framesIn(body) {
+async function* framesIn(body) {
   let rest = '';
   const decoder = new TextDecoder();
   for await (const bytes of body) {
