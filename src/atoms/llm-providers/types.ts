@@ -33,6 +33,8 @@ export type ProviderEvent =
   | { type: 'tool-call'; call: ToolCall }
   /** A complete image or audio recording, in base64. */
   | { type: 'media'; mediaType: string; data: string }
+  /** A page or document that the answer cites. The same URL may come more than once. */
+  | { type: 'source'; url: string; title?: string }
   /** The token totals so far. Each event replaces the previous one. */
   | { type: 'usage'; usage: Usage }
   /** Tells the user that a setting was changed or omitted for this model. */
