@@ -50,8 +50,16 @@ async function* steps(answer: Answer, model: string): AsyncIterable<Step> {
   const output: object[] = [];
   yield* textItem('reasoning', answer, output);
   yield* textItem('message', answer, output);
-  for (const { id, name, json } of answer.toolCalls) {
-    const item = { id: `fc_${id}`, type: 'function_call', status: 'completed', arguments: json, call_id: id, name };
+  for (const { id, name, namespace, json } of answer.toolCalls) {
+    const item = {
+      id: `fc_${id}`,
+      type: 'function_call',
+      status: 'completed',
+      arguments: json,
+      call_id: id,
+      name,
+      namespace,
+    };
     const at = { item_id: item.id, output_index: output.length };
     yield [
       'output_item.added',

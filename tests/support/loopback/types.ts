@@ -44,6 +44,8 @@ interface Usage {
 interface ToolCall {
   id?: string;
   name: string;
+  /** The group that the tool is in, which only the Responses API has. */
+  namespace?: string;
   input: unknown;
 }
 
