@@ -3,6 +3,7 @@ import { JustPromptError } from '../atoms/shared/errors.js';
 import { escapeXml, splitSuffix } from '../atoms/shared/utils.js';
 import type { Context } from './context.js';
 import type { SlotPlan } from './router/plan-slots.js';
+import { mergeUserMessages, NO_ANSWER } from './router/valid-question.js';
 import { type RunRecord, readRun } from './runs/read-run.js';
 
 /**
@@ -62,6 +63,33 @@ function othersAnswers({ result: { results } }: RunRecord): Message {
   return { role: 'user', parts: [{ type: 'text', text }] };
 }
 
+/** Rebuilds a slot's finished tool calls from its events, for a run that ended before it could record its turns. */
+function toolTurnsOf({ events }: RunRecord, slot: number): Message[] {
+  const own = events.filter((event) => event.slot === slot);
+  return own.flatMap((event, index): Message[] => {
+    if (event.type !== 'tool-returned') return [];
+    const { id, name, content, isError } = event;
+    const called = own.findLast((each, at) => at < index && each.type === 'tool-called' && each.call.id === id);
+    if (called?.type !== 'tool-called') return [];
+    return [
+      { role: 'assistant', text: '', toolCalls: [called.call] },
+      { role: 'tool', results: [{ id, name, content, isError }] },
+    ];
+  });
+}
+
+/** Returns what a failed slot had done and written, so that its tools are not run again. It may be nothing. */
+function unfinishedTurns(run: RunRecord, slot: number): Message[] {
+  const failure = run.events.find((event) => event.slot === slot && event.type === 'model-failed');
+  const turns = (failure?.type === 'model-failed' && failure.turns) || toolTurnsOf(run, slot);
+  const text = run.result.results[slot]?.partialText ?? '';
+  // If the failed request wrote nothing, the partial text is that of an earlier step.
+  if (!text.trim() || turns.some((turn) => turn.role === 'assistant' && turn.text === text))
+    return turns.length > 0 ? [...turns, NO_ANSWER] : [];
+  const remark: Message = { role: 'user', parts: [{ type: 'text', text: 'That answer was interrupted.' }] };
+  return [...turns, { role: 'assistant', text }, remark];
+}
+
 /**
  * Returns the messages of an earlier run as one slot's model should see them. With `singleAssistant`, a run's only
  * answer is presented as the model's own, whichever model gave it.
@@ -73,17 +101,32 @@ function turnsOf(run: RunRecord, slot: number | undefined, singleAssistant: bool
   }
   const answer = run.events.find((event) => event.slot === slot && event.type === 'model-answered');
   const { messages } = run.start;
-  if (answer?.type === 'model-answered')
-    return [...messages, ...(answer.turns ?? [{ role: 'assistant', text: answer.text }])];
+  if (answer?.type === 'model-answered') {
+    const text = answer.text || (answer.media ? '[An image]' : '');
+    return [...messages, ...(answer.turns ?? [{ role: 'assistant', text }])];
+  }
+  const only = singleAssistant && run.result.results.length === 1 ? run.result.results[0] : undefined;
+  const failed = slot ?? (only?.error ? 0 : undefined);
+  const unfinished = failed === undefined ? [] : unfinishedTurns(run, failed);
+  if (unfinished.length > 0) {
+    const othersAnswered = run.result.results.some((result) => result.text);
+    return [...messages, ...unfinished, ...(othersAnswered ? [othersAnswers(run)] : [])];
+  }
   // Another model's tool calls are left out, because providers require tool calls to carry their own signatures.
-  const { text } = (singleAssistant && run.result.results.length === 1 && run.result.results[0]) || {};
+  const text = only?.text;
   return [...messages, text ? { role: 'assistant', text } : othersAnswers(run)];
 }
 
-/**
- * Builds the full conversation for one slot: the thread, then the new messages. Consecutive user messages are merged,
- * because some providers reject them.
- */
+/** Marks a message's files as ones that may be left out for a model that can't read them. */
+function withOptionalFiles(message: Message): Message {
+  if (message.role !== 'user') return message;
+  return {
+    ...message,
+    parts: message.parts.map((part) => (part.type === 'file' ? { ...part, optional: true } : part)),
+  };
+}
+
+/** Builds the full conversation for one slot: the thread, then the new messages. */
 export function conversationOf(
   thread: RunRecord[],
   plans: SlotPlan[],
@@ -91,15 +134,6 @@ export function conversationOf(
   added: Message[],
   singleAssistant = false,
 ): Message[] {
-  const joined: Message[] = [];
-  for (const message of [
-    ...thread.flatMap((run) => turnsOf(run, ownSlot(run, plans, index), singleAssistant)),
-    ...added,
-  ]) {
-    const last = joined.at(-1);
-    if (last?.role === 'user' && message.role === 'user') {
-      joined[joined.length - 1] = { role: 'user', parts: [...last.parts, ...message.parts] };
-    } else joined.push(message);
-  }
-  return joined;
+  const earlier = thread.flatMap((run) => turnsOf(run, ownSlot(run, plans, index), singleAssistant));
+  return mergeUserMessages([...earlier.map(withOptionalFiles), ...added]);
 }

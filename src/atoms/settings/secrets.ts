@@ -7,10 +7,30 @@ import { unwrap } from './values.js';
 const PLACEHOLDER_KEY =
   /^(sk-)?(ollama|lm-?studio|local|none|null|empty|dummy|true|false|no-?key|(no-key|not)[-_](required|needed))$/i;
 
+/** Names that say that the value is a credential, whatever it looks like. */
+const CREDENTIAL_NAME =
+  /^(key|token|sig)$|^JUST_PROMPT_|secret|passw|authorization|cookie|(^|[_-])(api|access|auth|bearer|bot|private|signing|encryption|master|session|refresh|subscription|hf|gh|github|gitlab|npm|slack|vault)[_-]?(key|token)$/i;
+/** Names of values that look generated, but are meant to be seen. */
+const PUBLIC_NAME = /(^|[_-])(public|publishable|cache|idempotency|sort|partition|gpg)[_-]?key$/i;
+const TOKEN_PREFIX = /^(sk[-_]|gh[opsu]_|github_pat_|glpat-|xox[a-z]-|hf_|npm_|AIza|eyJ|[\da-f]{8}-[\da-f]{4}-)/;
+
+/** Whether a value has a long run of letters and digits that doesn't divide into words. */
+function looksGenerated(value: string): boolean {
+  return (value.match(/[A-Za-z\d]{12,}/g) ?? []).some((run) => {
+    const words = run.match(/[A-Z]?[a-z]+|[A-Z]+|\d+/g) ?? [];
+    return run.length / words.length < 3.5 || words.some(({ length }) => length >= 20);
+  });
+}
+
+/** Whether a named value is a credential. Many variables, such as `SORT_KEY`, are only named like one. */
+function isCredential(name: string, value: string): boolean {
+  return CREDENTIAL_NAME.test(name) || (!PUBLIC_NAME.test(name) && (TOKEN_PREFIX.test(value) || looksGenerated(value)));
+}
+
 /** Finds the credentials in a URL: keys in its query, and its password in every encoding in which it may be sent. */
 function urlSecrets(url: string): string[] {
-  const inQuery = [...url.matchAll(/[?&][\w-]*(?:key|token|password|secret)=([^&#\s]+)/gi)].map(
-    (match) => match[1] ?? '',
+  const inQuery = [...url.matchAll(/[?&]([\w-]*(?:key|token|password|secret))=([^&#\s]+)/gi)].flatMap(
+    ([, name = '', value = '']) => (isCredential(name, value) ? value : []),
   );
   const [, user, password] = /^\s*(?:[a-z][\w+.-]*:\/\/)?([^:/@\s]*):(?!\/\/)(\S+)@/i.exec(url) ?? [];
   const basic = password ? [password, Buffer.from(percentDecoded(`${user}:${password}`)).toString('base64')] : [];
@@ -26,7 +46,11 @@ function secretsIn(name: string, value: string): string[] {
   }
   if (name === 'PGPASSWORD') return [value];
   if (/^OTEL_.*HEADERS$/.test(name)) {
-    const values = value.split(',').map((header) => header.slice(header.indexOf('=') + 1).trim());
+    const values = value.split(',').flatMap((header) => {
+      const equals = header.indexOf('=');
+      const [field, text] = [header.slice(0, Math.max(0, equals)).trim(), header.slice(equals + 1).trim()];
+      return /key|token|auth|honeycomb-team|dsn/i.test(field) || isCredential(field, text) ? text : [];
+    });
     return values.flatMap((text) => [
       text,
       percentDecoded(text),
@@ -35,6 +59,7 @@ function secretsIn(name: string, value: string): string[] {
   }
   if (/_(KEY|TOKEN)$/i.test(name)) {
     const key = cleanKey(value);
+    if (!isCredential(name, key)) return [];
     // A key with a stray character is unusable, but most of it is still secret.
     if (keyProblem(value)) return /[^ -~]/.test(key) ? (key.match(/[!-~]{12,}/g) ?? []) : [];
     // A variable such as SSH_KEY may hold the path of a key file, and the path is not secret.

@@ -24,6 +24,14 @@ export interface FilePart {
   /** The bytes, in base64. */
   data: string;
   name?: string;
+  /** True if the file may be left out, with a note, for a model that can't read it. */
+  optional?: boolean;
+}
+
+/** A page that an answer cites. */
+export interface Source {
+  url: string;
+  title?: string;
 }
 
 /** A model's request to run a tool. */

@@ -1,4 +1,4 @@
-import type { FinishReason, JsonSchema, Media, Message, Replay, ToolCall, Usage } from './data-types.js';
+import type { FinishReason, JsonSchema, Media, Message, Replay, Source, ToolCall, Usage } from './data-types.js';
 import type { Failure } from './errors.js';
 
 /** Identifies the process that executes a run, so that readers can tell a slow call from a crashed process. */
@@ -81,6 +81,7 @@ export type StoredBody =
       reasoning?: string;
       data?: unknown;
       media?: Media[];
+      sources?: Source[];
       /** Tool calls that the model requested and that were not executed. */
       toolCalls?: ToolCall[];
       /** Data that must be sent back to the provider with the results of those tool calls. */
@@ -88,7 +89,15 @@ export type StoredBody =
       /** The messages that the call added to the conversation, if there is more than just `text`. */
       turns?: Message[];
     }
-  | { type: 'model-failed'; model?: string; cause: Failure; ms: number; partialText?: string }
+  | {
+      type: 'model-failed';
+      model?: string;
+      cause: Failure;
+      ms: number;
+      partialText?: string;
+      /** The tool calls and results that came before the failure. */
+      turns?: Message[];
+    }
   | { type: 'tool-called'; call: ToolCall }
   | { type: 'tool-returned'; id: string; name: string; content: string; isError?: boolean; ms: number }
   | { type: 'note'; text: string }

@@ -1,4 +1,4 @@
-import type { FinishReason, Usage } from './data-types.js';
+import type { FinishReason, Media, Source, Usage } from './data-types.js';
 
 /**
  * One tool call and its outcome.
@@ -52,6 +52,10 @@ export interface RunReport {
   resolvedModel?: string;
   /** The answer as the model wrote it, which may be partial. */
   text?: string;
+  /** The pages that the answer cites. */
+  sources?: Source[];
+  /** The images that came with the answer. */
+  media?: Media[];
   reasoning?: string;
   finish?: FinishReason;
   /** Includes the usage of nested runs, as `costUsd` does. */

@@ -1,4 +1,4 @@
-import type { FinishReason, Media, ToolCall, Usage } from './data-types.js';
+import type { FinishReason, Media, Source, ToolCall, Usage } from './data-types.js';
 import type { Failure } from './errors.js';
 
 /**
@@ -23,7 +23,9 @@ export interface SlotResult {
   text?: string;
   /** The answer as validated JSON, if a schema was given. */
   data?: unknown;
-  /** The generated images or audio. `text` then describes them. */
+  /** The pages that the answer cites. */
+  sources?: Source[];
+  /** The generated images or audio, or the images that came with a text answer. */
   media?: Media[];
   reasoning?: string;
   /** Tool calls that the model requested and that were not executed. */

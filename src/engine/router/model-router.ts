@@ -8,8 +8,9 @@ import type { Medium } from './pick-model.js';
 import { type Candidate, planSlot, type SlotPlan } from './plan-slots.js';
 import type { Reply } from './reply.js';
 import { nameOf, resolveModel, type Target } from './resolve-model.js';
+import { sendConversation } from './send-conversation.js';
 import type { Purpose, SlotChannel } from './send-once.js';
-import { type ModelSession, type SendOptions, sendWithRetries } from './send-with-retries.js';
+import type { ModelSession, SendOptions } from './send-with-retries.js';
 
 /** Creates a question with a single user message. */
 export function questionOf(text: string): Question {
@@ -30,6 +31,8 @@ export class ModelRouter {
   partialText = '';
   /** The model that was tried last. */
   model?: string;
+  /** Every reply so far, including those before a tool call or a repair. */
+  readonly replies: Reply[] = [];
   private readonly channel: SlotChannel;
   private readonly untried: Candidate[];
   private readonly deferred = new Set<Candidate>();
@@ -58,7 +61,7 @@ export class ModelRouter {
     /** Whether the chain has an untried model whose provider is configured. */
     const hasFallback = async () => !this.chosen && (await this.candidates()).some(({ provider }) => !provider?.unset);
     const options: SendOptions = { purpose, hasText: () => this.hasText, hasFallback };
-    if (this.chosen) return sendWithRetries(this.channel, this.chosen, question, options);
+    if (this.chosen) return this.send(this.chosen, question, options);
     for (;;) {
       const [candidate] = await this.candidates();
       if (!candidate) throw new JustPromptError('not_ready', 'No model is left to ask.');
@@ -132,8 +135,14 @@ export class ModelRouter {
   private async askTarget(target: Target, question: Question, options: SendOptions): Promise<Reply> {
     const session: ModelSession = { target, refused: new Set() };
     this.model = nameOf(target);
-    const reply = await sendWithRetries(this.channel, session, question, options);
+    const reply = await this.send(session, question, options);
     this.chosen = session;
+    return reply;
+  }
+
+  private async send(session: ModelSession, question: Question, options: SendOptions): Promise<Reply> {
+    const reply = await sendConversation(this.channel, session, question, options);
+    this.replies.push(reply);
     return reply;
   }
 

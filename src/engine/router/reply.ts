@@ -1,9 +1,11 @@
+import { parseJson } from '../../atoms/llm-providers/common/api-error.js';
 import type { ProviderEvent } from '../../atoms/llm-providers/types.js';
 import type { Redactor } from '../../atoms/settings/redact.js';
-import type { FinishReason, Media, Replay, ToolCall, Usage } from '../../atoms/shared/data-types.js';
+import type { FinishReason, Media, Question, Replay, Source, ToolCall, Usage } from '../../atoms/shared/data-types.js';
 import { JustPromptError } from '../../atoms/shared/errors.js';
 import type { LiveBody } from '../../atoms/shared/events.js';
 import { LIMITS } from '../../atoms/shared/limits.js';
+import { findLoneClose, type ReasoningTag, THINK, templateOpensThought } from './reasoning-tags.js';
 import { ThinkSplitter } from './think-splitter.js';
 
 /** A model's complete reply. */
@@ -14,8 +16,17 @@ export interface Reply {
   reasoning: string;
   toolCalls: ToolCall[];
   media: Media[];
+  sources?: Source[];
   finish: FinishReason;
   replay?: Replay;
+}
+
+const REDACTION_NOTE = 'The reply held one of your keys or passwords, which was replaced by [redacted].';
+
+/** Whether the user's own words name a tag, as in "explain yourself in <thinking> tags". */
+function namesTag({ system, messages }: Question, { open }: ReasoningTag): boolean {
+  const parts = messages.flatMap((message) => (message.role === 'user' ? message.parts : []));
+  return system?.includes(open) || parts.some((part) => part.type === 'text' && part.text.includes(open));
 }
 
 /** Collects a provider's events into a reply, and checks that it is a usable answer. */
@@ -29,21 +40,30 @@ export class ReplyCollector {
   readonly notes: string[] = [];
   private readonly toolCalls: ToolCall[] = [];
   private readonly media: Reply['media'] = [];
+  private readonly sources: Source[] = [];
   private replay?: Replay;
+  private redacted = false;
   private bytes = 0;
   /** Trailing text that is held back because it could be the start of a secret. */
   private readonly pendingTail = { text: '', reasoning: '' };
-  private readonly splitter = new ThinkSplitter(
-    (text) => this.emitRedacted('text', text),
-    (text) => this.emitRedacted('reasoning', text),
-  );
+  private readonly splitter: ThinkSplitter;
 
   constructor(
     private readonly provider: string,
     private readonly model: string,
     private readonly redact: Redactor,
     private readonly onPiece: (piece: LiveBody) => void,
-  ) {}
+    private readonly question: Question,
+  ) {
+    this.splitter = new ThinkSplitter(
+      (text) => this.emitRedacted('text', text),
+      (text) => this.emitRedacted('reasoning', text),
+      {
+        isRequested: (tag) => Boolean(tag.ordinary) && namesTag(question, tag),
+        mayStartOpen: templateOpensThought(model),
+      },
+    );
+  }
 
   /** Processes the provider's next event. */
   add(event: ProviderEvent): void {
@@ -51,7 +71,10 @@ export class ReplyCollector {
     this.started = true;
     if (event.type === 'text' || event.type === 'reasoning') this.checkSize(event.text);
     if (event.type === 'text') this.splitter.push(event.text);
-    else if (event.type === 'reasoning') this.emitRedacted('reasoning', event.text);
+    else if (event.type === 'reasoning') {
+      this.splitter.expectAnswer();
+      this.emitRedacted('reasoning', event.text);
+    } else if (event.type === 'source') this.sources.push({ url: event.url, title: event.title });
     else if (event.type === 'tool-call') this.toolCalls.push(event.call);
     else if (event.type === 'media') this.media.push({ mediaType: event.mediaType, data: event.data });
     else if (event.type === 'usage') this.usage = event.usage;
@@ -75,6 +98,7 @@ export class ReplyCollector {
     const pending = this.pendingTail[type] + piece;
     const end = last ? pending.length : this.redact.safeLength(pending);
     const text = this.redact.content(pending.slice(0, end));
+    this.redacted ||= text !== pending.slice(0, end);
     this.pendingTail[type] = pending.slice(end);
     this[type] += text;
     if (text) this.onPiece({ type, text });
@@ -84,15 +108,48 @@ export class ReplyCollector {
   end(): void {
     const closed = this.splitter.end();
     this.emitRedacted('reasoning', '', true);
-    // If the model stopped normally without closing `<think>`, its answer is inside the thought.
-    if (!closed && this.finish?.reason === 'stop' && this.reasoning.trim())
-      this.emitRedacted('text', `<think>${this.reasoning}`);
+    const { tag } = this.splitter;
+    const stopped = this.finish?.reason === 'stop';
+    // If the model stopped normally without closing its tag, its answer is inside the thought.
+    if (!closed && stopped && this.reasoning.trim()) this.emitRedacted('text', `${tag?.open}${this.reasoning}`);
+    else if (tag && tag !== THINK)
+      this.notes.push(`The text in ${tag.open} is reasoning, and was kept apart from the answer.`);
     this.emitRedacted('text', '', true);
+    if (!tag && !this.reasoning) this.separateOpenThought();
+    if (stopped && this.question.schema && !this.text && this.toolCalls.length === 0) this.takeJsonFromReasoning();
+    const others = [
+      ...this.toolCalls.map((call) => call.arguments),
+      ...this.sources.flatMap(({ url, title = '' }) => [url, title]),
+    ];
+    if (this.redacted || others.some((text) => this.redact.content(text) !== text)) this.notes.push(REDACTION_NOTE);
+  }
+
+  /** Moves a thought that the model's template opened out of the answer. Listeners have had it as text, with its tag. */
+  private separateOpenThought(): void {
+    const split = findLoneClose(this.text);
+    if (!split) return;
+    this.text = split.answer;
+    this.reasoning = split.reasoning;
+    this.notes.push(
+      `The text before ${split.close} is reasoning, and was kept apart from the answer, except where it had already been streamed.`,
+    );
+  }
+
+  /** Some servers apply a schema from the first token, and then report all the output as reasoning. */
+  private takeJsonFromReasoning(): void {
+    const json = this.reasoning
+      .trim()
+      .replace(/^```(?:json)?\n([\s\S]*)```$/, '$1')
+      .trim();
+    if (!/^[{[]/.test(json) || parseJson(json) === undefined) return;
+    this.reasoning = '';
+    this.emitRedacted('text', json, true);
+    this.notes.push('The server sent the JSON as reasoning, with no answer, so that JSON was taken as the answer.');
   }
 
   /** Returns the reply after the stream has ended without an error. Throws if it was cut off, blocked or empty. */
   reply(): Reply {
-    const { finish, text, reasoning, toolCalls, media, replay } = this;
+    const { finish, text, reasoning, toolCalls, media, sources, replay } = this;
     const model = `${this.provider}:${this.model}`;
     if (!finish) {
       throw new JustPromptError('cut_stream', `${this.provider}'s reply ended before the answer did. Try again.`);
@@ -108,7 +165,7 @@ export class ReplyCollector {
       this.notes.push('The answer is cut short at the token cap: raise max_tokens, or ask it to go on.');
     if (finish.reason === 'other')
       this.notes.push(`The answer may be incomplete: the model stopped with "${finish.raw}".`);
-    return { model, text, reasoning, toolCalls, media, finish: finish.reason, replay };
+    return { model, text, reasoning, toolCalls, media, sources, finish: finish.reason, replay };
   }
 
   private emptyReplyMessage(model: string): string {

@@ -89,7 +89,13 @@ export function sendOnce(channel: SlotChannel, target: Target, question: Questio
     if (signal.aborted) throw abortError(signal);
     // The weak model's reply is not part of the answer, so it is not streamed.
     const quiet = purpose === 'correction';
-    const collector = new ReplyCollector(provider.name, model, context.redact, quiet ? () => {} : channel.stream);
+    const collector = new ReplyCollector(
+      provider.name,
+      model,
+      context.redact,
+      quiet ? () => {} : channel.stream,
+      question,
+    );
     const startedAt = Date.now();
     let cause: Failure | undefined;
     // Logging is deferred, so that it doesn't delay the request.

@@ -5,7 +5,8 @@ import { writeAtomic } from '../../atoms/files/write-atomic.js';
 import { messageOf } from '../../atoms/shared/errors.js';
 import type { RunContext } from './run.js';
 
-function folderOf({ settings }: RunContext, runId: string): string {
+/** The folder that holds a run's long answers and images. It is deleted with the run. */
+export function folderOf({ settings }: RunContext, runId: string): string {
   return join(settings.home, 'answers', encodeURIComponent(runId).replaceAll('.', '_'));
 }
 

@@ -13,6 +13,11 @@ export type ModelReturnedEvent = Extract<StoredEvent, { type: 'model-returned' }
 /** The kinds of run that save their answers as files. */
 const FILE_SAVING_KINDS = ['prompt_from_file_to_file', 'ceo_and_board'];
 
+/** Whether a run was asked for images or speech, and not for text. */
+export function makesMedia({ kind }: RunStart): boolean {
+  return kind === 'image' || kind === 'speak';
+}
+
 /** Sums the usage and cost of some requests. */
 function totalOf(requests: ModelReturnedEvent[]): Pick<RunResult, 'usage' | 'costUsd' | 'unpriced'> {
   const usage: Usage = {};
@@ -56,8 +61,18 @@ function foldSlot(model: string, events: StoredEvent[]): SlotResult {
       slot.failedBefore = [...(slot.failedBefore ?? []), { model: event.model, error: event.cause }];
       slot.resolvedModel = undefined;
     } else if (event.type === 'model-answered') {
-      const { text, data, reasoning, toolCalls, finish, ms } = event;
-      Object.assign(slot, { status: 'ok', text, data, reasoning, toolCalls, finish, ms, partialText: undefined });
+      const { text, data, sources, reasoning, toolCalls, finish, ms } = event;
+      Object.assign(slot, {
+        status: 'ok',
+        text,
+        data,
+        sources,
+        reasoning,
+        toolCalls,
+        finish,
+        ms,
+        partialText: undefined,
+      });
       slot.media = event.media?.map((made) => ({ ...made }));
       slot.resolvedModel = event.model;
     } else if (event.type === 'model-failed') {
@@ -104,7 +119,7 @@ export function foldRun(start: RunStart, events: StoredEvent[], abandoned = fals
   const members = results.slice(0, start.models.length);
   const answers = members.flatMap(({ model, data }) => (data === undefined ? [] : { model, data }));
   const ownFiles = own.flatMap((event) => (event.type === 'file-saved' ? event.path : []));
-  const made = members.flatMap(({ media = [] }) => media);
+  const made = makesMedia(start) ? members.flatMap(({ media = [] }) => media) : [];
   const files = [
     ...[...members, ...made].flatMap(({ file }) => file ?? []),
     ...ownFiles,

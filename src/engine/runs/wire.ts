@@ -35,6 +35,7 @@ function slotToWire(result: RunResult, slot: SlotResult) {
     file: slot.file,
     text: isUnsaved(result, slot) ? slot.text : undefined,
     data: slot.data,
+    sources: slot.sources,
     media: slot.media?.map(({ mediaType, data, file }) =>
       compact({ media_type: mediaType, bytes: Buffer.byteLength(data, 'base64'), file }),
     ),

@@ -16,7 +16,7 @@ export interface SlotOutput {
 /** Converts a run's slots to outcomes, with the value and steps that each produced. */
 export function outcomesOf(run: RunResult, produced: SlotOutput[]): Outcome<unknown>[] {
   return run.results.map((slot, index) => {
-    const { model, resolvedModel, text = slot.partialText, reasoning, finish, ms, error } = slot;
+    const { model, resolvedModel, text = slot.partialText, sources, media, reasoning, finish, ms, error } = slot;
     const { steps = [], value, requests } = produced[index] ?? {};
     const { usage, costUsd } = requests ? spendOf(requests) : slot;
     const passedOver = (slot.failedBefore ?? []).map((each) => `${each.model} was passed over: ${each.error.message}`);
@@ -26,6 +26,8 @@ export function outcomesOf(run: RunResult, produced: SlotOutput[]): Outcome<unkn
       model,
       resolvedModel,
       text,
+      sources,
+      media,
       reasoning,
       finish,
       usage,

@@ -1,12 +1,13 @@
 import { setMaxListeners } from 'node:events';
-import type { Message, Question, ToolCall, ToolResult } from '../../../atoms/shared/data-types.js';
+import type { FilePart, Message, Question, ToolCall, ToolResult } from '../../../atoms/shared/data-types.js';
 import { JustPromptError, messageOf } from '../../../atoms/shared/errors.js';
 import { LIMITS } from '../../../atoms/shared/limits.js';
 import type { Step, ToolUse } from '../../../atoms/shared/report.js';
 import { abortable, abortError } from '../../../atoms/shared/waiting.js';
 import type { Reply } from '../../../engine/router/reply.js';
 import type { Call } from '../../../engine/run-slot.js';
-import { execute, formatToolResult, type Toolbox } from './toolbox.js';
+import { formatToolResult } from './format-result.js';
+import { execute, type Toolbox } from './toolbox.js';
 
 /** The options of one slot's tool loop. */
 export interface ToolLoopOptions {
@@ -25,10 +26,11 @@ interface ParsedToolCall {
   use: ToolUse;
 }
 
-/** Runs one tool call. Any error is returned to the model as the result, so that it can try again. */
+/** Runs one tool call. Any error is returned to the model as the result, so that it can try again. Images and PDFs in the result are added to `files`. */
 export async function runToolCall(
   { id: callId, signal, emit, context }: Call,
   { call, read, use }: ParsedToolCall,
+  files?: FilePart[],
 ): Promise<ToolResult> {
   const { id, name } = call;
   const startedAt = Date.now();
@@ -37,10 +39,17 @@ export async function runToolCall(
   try {
     if ('error' in read) throw new Error(read.error);
     use.result = await execute(read.ready, read.input, { signal, parentId: `${callId}/${id}` });
-    content = context.redact.content(formatToolResult(read.ready.tool, use.result));
-    if (Buffer.byteLength(content) > LIMITS.answerBytes) {
+    const shown = await formatToolResult(read.ready.tool, use.result);
+    content = context.redact.content(shown.content);
+    if (content !== shown.content)
+      shown.notes.push(`The result of ${name} held one of your keys or passwords, which was replaced by [redacted].`);
+    const fileBytes = shown.files.reduce((sum, { data }) => sum + Buffer.byteLength(data, 'base64'), 0);
+    if (Buffer.byteLength(content) + fileBytes > LIMITS.answerBytes) {
       throw new Error(`The result is over the limit of ${LIMITS.answerBytes / 2 ** 20} MiB. Ask for less.`);
     }
+    files?.push(...shown.files);
+    // A workflow's results go to no model, so notes on what a model sees don't apply to it.
+    for (const text of files ? shown.notes : []) emit({ type: 'note', text });
   } catch (error) {
     content = context.redact.message(messageOf(error)) || `${name} failed.`;
     use.error = content;
@@ -66,7 +75,7 @@ export async function runToolLoop(
   loop: ToolLoopOptions,
 ): Promise<{ reply: Reply; turns: Message[] }> {
   const { toolbox, maxSteps, returnToolCalls, steps } = loop;
-  const turns: Message[] = [];
+  const { turns } = call;
   // Every tool call in a step listens to this signal, so Node's listener limit is lifted.
   setMaxListeners(0, call.signal);
   for (;;) {
@@ -90,10 +99,18 @@ export async function runToolLoop(
       const message = `${model} was still calling tools after ${maxSteps} steps. Raise maxSteps, or ask for less at once.`;
       throw new JustPromptError('limit', message);
     }
+    const files = parsedCalls.map((): FilePart[] => []);
     const results = await Promise.all(
-      parsedCalls.map((each) => (returnToolCalls ? notRunResult(each) : runToolCall(call, each))),
+      parsedCalls.map((each, index) => (returnToolCalls ? notRunResult(each) : runToolCall(call, each, files[index]))),
     );
-    if (call.signal.aborted) throw abortError(call.signal);
     turns.push({ role: 'assistant', text, toolCalls, replay }, { role: 'tool', results });
+    // Not every provider takes a file inside a tool result, but all take one in a user message.
+    const parts = files.flat();
+    if (parts.length > 0)
+      turns.push({
+        role: 'user',
+        parts: [{ type: 'text', text: 'The files that the tools returned, in order:' }, ...parts],
+      });
+    if (call.signal.aborted) throw abortError(call.signal);
   }
 }

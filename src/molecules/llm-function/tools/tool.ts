@@ -49,7 +49,7 @@ export interface Tool<Input = unknown, Result = unknown> {
   output?: Schema;
   /** Seconds that one call may take; 60 by default. */
   timeout?: number;
-  /** The fields of the result, or of each of its items, that the model sees; by default all. */
+  /** The fields of the result, or of each of its items, that the model sees; by default all. `users.email` is nested. */
   pick?: readonly string[];
   /** Runs the tool. It can be omitted if the tool's calls are only returned by `.toolCalls`. */
   execute?(input: Input, context: ToolContext): Result | Promise<Result>;
@@ -71,7 +71,7 @@ export interface ToolDefinition<In, Out, Result> extends Pick<Tool, 'name' | 'de
   input?: In;
   output?: Out;
   execute?: (input: OutputOf<In, Record<string, unknown>>, context: ToolContext) => Result | Promise<Result>;
-  pick?: readonly NoInfer<FieldOf<Result>>[];
+  pick?: readonly NoInfer<FieldOf<Result> | `${FieldOf<Result>}.${string}`>[];
 }
 
 /** Rejects a tool with an invalid name or timeout. */

@@ -1,9 +1,7 @@
 import { SchemaAdapter } from '../../../atoms/schema/schema-adapter.js';
-import { isObject } from '../../../atoms/schema/subschemas.js';
 import type { ToolCall, ToolSpec } from '../../../atoms/shared/data-types.js';
 import { JustPromptError, messageOf } from '../../../atoms/shared/errors.js';
 import { abortable, abortError, MAX_TIMER_MS, onAbort } from '../../../atoms/shared/waiting.js';
-import { asText } from '../../../atoms/templates/as-text.js';
 import { checkTool, type Tool, type ToolContext, type ToolSource } from './tool.js';
 
 const DEFAULT_TIMEOUT_S = 60;
@@ -14,18 +12,6 @@ export interface ReadyTool {
   tool: Tool;
   input: SchemaAdapter;
   output?: SchemaAdapter;
-}
-
-/** A result with only the named fields. */
-function pickFields(result: unknown, fields: readonly string[]): unknown {
-  if (Array.isArray(result)) return result.map((item) => pickFields(item, fields));
-  return isObject(result) ? Object.fromEntries(fields.map((field) => [field, result[field]])) : result;
-}
-
-/** Formats a result for the model. It is never empty, because some providers reject an empty result. */
-export function formatToolResult({ pick }: Tool, result: unknown): string {
-  if (result === undefined) return 'Done.';
-  return asText(pick ? pickFields(result, pick) : result) || JSON.stringify(result);
 }
 
 /** Runs a tool on validated input. It rejects if the tool times out or the run is aborted. */
