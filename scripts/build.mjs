@@ -4,7 +4,7 @@ import { join, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import { publish } from './build/publish.mjs';
 import { unlessUpToDate } from './build/up-to-date.mjs';
-import { installIfMissing, ROOT } from './npm.mjs';
+import { installIfMissing, ROOT, refuseDanglingInstall } from './npm.mjs';
 
 const TYPES = 'library/index.d.ts';
 
@@ -13,6 +13,7 @@ const outdir = resolve(positionals[0] ?? join(ROOT, 'dist'));
 const isCode = (path) => path !== TYPES && !path.startsWith('cache/');
 const isTypes = (path) => path === TYPES;
 
+refuseDanglingInstall();
 installIfMissing();
 await unlessUpToDate(outdir, 'code', isCode, async () => {
   const { bundle } = await import('./build/bundle.mjs');

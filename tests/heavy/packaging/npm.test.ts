@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process';
-import { cpSync, existsSync, readdirSync, readFileSync } from 'node:fs';
+import { cpSync, existsSync, lstatSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { transform } from 'esbuild';
@@ -22,15 +22,17 @@ const installTest = needs(
 );
 
 /** Runs npm or git with the user's own configuration, which says how to reach the registry. */
-async function succeed(cwd, command, ...args) {
+function attempt(cwd, command, ...args) {
   const own = Object.entries(process.env).filter(([name]) => !/^(GIT_(DIR|INDEX|WORK)|NODE_ENV)/.test(name));
   const cache = { npm_config_cache: join(ROOT, '.cache', 'npm'), npm_config_prefer_offline: 'true' };
   // `npm test` puts this checkout's programs on the PATH, which a user doesn't have.
   const PATH = process.env.PATH.replace(/[^:]*node_modules[^:]*:/g, '');
-  const { code, stdout, stderr } = await run(command, args, {
-    cwd,
-    env: { ...Object.fromEntries(own), ...cache, PATH },
-  });
+  return run(command, args, { cwd, env: { ...Object.fromEntries(own), ...cache, PATH } });
+}
+
+/** The same for a command that must succeed. Gives its stdout. */
+async function succeed(...command) {
+  const { code, stdout, stderr } = await attempt(...command);
   expect(code, stdout + stderr).toBe(0);
   return stdout;
 }
@@ -109,6 +111,23 @@ installTest(
 
 installTest('installed from a git URL, the server answers', async () => {
   await expectInstalls(`git+${pathToFileURL(await freshCheckout())}`);
+});
+
+installTest('`npm install -g` of a git URL leaves no dangling link, and gives a command that works', async () => {
+  const { root, cwd, start, stateDir } = await setupSandbox();
+  const prefix = join(root, 'global');
+  const source = `git+${pathToFileURL(await freshCheckout())}`;
+  const { code, stderr } = await attempt(cwd, 'npm', 'install', '-g', source, '--prefix', prefix);
+  expect(code).not.toBe(0);
+  for (const link of ['bin/just-prompt', 'lib/node_modules/just-prompt']) {
+    expect(lstatSync(join(prefix, link), { throwIfNoEntry: false }), link).toBeUndefined();
+  }
+
+  const [, advice] = /Run this instead: (.+)/.exec(stderr) ?? expect.fail(stderr);
+  await succeed(cwd, 'sh', '-c', `${advice} --prefix "$0"`, prefix);
+  const { call } = await start({ command: [join(prefix, 'bin', 'just-prompt')] });
+  expect((await call('prompt', ASK_ALL)).structuredContent.responses).toEqual(ALL_ANSWERS);
+  await expect.poll(() => existsSync(join(stateDir, 'runs.db'))).toBe(true);
 });
 
 installTest('`npx just-prompt --help` works in a fresh checkout, and brings no local engine', async () => {
