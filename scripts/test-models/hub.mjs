@@ -39,7 +39,7 @@ async function download(http, url, target, { sha256, onBytes } = {}) {
 }
 
 /** Puts the files that the converter needs in a folder, and calls `onProgress(bytes, total)` as the weights arrive. */
-export async function downloadModel({ repository, commit, bytes, sha256 }, folder, onProgress, env = process.env) {
+export async function downloadModel({ repository, commit, bytes, sha256 }, folder, onProgress, env) {
   const endpoint = (env.HF_ENDPOINT?.trim() || 'https://huggingface.co').replace(/\/+$/, '');
   if (!/^https?:\/\//i.test(endpoint) || !URL.canParse(endpoint)) {
     throw new Error('HF_ENDPOINT is not an address: write it like https://huggingface.co, or unset it.');

@@ -22,11 +22,11 @@ const SOURCES = {
 };
 
 /** Downloads and converts a model, unless it is cached. It enters the cache only when it is whole. */
-export function fetchModel(name, source = SOURCES[name]) {
+export function fetchModel(name, source = SOURCES[name], env = process.env) {
   if (!source) throw new Error(`${name} is not one of the small models: choose ${Object.keys(SOURCES).join(' or ')}.`);
   return once(modelPath(name), async (scratch) => {
     const converted = join(scratch, `${name}.gguf`);
-    await withProgress(`Downloading ${name}`, (show) => downloadModel(source, scratch, show));
+    await withProgress(`Downloading ${name}`, (show) => downloadModel(source, scratch, show, env));
     await withProgress(`Converting ${name}`, (show) => convertToGguf(scratch, converted, show));
     return converted;
   });
