@@ -1,10 +1,10 @@
 import { closeSync, copyFileSync, openSync, readSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { engineEntry, engineFolder } from '../../../../src/atoms/llm-providers/local/readiness.js';
-import { modelPath, realModelTest, SMOL } from '../../../support/real-models.js';
-import { refusal } from '../../files/disk.js';
-import { request, setupLocal, user, withQwenTemplate } from './support.js';
+import { engineEntry, engineFolder } from '../../../src/atoms/llm-providers/local/readiness.js';
+import { refusal } from '../../atoms/files/disk.js';
+import { request, setupLocal, user, withQwenTemplate } from '../../atoms/llm-providers/local/support.js';
+import { modelPath, realModelTest, SMOL } from '../../support/real-models.js';
 
 const CAPITAL = 'What is the capital of France?';
 const BRIEFLY = `${CAPITAL} Answer in one word.`;

@@ -1,7 +1,7 @@
 import { expect } from 'vitest';
-import { realModelTest, SMOL } from '../../../support/real-models.js';
-import { refusal } from '../../files/disk.js';
-import { request, setupLocal, user, withQwenTemplate } from './support.js';
+import { refusal } from '../../atoms/files/disk.js';
+import { request, setupLocal, user, withQwenTemplate } from '../../atoms/llm-providers/local/support.js';
+import { realModelTest, SMOL } from '../../support/real-models.js';
 
 const weather = {
   name: 'weather',
