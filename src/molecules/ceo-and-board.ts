@@ -1,4 +1,5 @@
 import { JustPromptError } from '../atoms/shared/errors.js';
+import { textWithSources } from '../atoms/shared/sources.js';
 import { escapeXml } from '../atoms/shared/utils.js';
 import { abortError } from '../atoms/shared/waiting.js';
 import type { Context } from '../engine/context.js';
@@ -65,7 +66,11 @@ function ceoDecisionStep(context: Context, source: PromptSource, plan: SlotPlan)
     const slot = answers.length;
     const responses = answers.flatMap((answer, index) =>
       answer
-        ? { model: run.start.models[index] ?? answer.model, text: answer.text, cut: answer.finish === 'length' }
+        ? {
+            model: run.start.models[index] ?? answer.model,
+            text: textWithSources(answer),
+            cut: answer.finish === 'length',
+          }
         : [],
     );
     const decision = await runSlot(context, run, slot, plan, async ({ router, signal }) => {
@@ -84,7 +89,7 @@ function ceoDecisionStep(context: Context, source: PromptSource, plan: SlotPlan)
       const parts = attached.filter((part) => part.type !== 'text' || part.text !== source.text);
       return router.ask({ system, messages: [{ role: 'user', parts: [...parts, { type: 'text', text }] }] });
     });
-    if (decision) await saveFile(run, files, slot + 1, decision.text, slot);
+    if (decision) await saveFile(run, files, slot + 1, context.redact.content(textWithSources(decision)), slot);
   };
 }
 

@@ -1,6 +1,7 @@
 import { answerFileNames } from '../atoms/files/answer-names.js';
 import { prepareFolder } from '../atoms/files/output-folder.js';
 import { type FilePlan, planFiles } from '../atoms/files/save.js';
+import { textWithSources } from '../atoms/shared/sources.js';
 import type { Context } from '../engine/context.js';
 import type { Run } from '../engine/runs/run.js';
 import { saveFile } from '../engine/runs/save-file.js';
@@ -49,7 +50,7 @@ export async function saveAnswers(
     const files = await planFiles(folder.path, names, options.overwrite ?? context.settings.overwrite);
     notes.push(...folder.notes);
     return {
-      take: (run, slot, { text }) => saveFile(run, files, slot, text, slot),
+      take: (run, slot, answer) => saveFile(run, files, slot, context.redact.content(textWithSources(answer)), slot),
       finish: (run, answers) => Promise.resolve(afterAnswers?.finish(files, run, answers)).finally(files.release),
     };
   };

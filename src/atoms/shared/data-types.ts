@@ -28,7 +28,14 @@ export interface FilePart {
   optional?: boolean;
 }
 
-/** A page that an answer cites. */
+/**
+ * A page that an answer cites.
+ *
+ * @example
+ * ```ts
+ * const toLink = (source: Source) => `[${source.title ?? source.url}](${source.url})`;
+ * ```
+ */
 export interface Source {
   url: string;
   title?: string;

@@ -115,7 +115,7 @@ export async function llmFunction(
   const run = await startRun(context, await toFunctionRequest(context, prepared, request, produced));
   request.onRunStarted?.(run.id);
   const result = await run.result();
-  if (result.results[0]?.status === 'ok')
+  if (result.results[0]?.status === 'ok' || run.events.some(({ type }) => type === 'tool-returned'))
     request.held?.set(run.id, { start: run.start, events: run.events, result, over: true });
   return outcomesOf(result, produced);
 }

@@ -17,7 +17,7 @@ import type { FunctionResult } from './result.js';
  * ```
  */
 export interface Thread {
-  /** The latest run, updated by each successful call. With a shared store, another process can continue from it. */
+  /** The latest run, updated by each call that succeeded or ran a tool. With a shared store, another process can continue from it. */
   runId?: string;
 }
 
@@ -73,9 +73,17 @@ export class Threads {
         prefix = JSON.stringify(messages.slice(0, -1));
         return state.sentPrefixes.has(prefix) ? messages.slice(-1) : messages;
       };
-      const result = await call({ continueRun: thread.runId, held: state.held, onRunStarted, trim });
-      state.sentPrefixes.add(prefix);
-      thread.runId = result.runId;
+      const join = (runId?: string) => {
+        state.sentPrefixes.add(prefix);
+        thread.runId = runId;
+      };
+      const result = await call({ continueRun: thread.runId, held: state.held, onRunStarted, trim }).catch((error) => {
+        // A tool may have changed something, so the model must know of it even though the call failed.
+        const run = error instanceof JustPromptError ? error.run : undefined;
+        if (run?.steps.some(({ toolCalls }) => toolCalls.some(({ ms }) => ms !== undefined))) join(run.runId);
+        throw error;
+      });
+      join(result.runId);
       return result;
     });
     state.last = Promise.allSettled([before, turn]).then(() => {});

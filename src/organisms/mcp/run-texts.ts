@@ -1,4 +1,5 @@
 import type { RunResult, SlotResult } from '../../atoms/shared/result.js';
+import { sourceLines } from '../../atoms/shared/sources.js';
 import { isUnsaved } from '../../engine/runs/wire.js';
 
 /** Builds the first text block. It keeps the Python just-prompt's format, which programs may parse. */
@@ -23,7 +24,7 @@ function dollars(sum: number): string {
 
 /** Returns the lines about one slot that the first block leaves out, such as notes and partial text. */
 export function slotLines(result: RunResult, slot: SlotResult, index: number): string[] {
-  const { model, resolvedModel, status, failedBefore = [], notes, partialText, text } = slot;
+  const { model, resolvedModel, status, failedBefore = [], notes, sources, partialText, text } = slot;
   const named = resolvedModel?.slice(resolvedModel.indexOf(':')) ?? '';
   const namesModel = !model.includes('|') && model.includes(named);
   return [
@@ -31,6 +32,7 @@ export function slotLines(result: RunResult, slot: SlotResult, index: number): s
     ...failedBefore.map((before) => `Note (${model}): ${before.model} failed first. ${before.error.message}`),
     ...(status === 'ok' && !namesModel ? [`Note (${model}): Answered by ${resolvedModel}.`] : []),
     ...notes.map((note) => `Note (${model}): ${note}`),
+    ...(sources ? [`Sources (${model}):`, ...sourceLines(sources)] : []),
     ...(partialText === undefined ? [] : [`Partial text (${model}):\n${partialText}`]),
     ...(isUnsaved(result, slot) ? [`Response (${model}):\n${text}`] : []),
   ];

@@ -10,6 +10,16 @@ function statusOf({ status, error, finish, thinking, text }: Slot): [word: strin
   return error?.kind === 'cancelled' ? ['Stopped', 'warn'] : ['Failed', 'bad'];
 }
 
+/** Shows a cited page. Only a web address becomes a link, because the address comes from a model. */
+function SourceLink({ url, title = url }: { url: string; title?: string }) {
+  if (!/^https?:\/\//i.test(url) || !URL.canParse(url)) return <>{title === url ? url : `${title}: ${url}`}</>;
+  return (
+    <a href={url} title={url} target="_blank" rel="noopener noreferrer">
+      {title}
+    </a>
+  );
+}
+
 /** Shows one model's answer, with its status, reasoning, tool calls and notes. */
 export function AnswerCard({ slot, index, structured }: { slot: Slot; index: number; structured: boolean }) {
   const [word, tone] = statusOf(slot);
@@ -37,6 +47,20 @@ export function AnswerCard({ slot, index, structured }: { slot: Slot; index: num
       )}
       {text && (structured ? <pre class="data">{text}</pre> : <Markdown text={text} />)}
       {!text && slot.status === 'pending' && <Loading label="No text yet" />}
+      {slot.sources && (
+        <ol class="sources" aria-label="Sources">
+          {slot.sources.map((source) => (
+            <li key={source.url}>
+              <SourceLink {...source} />
+            </li>
+          ))}
+        </ol>
+      )}
+      {slot.images?.map(({ name, data }) => (
+        <a key={name} download={name} href={`data:application/octet-stream;base64,${data}`}>
+          Download {name}
+        </a>
+      ))}
       {slot.tool_calls?.map((call) => (
         <pre key={call.id} class="data">{`${call.name}(${call.arguments})`}</pre>
       ))}

@@ -79,3 +79,31 @@ test('a text that is stored piece by piece, however it arrives, is redacted as t
   });
   fc.assert(property, { seed: 1, numRuns: 2000 });
 });
+
+test.each(
+  [
+    ['SORT_KEY', 'customer_created_at'],
+    ['PRIMARY_KEY', 'customerCreatedAt2024'],
+    ['S3_KEY', 'reports/2024/quarterly-summary.csv'],
+    ['ORDER_KEY', 'name'],
+    ['EOS_TOKEN', '<|end_of_sentence|>'],
+    ['DESIGN_TOKEN', 'color-primary-500'],
+    ['GPG_KEY', '7169605F62C751356D054A26A821E680E5FA6305'],
+    ['REPORT_URL', 'https://reports.invalid/?sort_key=customer_created_at', 'customer_created_at'],
+    ['OTEL_EXPORTER_OTLP_HEADERS', 'team=platform-engineering', 'platform-engineering'],
+  ].map(([name, value, word = value]) => [name, value, word]),
+)('%s holds no credential, so its value stays', async (name, value, word) => {
+  const { message, content } = await redactorOf({ env: { [name]: value } });
+  expect([message(word), content(word)]).toEqual([word, word]);
+});
+
+test.each([
+  ['MAPS_API_KEY', 'correct_horse_battery'],
+  ['DJANGO_SECRET_KEY', 'correct_horse_battery'],
+  ['GITHUB_TOKEN', 'correct_horse_battery'],
+  ['OPENAI_KEY', 'sk-correct-horse-battery'],
+  ['COSMOS_PRIMARY_KEY', 'c2f9a7d41e8b3c60f5a1d7e2'],
+  ['DEPLOY_TOKEN', '3f2b8c1e-7a4d-4e9b-8c5f-1d2e3f4a5b6c'],
+])('%s is a credential by its name or by its value', async (name, value) => {
+  expect((await redactorOf({ env: { [name]: value } })).content(value)).toBe('[redacted]');
+});

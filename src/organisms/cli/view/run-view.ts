@@ -1,5 +1,6 @@
 import stringWidth from 'string-width';
 import type { RunResult, SlotResult } from '../../../atoms/shared/result.js';
+import { sourceLines } from '../../../atoms/shared/sources.js';
 import { isUnsaved } from '../../../engine/runs/wire.js';
 import { count, dollars, duration, oneLine } from './format.js';
 import type { Output } from './output.js';
@@ -52,10 +53,11 @@ export function printAnswers({ out }: Output, result: RunResult): void {
   else out.prose(first?.text ?? first?.partialText ?? '');
 }
 
-/** Collects the notes, the errors and the fields on which the models disagree. */
+/** Collects the sources, the notes, the errors and the fields on which the models disagree. */
 function collectRemarks({ results, notes, agreement = {} }: RunResult): [text: string, style?: Style][] {
   const remarks: [string, Style?][] = [];
-  for (const { model, error, failedBefore = [], notes: own } of results) {
+  for (const { model, error, failedBefore = [], notes: own, sources } of results) {
+    for (const line of sources ? [`Sources (${model}):`, ...sourceLines(sources)] : []) remarks.push([line]);
     const passed = failedBefore.map((before) => `${before.model} failed first. ${before.error.message}`);
     for (const note of [...passed, ...own]) remarks.push([`Note (${model}): ${note}`, 'yellow']);
     if (error) remarks.push([`Error (${model}): ${error.message}`, 'red']);

@@ -95,10 +95,12 @@ export class ChunkStream {
     if (waiting.length === 0 && this.ending !== undefined) outgoing.end(this.ending);
   }
 
-  /** Ends the stream with the parts that need the complete answer: tool calls, finish reason and usage. */
+  /** Ends the stream with the parts that need the complete answer: tool calls, sources, images, finish reason and usage. */
   finish({ choices: [{ message, finish_reason }], usage, just_prompt }: Completion): void {
     if (this.request.schema && message.content) this.push('content', message.content);
     const calls = (message.tool_calls ?? []).map((call, index) => this.chunk({ tool_calls: [{ index, ...call }] }));
+    const { annotations, images } = message;
+    if (annotations || images) calls.push(this.chunk({ annotations, images }));
     const last = this.chunk({}, finish_reason, `,"just_prompt":${JSON.stringify(just_prompt)}`);
     const counts = this.request.streamUsage && usage ? `${this.head}[],"usage":${JSON.stringify(usage)}}\n\n` : '';
     this.ending = `${calls.join('')}${last}${counts}data: [DONE]\n\n`;

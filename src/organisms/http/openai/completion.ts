@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { parseJson } from '../../../atoms/llm-providers/common/api-error.js';
+import { dataUrl } from '../../../atoms/llm-providers/common/conversation.js';
 import type { Usage } from '../../../atoms/shared/data-types.js';
 import type { RunResult, SlotResult } from '../../../atoms/shared/result.js';
 import type { Run } from '../../../engine/runs/run.js';
@@ -29,6 +30,14 @@ function contentOf({ text = '', data }: SlotResult): string | null {
   return JSON.stringify(data);
 }
 
+/** Converts sources to OpenAI's citations. That format requires a span and a title, so each spans the whole answer. */
+function annotationsOf({ sources }: SlotResult, content: string | null) {
+  return sources?.map(({ url, title = url }) => ({
+    type: 'url_citation',
+    url_citation: { url, title, start_index: 0, end_index: content?.length ?? 0 },
+  }));
+}
+
 /** Returns the id, time and model that identify a completion and all its chunks. */
 export function identityOf(runId: string, time: number, model: string | undefined) {
   return { id: `chatcmpl-${runId}`, created: Math.floor(time / 1000), model };
@@ -37,12 +46,16 @@ export function identityOf(runId: string, time: number, model: string | undefine
 /** Converts a run's only answer to a chat completion. */
 export function toCompletion(run: Run, result: RunResult, slot: SlotResult) {
   const calls = slot.toolCalls?.map(({ id, ...call }) => ({ id, type: 'function', function: call }));
+  const content = contentOf(slot);
   const message = {
     role: 'assistant',
-    content: contentOf(slot),
+    content,
     refusal: null,
     reasoning_content: slot.reasoning,
     tool_calls: calls,
+    annotations: annotationsOf(slot, content),
+    // OpenAI's format has no place for images in an answer, so they take the one that OpenRouter gives them.
+    images: slot.media?.map((item) => ({ type: 'image_url', image_url: { url: dataUrl({ type: 'file', ...item }) } })),
   };
   const finish = slot.finish === 'length' ? 'length' : calls ? 'tool_calls' : 'stop';
   return {

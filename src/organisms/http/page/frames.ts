@@ -1,5 +1,7 @@
+import { extensionOf } from '../../../atoms/files/save-media.js';
 import { sleep, waitAtMost } from '../../../atoms/shared/waiting.js';
 import type { Context } from '../../../engine/context.js';
+import { makesMedia } from '../../../engine/runs/fold.js';
 import { type RunRecord, readRun } from '../../../engine/runs/read-run.js';
 import { runToWire } from '../../../engine/runs/wire.js';
 import { headOf, timelineOf } from './describe.js';
@@ -26,7 +28,7 @@ class Cursor {
     this.sentEvents = events.length;
     const { results, agreement, notes, cost_usd, unpriced } = runToWire(result);
     const slots = results.flatMap(({ text: _answer, partial_text, ...wire }, index): SlotChange[] => {
-      const { text = partial_text ?? '', reasoning, toolCalls } = result.results[index] ?? {};
+      const { text = partial_text ?? '', reasoning, toolCalls, media } = result.results[index] ?? {};
       const thinking = this.thinking.has(index);
       const before = this.sent[index];
       this.sent[index] = { text, thinking };
@@ -35,7 +37,10 @@ class Cursor {
       const known = before?.text ?? '';
       const offset = text.slice(0, known.length) === known ? known.length : 0;
       if (!changed && text === known) return [];
-      const slot = changed ? { ...wire, reasoning, tool_calls: toolCalls, thinking } : undefined;
+      const images = makesMedia(start)
+        ? undefined
+        : media?.map(({ mediaType, data }, at) => ({ name: `image-${at + 1}.${extensionOf(mediaType)}`, data }));
+      const slot = changed ? { ...wire, images, reasoning, tool_calls: toolCalls, thinking } : undefined;
       return [{ index, result: slot, offset, text: text.slice(offset) }];
     });
     const elapsed_ms = Math.max(0, (over ? (events.at(-1) ?? start).time : Date.now()) - start.time);

@@ -74,6 +74,8 @@ export interface RunState extends Pick<WireRun, 'agreement' | 'notes' | 'cost_us
 export interface PageSlot extends Omit<WireRun['results'][number], 'text' | 'partial_text'> {
   reasoning?: string;
   tool_calls?: ToolCall[];
+  /** The images that came with a text answer, in base64. */
+  images?: { name: string; data: string }[];
   /** True while the model is reasoning. */
   thinking?: boolean;
 }
