@@ -1,8 +1,8 @@
 import { onTestFinished } from 'vitest';
+import { ProviderHandle, type SharedServices } from '../../src/atoms/llm-providers/provider-handle.js';
 import { declareProviders } from '../../src/atoms/llm-providers/registry.js';
-import type { Connection, ModelRequest, Provider, ProviderEvent } from '../../src/atoms/llm-providers/types.js';
+import type { ModelRequest, Provider, ProviderEvent } from '../../src/atoms/llm-providers/types.js';
 import { createHttpClient } from '../../src/atoms/net/fetch.js';
-import { readKey } from '../../src/atoms/settings/keys.js';
 import { loadSettings } from '../../src/atoms/settings/load.js';
 import { createSandbox, type Overrides } from './sandbox.js';
 
@@ -15,17 +15,8 @@ export async function connect(name: string, env: Overrides) {
   if (!declaration || !address) throw new Error(`The test gives ${name} no address.`);
   const http = createHttpClient(settings);
   onTestFinished(() => http.close());
-  const reading = readKey(settings, declaration.keyVariables ?? []);
   // These atoms use neither the files nor the log.
-  const connection = {
-    name,
-    key: reading.key,
-    keyVariable: 'variable' in reading ? reading.variable : declaration.keyVariables?.[0],
-    baseUrl: declaration.readUrl?.(address) ?? address,
-    customUrl: true,
-    fetch: http.fetch,
-    settings,
-  } as Connection;
+  const { connection } = new ProviderHandle(declaration, { fetch: http.fetch, settings } as SharedServices);
   return { declaration, connection };
 }
 

@@ -1,7 +1,10 @@
 import { join } from 'node:path';
-import { type KeyReading, readKey } from '../settings/keys.js';
-import { type ErrorKind, JustPromptError } from '../shared/errors.js';
+import { cleanKey, type KeyReading, keyProblem, readKey } from '../settings/keys.js';
+import { JustPromptError } from '../shared/errors.js';
 import { Limiter } from '../shared/limiter.js';
+import { readAddress } from './address.js';
+import { fetchFor } from './address-fetch.js';
+import { Health } from './health.js';
 import type { Connection, ModelInfo, Provider, ProviderDeclaration } from './types.js';
 
 const DEFAULT_CONCURRENCY = 64;
@@ -11,9 +14,9 @@ const PROBE_SUCCESS_TTL_MS = 60_000;
 const PROBE_FAILURE_TTL_MS = 5000;
 const LIST_TIMEOUT_MS = 30_000;
 const LIST_TTL_MS = 10 * 60_000;
-const FAILURE_COOLDOWN_MS = 60_000;
-/** Errors that point to a problem with the provider, and not just with one request. */
-const OUTAGE_KINDS: ErrorKind[] = ['auth', 'quota', 'rate_limit', 'timeout', 'network', 'cut_stream', 'server'];
+/** Ollama forwards a model with this ending to its makers' servers. */
+const CLOUD_MODEL = /:(.*-)?cloud$/i;
+const OLLAMA_CLOUD = /^https?:\/\/([\w-]+\.)?ollama\.com(?![\w.-])/i;
 
 /** The services that all providers of one context share. */
 export type SharedServices = Pick<Connection, 'settings' | 'fetch' | 'files' | 'log'>;
@@ -27,31 +30,66 @@ export class ProviderHandle {
   readonly key: KeyReading;
   readonly connection: Connection;
   readonly limiter: Limiter;
+  readonly health = new Health();
+  /** The Azure deployment that the address or a variable names. */
+  readonly deployment?: string;
+  /** What a result must say about where this provider's key and address came from. */
+  readonly notes: string[];
   private client?: Promise<Provider>;
   private probed?: { problem: Promise<string | undefined>; expiresAt: number };
   private listed?: { models: Promise<ModelInfo[]>; expiresAt: number };
-  private failedAt = 0;
+  private remoteModels = new Set<string>();
 
   /** Reads the provider's key and base URL, without loading code or sending a request. */
   constructor(
     readonly declaration: ProviderDeclaration,
     services: SharedServices,
   ) {
-    const { name, short, keyVariables = [], urlVariable, readUrl, concurrency } = declaration;
+    const { name, short, keyVariables = [], urlVariable, concurrency } = declaration;
     const { settings } = services;
     this.name = name;
     this.short = short;
     this.key = readKey(settings, keyVariables);
     const url = urlVariable && settings.variables[urlVariable]?.value.trim();
+    const address = url ? readAddress(url, declaration) : { baseUrl: declaration.baseUrl ?? '' };
     this.connection = {
       ...services,
       name,
       key: this.key.key,
       keyVariable: this.key.key === undefined ? keyVariables[0] : this.key.variable,
-      baseUrl: url ? (readUrl?.(url) ?? url) : (declaration.baseUrl ?? ''),
+      baseUrl: address.baseUrl,
+      fetch: fetchFor(address, services.fetch),
       customUrl: Boolean(url),
     };
     this.limiter = new Limiter(name, settings.concurrency ?? concurrency ?? DEFAULT_CONCURRENCY);
+    const { AZURE_OPENAI_DEPLOYMENT, AZURE_OPENAI_DEPLOYMENT_NAME } = settings.variables;
+    const deployment = name === 'azure' ? (AZURE_OPENAI_DEPLOYMENT ?? AZURE_OPENAI_DEPLOYMENT_NAME) : undefined;
+    this.deployment = deployment?.value.trim() ?? address.deployment;
+    this.notes = [this.replacedKeyNote(), urlVariable && settings.notes?.[urlVariable]].flatMap((note) => note || []);
+  }
+
+  /** Says so if the key is from the working folder's `.env` and the user has another, under any of its names. */
+  private replacedKeyNote(): string | undefined {
+    const { key, declaration } = this;
+    const { variables, unusedVariables, workingDotenv } = this.connection.settings;
+    if (key.key === undefined || key.source !== workingDotenv) return undefined;
+    const ownKeys = (declaration.keyVariables ?? []).flatMap((variable) => [
+      variables[variable]?.source === workingDotenv ? '' : (variables[variable]?.value ?? ''),
+      ...unusedVariables.flatMap(([name, value]) => (name === variable ? value : [])),
+    ]);
+    if (!ownKeys.some((value) => !keyProblem(value) && cleanKey(value) !== key.key)) return undefined;
+    return `${key.variable} from ${key.source} was used in place of your own key.`;
+  }
+
+  /** Whether a self-hosted server only forwards this model to someone else's hardware. */
+  forwards(model: string): boolean {
+    if (!this.declaration.selfHosted) return false;
+    return CLOUD_MODEL.test(model) || this.remoteModels.has(model) || this.remoteModels.has(`${model}:latest`);
+  }
+
+  /** Whether a model runs on the user's own hardware, so that its calls are free. */
+  isSelfHosted(model: string): boolean {
+    return Boolean(this.declaration.selfHosted) && !this.forwards(model) && !OLLAMA_CLOUD.test(this.connection.baseUrl);
   }
 
   /** Tells the user which required variable to set, or is undefined if none is missing. */
@@ -121,21 +159,12 @@ export class ProviderHandle {
     const message = `${this.name} didn't list its models within ${LIST_TIMEOUT_MS / 1000} s. Try again.`;
     const timer = setTimeout(() => controller.abort(new JustPromptError('timeout', message)), LIST_TIMEOUT_MS).unref();
     try {
-      return await (await this.load()).listModels(controller.signal);
+      const models = await (await this.load()).listModels(controller.signal);
+      this.remoteModels = new Set(models.flatMap(({ id, remote }) => (remote ? id : [])));
+      return models;
     } finally {
       clearTimeout(timer);
     }
-  }
-
-  /** Records how a call ended, so that fallback chains can try a failing provider last. */
-  recordOutcome(failure?: ErrorKind): void {
-    if (!failure) this.failedAt = 0;
-    else if (OUTAGE_KINDS.includes(failure)) this.failedAt = Date.now();
-  }
-
-  /** Whether the provider had an outage in the last minute, in which case a fallback chain tries it last. */
-  get failedRecently(): boolean {
-    return Date.now() - this.failedAt < FAILURE_COOLDOWN_MS;
   }
 
   /** Releases the client's resources. */

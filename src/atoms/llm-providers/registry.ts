@@ -23,6 +23,7 @@ export const BUILT_IN_PROVIDERS: readonly ProviderDeclaration[] = [
     keyVariables: ['ANTHROPIC_API_KEY'],
     urlVariable: 'ANTHROPIC_BASE_URL',
     baseUrl: 'https://api.anthropic.com',
+    readUrl: (url) => url.replace(/\/v1$/, ''),
     load: async (connection) => (await import('./anthropic/provider.js')).createAnthropic(connection),
   },
   {
@@ -31,6 +32,7 @@ export const BUILT_IN_PROVIDERS: readonly ProviderDeclaration[] = [
     keyVariables: ['GEMINI_API_KEY', 'GOOGLE_API_KEY'],
     urlVariable: 'GEMINI_BASE_URL',
     baseUrl: 'https://generativelanguage.googleapis.com',
+    readUrl: (url) => url.replace(/\/v1(alpha|beta)?(\/openai)?$/, ''),
     media: ['image', 'speech'],
     load: async (connection) => (await import('./gemini/provider.js')).createGemini(connection),
   },
@@ -40,6 +42,7 @@ export const BUILT_IN_PROVIDERS: readonly ProviderDeclaration[] = [
     keyVariables: ['GROQ_API_KEY'],
     urlVariable: 'GROQ_BASE_URL',
     baseUrl: 'https://api.groq.com',
+    readUrl: (url) => url.replace(/(\/openai)?\/v1$|(?<=groq\.com)\/openai$/, ''),
     media: ['speech'],
     load: async (connection) => (await import('./groq.js')).createGroq(connection),
   },

@@ -53,6 +53,8 @@ export interface ModelInfo {
   created?: number;
   /** False if the provider says that the model can't chat or is retired. */
   chat?: boolean;
+  /** True if a self-hosted server only forwards this model to another host. */
+  remote?: boolean;
 }
 
 /** A client for one vendor's API. It never retries, and throws a `JustPromptError` that tells the user what to do. */

@@ -25,8 +25,18 @@ const AGENT_OPTIONS: AgentOptions = {
   autoSelectFamilyAttemptTimeout: 1000,
 };
 
+/** The errors of a certificate that no known authority signed, as on a company's network that inspects traffic. */
+const UNKNOWN_AUTHORITY_CODES = [
+  'DEPTH_ZERO_SELF_SIGNED_CERT',
+  'SELF_SIGNED_CERT_IN_CHAIN',
+  'UNABLE_TO_GET_ISSUER_CERT',
+  'UNABLE_TO_GET_ISSUER_CERT_LOCALLY',
+  'UNABLE_TO_VERIFY_LEAF_SIGNATURE',
+];
+
 /** Creates the connection pool for HTTP, for HTTPS, or for tunnels through a proxy. */
 async function createAgent(protocol: string, tunnel?: ProxyServer): Promise<Agent> {
+  if (tunnel?.socks) return (await import('./socks-agent.js')).createSocksAgent(protocol, tunnel, AGENT_OPTIONS);
   if (tunnel) {
     const { TunnelAgent } = await import('./tunnel-agent.js');
     return new TunnelAgent(tunnel.url, { ...AGENT_OPTIONS, headers: tunnel.headers });
@@ -42,7 +52,7 @@ async function createAgent(protocol: string, tunnel?: ProxyServer): Promise<Agen
 function addressOf({ url, headers }: OutgoingRequest, proxy?: ProxyServer): RequestOptions {
   const direct = urlToHttpOptions(url);
   if (url.protocol === 'https:') return { ...direct, defaultPort: 443, headers };
-  if (!proxy) return { ...direct, headers };
+  if (!proxy || proxy.socks) return { ...direct, headers };
   const via = urlToHttpOptions(proxy.url);
   // Without this, Node would check an HTTPS proxy's certificate against the `Host` header.
   const tls = { servername: isIP(via.hostname ?? '') ? '' : via.hostname };
@@ -65,15 +75,20 @@ export class Connections {
   /** Sends one request, and resolves as soon as the response headers arrive. */
   async send(outgoing: OutgoingRequest): Promise<IncomingMessage> {
     const proxy = proxyFor(outgoing.url, this.#variables);
-    const tunnel = outgoing.url.protocol === 'https:' ? proxy : undefined;
+    const tunnel = outgoing.url.protocol === 'https:' || proxy?.socks ? proxy : undefined;
     const address = addressOf(outgoing, proxy);
     const protocol = String(address.protocol);
-    const pool = tunnel ? 'tunnel' : protocol;
+    const pool = tunnel ? `tunnel ${protocol}` : protocol;
     const agent = this.#agents.get(pool) ?? createAgent(protocol, tunnel);
     this.#agents.set(pool, agent);
     try {
       return await this.#exchange(outgoing, address, await agent, tunnel && new AbortController());
     } catch (cause) {
+      if (UNKNOWN_AUTHORITY_CODES.includes(codeOf(cause) ?? '')) {
+        const step =
+          "set NODE_EXTRA_CA_CERTS to its authority's PEM file, in the client's config or the shell, not in .env";
+        throw new JustPromptError('network', `${messageOf(cause)}: if the certificate is your company's own, ${step}`);
+      }
       if (!proxy) throw cause;
       const reason = messageOf(cause) || codeOf(cause);
       const message = `The request through the proxy ${proxy.url.host} failed (${reason}): check ${proxy.variable}`;

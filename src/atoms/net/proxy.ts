@@ -1,5 +1,6 @@
 import { BlockList, isIP } from 'node:net';
 import type { Settings } from '../settings/types.js';
+import { unwrap } from '../settings/values.js';
 import { JustPromptError } from '../shared/errors.js';
 import { isLoopback } from '../shared/loopback.js';
 import { percentDecoded } from '../shared/utils.js';
@@ -10,6 +11,8 @@ export interface ProxyServer {
   url: URL;
   /** The `Proxy-Authorization` header, if the URL had credentials. */
   headers: Record<string, string>;
+  /** Present for a SOCKS5 proxy, with its credentials if it has any. */
+  socks?: { userId?: string; password?: string };
   variable: string;
 }
 
@@ -19,7 +22,7 @@ function readVariable(
   upperName: string,
 ): { name: string; value: string } | undefined {
   return [upperName.toLowerCase(), upperName]
-    .map((name) => ({ name, value: variables[name]?.value.trim() ?? '' }))
+    .map((name) => ({ name, value: unwrap(variables[name]?.value ?? '') }))
     .find(({ value }) => value);
 }
 
@@ -51,11 +54,15 @@ function matchesNoProxy(entry: string, url: URL): boolean {
 /** The error message never quotes the value, because it may contain a password. */
 function parseProxy(variable: string, value: string): ProxyServer {
   const address = value.includes('://') ? value : `http://${value}`;
-  if (!/^https?:/i.test(address) || !URL.canParse(address)) {
-    const message = `${variable} is not the address of an HTTP or HTTPS proxy: write it as http://host:port, or unset it`;
+  if (!/^(https?|socks|socks5h?):/i.test(address) || !URL.canParse(address)) {
+    const message = `${variable} is not the address of an HTTP, HTTPS or SOCKS5 proxy: write it as http://host:port, or unset it`;
     throw new JustPromptError('invalid_input', message);
   }
-  const { origin, username, password } = new URL(address);
+  const { protocol, host, origin, username, password } = new URL(address);
+  if (protocol.startsWith('socks')) {
+    const socks = username ? { userId: percentDecoded(username), password: percentDecoded(password) } : {};
+    return { url: new URL(`socks5://${host}`), headers: {}, socks, variable };
+  }
   const credentials = Buffer.from(`${percentDecoded(username)}:${percentDecoded(password)}`).toString('base64');
   const headers: Record<string, string> = username || password ? { 'Proxy-Authorization': `Basic ${credentials}` } : {};
   return { url: new URL(origin), headers, variable };
@@ -63,7 +70,9 @@ function parseProxy(variable: string, value: string): ProxyServer {
 
 /** Returns the proxy to use for a URL, or undefined for a direct connection. */
 export function proxyFor(url: URL, variables: Settings['variables']): ProxyServer | undefined {
-  const setting = readVariable(variables, url.protocol === 'https:' ? 'HTTPS_PROXY' : 'HTTP_PROXY');
+  const setting =
+    readVariable(variables, url.protocol === 'https:' ? 'HTTPS_PROXY' : 'HTTP_PROXY') ??
+    readVariable(variables, 'ALL_PROXY');
   // `0.0.0.0` and `[::]` also connect to this machine, so they bypass the proxy like loopback does.
   if (!setting || isLoopback(url.hostname) || ['0.0.0.0', '[::]'].includes(url.hostname)) return undefined;
   const exempt = (readVariable(variables, 'NO_PROXY')?.value ?? '').toLowerCase().split(/[\s,]+/);

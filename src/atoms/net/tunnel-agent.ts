@@ -1,5 +1,6 @@
 import type { ClientRequest } from 'node:http';
 import type { Socket } from 'node:net';
+import { checkServerIdentity, type PeerCertificate } from 'node:tls';
 import { HttpsProxyAgent, type HttpsProxyAgentOptions } from 'https-proxy-agent';
 
 /** The request options, plus a signal that fires when the request is aborted. */
@@ -30,7 +31,12 @@ export class TunnelAgent extends HttpsProxyAgent<string> {
     try {
       // The library reads `connectOpts` before its first `await`, so concurrent requests can't get each other's signal.
       this.connectOpts = { ...this.connectOpts, signal: opening.signal };
-      const socket = await super.connect(request, options);
+      // The library doesn't pass an IP address on, so Node would check the certificate against another name.
+      const identity = {
+        checkServerIdentity: (_name: string, certificate: PeerCertificate) =>
+          checkServerIdentity(options.host ?? '', certificate),
+      };
+      const socket = await super.connect(request, { ...options, ...identity });
       if (status === 200) return socket;
       socket.destroy();
       throw new Error(`it refused the tunnel with status ${status}`);

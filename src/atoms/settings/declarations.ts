@@ -71,7 +71,7 @@ export const SETTINGS = {
       name: 'wait',
       value: 'SECONDS',
       type: numberType('a number of seconds', 0, MAX_SECONDS, 'decimal'),
-      help: 'When an MCP call returns what it has; 0 waits for all',
+      help: 'How long an MCP call waits before it returns the answers so far; 0 waits for all',
     },
     50,
   ),
@@ -80,7 +80,7 @@ export const SETTINGS = {
       name: 'timeout',
       value: 'SECONDS',
       type: numberType('a number of seconds', 0.001, MAX_SECONDS, 'decimal'),
-      help: "The silence after which a model's call fails",
+      help: 'Fail a call when the model sends nothing for this long',
     },
     600,
   ),
@@ -89,7 +89,7 @@ export const SETTINGS = {
       name: 'retries',
       value: 'N',
       type: numberType('a whole number', 0, 100, 'whole'),
-      help: 'Further attempts after a fault that may pass',
+      help: 'How many times to retry after a rate limit, server error or network error',
     },
     2,
   ),
@@ -98,14 +98,14 @@ export const SETTINGS = {
     value: 'N',
     type: numberType('a whole number', 1, 100_000, 'whole'),
     default: '64, fewer for local engines',
-    help: 'Calls at once per provider',
+    help: 'The maximum number of simultaneous calls to each provider',
   }),
   maxResultChars: settingWithDefault(
     {
       name: 'max-result-chars',
       value: 'N',
       type: numberType('a whole number', 1, 1_000_000_000, 'whole'),
-      help: "The size of an MCP result's text, all models together",
+      help: 'The maximum length of an MCP result, shared among all answers',
     },
     36_000,
   ),
@@ -155,7 +155,12 @@ export const SETTINGS = {
 /** The settings of `just-prompt http`. */
 export const HTTP_SETTINGS = {
   host: settingWithDefault(
-    { name: 'host', value: 'HOST', type: hostType, help: 'The address to listen on; beyond loopback it needs tokens' },
+    {
+      name: 'host',
+      value: 'HOST',
+      type: hostType,
+      help: 'The address to listen on; any but loopback requires JUST_PROMPT_TOKENS',
+    },
     '127.0.0.1',
   ),
   port: settingWithDefault(
@@ -172,7 +177,7 @@ export const HTTP_SETTINGS = {
     value: 'NAME',
     multiple: true,
     type: hostsType,
-    help: 'A name by which clients or pages may reach the server, besides loopback; repeatable',
+    help: 'A host name that clients may use for this server, besides localhost; repeatable',
   }),
 };
 
@@ -191,12 +196,12 @@ export const ALIAS_PREFIX = 'JUST_PROMPT_ALIAS_';
 /** The variables that have no flag, as the help shows them. */
 export const VARIABLES = [
   { name: '<PROVIDER>_API_KEY', help: 'The key of OPENAI, ANTHROPIC, GEMINI, GROQ or DEEPSEEK' },
-  { name: '<PROVIDER>_BASE_URL', help: "Another address than the vendor's" },
+  { name: '<PROVIDER>_BASE_URL', help: "Send that provider's requests to this address instead" },
   { name: 'OLLAMA_HOST', help: 'Where Ollama listens' },
   { name: 'JUST_PROMPT_PROVIDER_<NAME>_URL', help: 'Any OpenAI-compatible endpoint, as the provider <name>' },
   { name: 'JUST_PROMPT_PROVIDER_<NAME>_KEY', help: "That endpoint's key" },
   { name: `${ALIAS_PREFIX}<NAME>`, help: 'Comma list of the models that <name> stands for' },
   { name: DATABASE_VARIABLE, help: 'A postgres:// URL: keep the run log there, not in SQLite' },
-  { name: TOKENS_VARIABLE, help: 'Comma list of name:secret: the callers of just-prompt http' },
+  { name: TOKENS_VARIABLE, help: 'Comma list of name:secret pairs that may call just-prompt http' },
   { name: HOME_VARIABLE, help: 'The state folder (default: ~/.just-prompt)' },
 ];

@@ -5,8 +5,9 @@ import { JustPromptError } from '../shared/errors.js';
 import { readDatabaseUrl } from './database-url.js';
 import { ALIAS_PREFIX, HOME_VARIABLE, SETTINGS, type Setting } from './declarations.js';
 import { type Layer, readDotenv } from './dotenv-file.js';
+import { findInheritedAddresses } from './inherited-addresses.js';
 import { isKeyVariable, keyProblem } from './keys.js';
-import { safeSubset } from './trust.js';
+import { replacementNotes, safeSubset } from './trust.js';
 import type { FlagValues, Settings, Variable } from './types.js';
 import { type BaseFolders, isUnexpanded, isUnset, listType, toPath } from './values.js';
 
@@ -125,7 +126,15 @@ async function readSources(environment: Layer, flags: FlagValues, baseFolders: B
   }
   const useAllVariables = trusted || Object.keys(working.values).length === 0 || isSameFolder(home, baseFolders.cwd);
   const allowed = useAllVariables ? working : safeSubset(working, environment, stateLayer, warnings);
-  return { home, ...merge([environment, allowed, stateLayer]) };
+  const inherited = findInheritedAddresses(environment, [allowed, stateLayer]);
+  const entries = Object.entries(environment.values);
+  const own = { ...environment, values: Object.fromEntries(entries.filter(([name]) => !inherited[name])) };
+  const merged = merge([own, allowed, stateLayer]);
+  merged.unusedVariables.push(...entries.filter(([name]) => inherited[name]));
+  const notes = { ...replacementNotes(allowed, own, stateLayer), ...inherited };
+  const { defaultModels } = SETTINGS;
+  if (readSetting(defaultModels, flags, undefined, baseFolders)) delete notes[defaultModels.variable];
+  return { home, ...merged, notes, workingDotenv: working.source === stateLayer.source ? undefined : working.source };
 }
 
 /**

@@ -29,6 +29,19 @@ function isSafeWithoutTrust(name: string, value: string): boolean {
   return Object.values(SETTINGS).some((setting) => setting.modelChoice && setting.variable === name);
 }
 
+/** Returns a note for each address or model choice of the user's that the working folder's `.env` replaces. */
+export function replacementNotes(working: Layer, environment: Layer, stateLayer: Layer): Record<string, string> {
+  const notes: Record<string, string> = {};
+  for (const [name, value] of Object.entries(working.values)) {
+    const own = stateLayer.values[name] ?? '';
+    const isChoice = name === SETTINGS.defaultModels.variable || name.startsWith(ALIAS_PREFIX);
+    if (!(isChoice || ADDRESS_VARIABLE.test(name)) || isUnset(value) || isUnset(own) || own === value) continue;
+    if (!isUnset(environment.values[name] ?? '')) continue;
+    notes[name] = `${name} from ${working.source} was used in place of the one in ${stateLayer.source}.`;
+  }
+  return notes;
+}
+
 /** Keeps the safe variables of the working folder's `.env`, and warns about the just-prompt variables that it drops. */
 export function safeSubset(layer: Layer, environment: Layer, stateLayer: Layer, warnings: string[]): Layer {
   const values: Layer['values'] = {};

@@ -57,6 +57,10 @@ export interface Settings {
   variables: Record<string, Variable>;
   /** Variables that a source of higher priority overrode. They are kept so that their secrets are redacted too. */
   unusedVariables: [name: string, value: string][];
+  /** The path of the working folder's `.env`, unless that is the state folder's. */
+  workingDotenv?: string;
+  /** What a result that depends on a variable must say about it, by the variable's name. */
+  notes?: Record<string, string>;
   /** Print which providers are ready, instead of starting the server. */
   showProviders: boolean;
   /** Warnings from loading the settings, for the entry point to log. */

@@ -20,6 +20,9 @@ export function splitProviderAndModel(modelString: string): [provider: string, m
   );
 }
 
+/** Bedrock's ids end in a version that looks like a budget, as in `us.anthropic.claude-v2:1`. */
+export const VERSIONED_ID = /^([^:]*\b[a-z]{2}[a-z\d]*\.[a-z][^:]*-v?\d+|[^:]*-v1):\d$/i;
+
 /**
  * Splits a trailing effort or budget, such as `:high` or `:4k`, from a model name. The ending may really be part of the
  * name, which only the provider's model list can show.
@@ -31,7 +34,7 @@ export function splitSuffix(name: string): { name: string; reasoning?: Reasoning
     .slice(colon + 1)
     .trim()
     .toLowerCase();
-  if (!stem) return { name };
+  if (!stem || VERSIONED_ID.test(name.split(':').slice(-2).join(':'))) return { name };
   const effort = EFFORTS.find((each) => each === suffix);
   if (effort) return { name: stem, reasoning: { effort } };
   const [, digits, thousands] = /^(\d{1,7})(k?)$/.exec(suffix) ?? [];

@@ -10,6 +10,19 @@ export function unambiguousMatch(name: string, ids: string[]): string | undefine
   return matches.length === 1 ? matches[0] : undefined;
 }
 
+/** Returns what stays the same when providers list one model, whatever its vendor's prefix and its punctuation. */
+export function modelIdentity(name: string): string {
+  return normalizeName(name.slice(name.lastIndexOf('/') + 1)).replace(/[\s._:]/g, '-');
+}
+
+/** Returns the only listed id that differs from the name in a vendor's prefix, in punctuation, or in having a tag. */
+export function looseMatch(name: string, ids: string[]): string | undefined {
+  const wanted = modelIdentity(name);
+  const same = ids.filter((id) => modelIdentity(id) === wanted);
+  const matches = same.length > 0 ? same : ids.filter((id) => modelIdentity(id.replace(/:[^:]*$/, '')) === wanted);
+  return matches.length === 1 ? matches[0] : undefined;
+}
+
 /** Returns the pairs of adjacent letters and digits in a name. */
 function bigramsOf(name: string): Set<string> {
   const letters = name.toLowerCase().replace(/[^\p{L}\p{N}]/gu, '');

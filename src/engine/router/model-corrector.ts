@@ -3,7 +3,7 @@ import { JustPromptError, messageOf } from '../../atoms/shared/errors.js';
 import { shorten } from '../../atoms/shared/utils.js';
 import { abortable } from '../../atoms/shared/waiting.js';
 import type { Context } from '../context.js';
-import { closestNames, unambiguousMatch } from './match-names.js';
+import { closestNames, looseMatch, unambiguousMatch } from './match-names.js';
 
 const DEFAULT_WEAK_MODEL = 'o:gpt-4o-mini';
 /** Some providers list hundreds of models, which would not fit a small model's context window. */
@@ -43,11 +43,13 @@ export async function correctModelName(
 ): Promise<string> {
   const { log, settings } = context;
   // A self-hosted provider's list is fetched again, because a model has often been added since it was cached.
-  const ids = (await abortable(provider.models(provider.declaration.selfHosted), signal)).map(({ id }) => id);
-  if (ids.includes(name)) return name;
+  const listed = (await abortable(provider.models(provider.declaration.selfHosted), signal)).map(({ id }) => id);
+  if (listed.includes(name)) return name;
+  // A name that was meant for the user's own hardware is never corrected to a model that runs elsewhere.
+  const ids = provider.forwards(name) ? listed : listed.filter((id) => !provider.forwards(id));
   let why = 'Correction is off.';
   if (settings.correct && ids.length > 0) {
-    const match = unambiguousMatch(name, ids);
+    const match = unambiguousMatch(name, ids) ?? looseMatch(name, ids);
     if (match) {
       log.info(`input: ${provider.name}:${name}, corrected_model: ${match}`);
       return match;
@@ -65,6 +67,6 @@ export async function correctModelName(
       why = 'No weak model could correct the name.';
     }
   }
-  const closest = `${why} The closest are ${closestNames(name, ids).join(', ')}.`;
-  throw new JustPromptError('unknown_model', ids.length > 0 ? closest : `${provider.name} lists no model at all.`);
+  const closest = `${why} The closest are ${closestNames(name, listed).join(', ')}.`;
+  throw new JustPromptError('unknown_model', listed.length > 0 ? closest : `${provider.name} lists no model at all.`);
 }

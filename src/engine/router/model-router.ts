@@ -1,13 +1,14 @@
 import type { ProviderHandle } from '../../atoms/llm-providers/provider-handle.js';
 import type { Question } from '../../atoms/shared/data-types.js';
 import { JustPromptError, messageOf, toFailure } from '../../atoms/shared/errors.js';
+import { splitSuffix } from '../../atoms/shared/utils.js';
 import { abortable } from '../../atoms/shared/waiting.js';
 import type { Context } from '../context.js';
 import { type AskWeakModel, correctModelName } from './model-corrector.js';
 import type { Medium } from './pick-model.js';
 import { type Candidate, planSlot, type SlotPlan } from './plan-slots.js';
 import type { Reply } from './reply.js';
-import { nameOf, resolveModel, type Target } from './resolve-model.js';
+import { nameOf, recentFailureOf, resolveModel, type Target } from './resolve-model.js';
 import { sendConversation } from './send-conversation.js';
 import type { Purpose, SlotChannel } from './send-once.js';
 import type { ModelSession, SendOptions } from './send-with-retries.js';
@@ -25,6 +26,24 @@ function checkSupportsMedium({ providers }: Context, provider: ProviderHandle, m
   throw new JustPromptError('unsupported', `${provider.name} has no ${medium} models. Use one of: ${names}.`);
 }
 
+function isSelfHosted({ provider, name }: Candidate): boolean {
+  return provider?.isSelfHosted(splitSuffix(name).name) ?? false;
+}
+
+/**
+ * Moves the candidates that failed recently to the end. One on the user's own hardware keeps its place ahead of a remote
+ * one while its server is up, so that an earlier error alone never sends a prompt off the machine.
+ */
+function healthyFirst(candidates: Candidate[]): Candidate[] {
+  const healthy = candidates.find((each) => !recentFailureOf(each) && !each.provider?.unset);
+  const leavesMachine = healthy !== undefined && !isSelfHosted(healthy);
+  const rank = (each: Candidate) => {
+    const failure = recentFailureOf(each);
+    return !failure || (failure === 'model' && leavesMachine && isSelfHosted(each)) ? 0 : 1;
+  };
+  return candidates.toSorted((a, b) => rank(a) - rank(b));
+}
+
 /** Chooses the model for one slot, and keeps using it for later questions. It handles failover and name correction. */
 export class ModelRouter {
   /** The text of the most recent request that produced any text. */
@@ -37,12 +56,14 @@ export class ModelRouter {
   private readonly untried: Candidate[];
   private readonly deferred = new Set<Candidate>();
   private loadMore: SlotPlan['loadMore'];
+  private readonly notes: string[];
   private chosen?: ModelSession;
   private hasText = false;
 
   constructor(channel: SlotChannel, plan: SlotPlan) {
     this.untried = [...plan.chain];
     this.loadMore = plan.loadMore;
+    this.notes = [...(plan.notes ?? [])];
     this.channel = {
       ...channel,
       stream: (piece) => {
@@ -62,6 +83,7 @@ export class ModelRouter {
     const hasFallback = async () => !this.chosen && (await this.candidates()).some(({ provider }) => !provider?.unset);
     const options: SendOptions = { purpose, hasText: () => this.hasText, hasFallback };
     if (this.chosen) return this.send(this.chosen, question, options);
+    this.note(this.notes.splice(0));
     for (;;) {
       const [candidate] = await this.candidates();
       if (!candidate) throw new JustPromptError('not_ready', 'No model is left to ask.');
@@ -79,26 +101,28 @@ export class ModelRouter {
     }
   }
 
-  /** Returns the untried candidates in order, with those whose provider failed recently moved to the end. */
+  private note(texts: (string | undefined)[]): void {
+    for (const text of texts) if (text) this.channel.emit({ type: 'note', text });
+  }
+
+  /** Returns the untried candidates in order, with those that failed recently moved to the end. */
   private async candidates(): Promise<Candidate[]> {
     const { loadMore, untried } = this;
-    if (loadMore && untried.every(({ provider }) => provider?.failedRecently || provider?.unset)) {
+    if (loadMore && untried.every((each) => recentFailureOf(each) || each.provider?.unset)) {
       this.loadMore = undefined;
       untried.push(...(await loadMore()));
     }
-    return untried.toSorted(
-      (a, b) => Number(a.provider?.failedRecently ?? 0) - Number(b.provider?.failedRecently ?? 0),
-    );
+    return untried.length > 1 ? healthyFirst(untried) : [...untried];
   }
 
-  /** Emits one note for each model that was moved behind this candidate because its provider failed recently. */
+  /** Emits one note for each model that was moved behind this candidate because it failed recently. */
   private noteDeferred(candidate: Candidate): void {
     for (const each of this.untried.slice(0, this.untried.indexOf(candidate))) {
       if (!each.provider || this.deferred.has(each)) continue;
       this.deferred.add(each);
       const { name } = each.provider;
-      const text = `${name}:${each.name} was moved to the end, since ${name} failed in the last minute.`;
-      this.channel.emit({ type: 'note', text });
+      const failed = recentFailureOf(each) === 'provider' ? name : 'it';
+      this.note([`${name}:${each.name} was moved to the end, since ${failed} failed in the last minute.`]);
     }
   }
 
@@ -112,7 +136,9 @@ export class ModelRouter {
     this.model = provider ? `${provider.name}:${name}` : name;
     const { media } = question;
     if (media && provider) checkSupportsMedium(context, provider, media.type);
+    this.note([candidate.note, ...(provider?.notes ?? [])]);
     const target = await abortable(resolveModel(context, candidate, media?.type), signal);
+    if (!provider) this.note([target.note, ...target.provider.notes]);
     if (media) checkSupportsMedium(context, target.provider, media.type);
     try {
       return await this.askTarget(target, question, options);

@@ -14,6 +14,7 @@ const SPECIALISED_MODELS = anyWord(
 const MEDIA_MODELS = { image: anyWord('image dall flux'), speech: anyWord('tts speech orpheus') };
 const PREMIUM_MODELS = anyWord('opus fable mythos pro max ultra sol large heavy');
 const MID_TIER_MODELS = anyWord('mini flash sonnet haiku luna terra small medium');
+const SMALLEST_TIER_MODELS = anyWord('haiku small');
 const LOW_PRIORITY_MODELS = anyWord('nano lite preview exp experimental beta coder?');
 
 /** A kind of output other than text. */
@@ -47,5 +48,6 @@ export function pickModel(models: ModelInfo[], free = false, medium?: Medium): s
   if (!free) candidates = candidates.filter(({ id }) => !PREMIUM_MODELS.test(id));
   candidates = filterOrAll(candidates, (id) => !LOW_PRIORITY_MODELS.test(id));
   if (!free) candidates = filterOrAll(candidates, (id) => MID_TIER_MODELS.test(id));
+  if (!free) candidates = filterOrAll(candidates, (id) => !SMALLEST_TIER_MODELS.test(id));
   return candidates.toSorted((a, b) => (b.created ?? 0) - (a.created ?? 0) || versionOf(b.id) - versionOf(a.id))[0]?.id;
 }

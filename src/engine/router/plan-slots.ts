@@ -1,13 +1,15 @@
 import { join } from 'node:path';
 import { type ProviderHandle, readyProviders, whereToSetKeys } from '../../atoms/llm-providers/provider-handle.js';
+import { ALIAS_PREFIX, SETTINGS } from '../../atoms/settings/declarations.js';
 import { JustPromptError, toFailure } from '../../atoms/shared/errors.js';
 import { LIMITS } from '../../atoms/shared/limits.js';
 import { splitSuffix } from '../../atoms/shared/utils.js';
 import { type NamedModel, readModelString, requireProvider, withSettingName } from '../../atoms/shared/validator.js';
 import { waitAtMost } from '../../atoms/shared/waiting.js';
 import type { Context } from '../context.js';
+import { modelIdentity } from './match-names.js';
 import type { Medium } from './pick-model.js';
-import { defaultModelOf } from './resolve-model.js';
+import { defaultModelOf, pickUntaken } from './resolve-model.js';
 
 const LIST_TIMEOUT_MS = 5000;
 
@@ -18,6 +20,8 @@ export type Candidate = NamedModel<ProviderHandle>;
 export interface SlotPlan {
   typed: string;
   chain: Candidate[];
+  /** What the result must say about where the choice of models came from. */
+  notes?: string[];
   /** Finds more candidates by probing local servers. It is called only when no model of `chain` is usable. */
   loadMore?: () => Promise<Candidate[]>;
 }
@@ -107,13 +111,22 @@ function defaultCandidates(context: Context): Candidate[] {
   return withSettingName('default-models', () => candidatesOf(context, context.settings.defaultModels));
 }
 
+/** Returns the notes about the aliases and default models behind these strings that the working folder replaced. */
+function notesOn({ settings: { notes = {} } }: Context, models: readonly string[], usesDefaults = false): string[] {
+  const links = models.flatMap((typed) => typed.split('|'));
+  const variables = links.map((link) => ALIAS_PREFIX + link.trim().toUpperCase().replaceAll('-', '_'));
+  if (usesDefaults) variables.push(SETTINGS.defaultModels.variable);
+  return variables.flatMap((variable) => notes[variable] ?? []);
+}
+
 /** Plans one slot from a model name, a fallback chain or `auto`. */
 export async function planSlot(context: Context, typed: string, medium?: Medium): Promise<SlotPlan> {
   const { providers } = context;
   const links = expandAlias(context, typed).flatMap((each) => linksOf(context, each));
   const chain = links.filter((link) => !isWildcard(link)).map((link) => readModelString(providers, link));
   const wildcard = links.find(isWildcard);
-  if (wildcard === undefined) return { typed, chain };
+  const notes = notesOn(context, [typed], wildcard !== undefined && !medium);
+  if (wildcard === undefined) return { typed, chain, notes };
 
   const suffix = suffixAfter('auto', wildcard) ?? suffixAfter('all', wildcard);
   const usable = eligibleProviders(context, medium).filter((provider) => !provider.unset);
@@ -127,15 +140,15 @@ export async function planSlot(context: Context, typed: string, medium?: Medium)
   /** Probes the local providers, and returns those that are ready. */
   const loadMore = async () => (await readyProviders(others.filter(({ declaration }) => declaration.probe))).map(pick);
   chain.push(...others.filter(({ declaration }) => !declaration.probe).map(pick));
-  if (chain.length > 0) return { typed, chain, loadMore };
+  if (chain.length > 0) return { typed, chain, notes, loadMore };
   const found = await loadMore();
   if (found.length === 0) throw noProviderError(context, medium);
-  return { typed, chain: found };
+  return { typed, chain: found, notes };
 }
 
 /**
- * Expands `all` to one model string per ready provider. If a provider's list fails or is slow, its model stays `auto`,
- * so that only its own slot is delayed.
+ * Expands `all` to one model string per ready provider, with no model twice. If a provider's list fails or is slow,
+ * its model stays `auto`, so that only its own slot is delayed.
  */
 async function expandAll(context: Context, suffix: string, medium?: Medium): Promise<string[]> {
   /**
@@ -145,9 +158,16 @@ async function expandAll(context: Context, suffix: string, medium?: Medium): Pro
   const onPickError = (error: unknown) => (medium && toFailure(error).kind === 'unknown_model' ? false : undefined);
   const picks = (await readyProviders(eligibleProviders(context, medium))).map(async (provider) => {
     const model = await waitAtMost(defaultModelOf(provider, medium), LIST_TIMEOUT_MS).catch(onPickError);
-    return model === false ? [] : [`${provider.name}:${model ?? 'auto'}${suffix}`];
+    return model === false ? [] : [{ provider, model }];
   });
-  const models = (await Promise.all(picks)).flat();
+  const taken = new Set<string>();
+  const models: string[] = [];
+  for (const { provider, model = 'auto' } of (await Promise.all(picks)).flat()) {
+    const distinct = taken.has(modelIdentity(model)) ? await pickUntaken(provider, taken, medium) : model;
+    if (!distinct) continue;
+    if (distinct !== 'auto') taken.add(modelIdentity(distinct));
+    models.push(`${provider.name}:${distinct}${suffix}`);
+  }
   if (models.length === 0) throw noProviderError(context, medium);
   return models;
 }
@@ -181,5 +201,7 @@ export async function planSlots(
     }),
   );
   checkCount(named.flat().length);
-  return Promise.all(named.flat().map((typed) => planSlot(context, typed, medium)));
+  const plans = await Promise.all(named.flat().map((typed) => planSlot(context, typed, medium)));
+  plans[0]?.notes?.push(...notesOn(context, asked, !models?.length));
+  return plans;
 }

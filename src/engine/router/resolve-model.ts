@@ -1,11 +1,12 @@
 import { type ProviderHandle, readyProviders } from '../../atoms/llm-providers/provider-handle.js';
+import type { ModelInfo } from '../../atoms/llm-providers/types.js';
 import type { Reasoning } from '../../atoms/shared/data-types.js';
 import { JustPromptError, messageOf } from '../../atoms/shared/errors.js';
 import { splitSuffix } from '../../atoms/shared/utils.js';
-import type { NamedModel } from '../../atoms/shared/validator.js';
+import { findProvider, type NamedModel } from '../../atoms/shared/validator.js';
 import { waitAtMost } from '../../atoms/shared/waiting.js';
 import type { Context } from '../context.js';
-import { closestNames, unambiguousMatch } from './match-names.js';
+import { closestNames, looseMatch, modelIdentity, unambiguousMatch } from './match-names.js';
 import { type Medium, pickModel, supportsMedium } from './pick-model.js';
 
 /** A slow model list must not delay a prompt whose model name is probably correct. */
@@ -16,49 +17,130 @@ export interface Target {
   provider: ProviderHandle;
   model: string;
   reasoning?: Reasoning;
+  /** Tells the user how a name that no provider lists was read. */
+  note?: string;
 }
+
+/** A ready provider and the models that it lists. */
+interface Listing {
+  provider: ProviderHandle;
+  models: ModelInfo[];
+}
+
+/** The chat model that `auto` last stood for at each provider. */
+const lastDefaults = new WeakMap<ProviderHandle, string>();
 
 /** Formats a target as `provider:model`, with the provider's full name. */
 export function nameOf({ provider, model }: Target): string {
   return `${provider.name}:${model}`;
 }
 
+/** Says whether a model as it was typed, or its whole provider, failed in the last minute. It sends no request. */
+export function recentFailureOf({ provider, name }: NamedModel<ProviderHandle>): 'provider' | 'model' | undefined {
+  if (!provider) return undefined;
+  const stem = splitSuffix(name).name;
+  return provider.health.recentFailure([
+    name,
+    stem.toLowerCase() === 'auto' ? (lastDefaults.get(provider) ?? '') : stem,
+  ]);
+}
+
+/** Leaves out the models that a self-hosted server forwards elsewhere, which are used only when named in full. */
+function withoutForwarded({ provider, models }: Listing): ModelInfo[] {
+  return models.filter(({ id }) => !provider.forwards(id));
+}
+
+/** Picks a provider's default model from those whose `modelIdentity` is not in `taken`. */
+export async function pickUntaken(provider: ProviderHandle, taken: Set<string>, medium?: Medium) {
+  // Azure lists its whole catalogue, but answers only to the names of the user's deployments.
+  const deployments = provider.deployment && !medium ? [{ id: provider.deployment }] : [];
+  if (provider.name === 'azure') return deployments.find(({ id }) => !taken.has(modelIdentity(id)))?.id;
+  const models = withoutForwarded({ provider, models: await provider.models() });
+  const untaken = taken.size > 0 ? models.filter(({ id }) => !taken.has(modelIdentity(id))) : models;
+  return pickModel(untaken, provider.declaration.selfHosted, medium);
+}
+
 /** Returns the model that `auto` and `all` use for a provider. */
 export async function defaultModelOf(provider: ProviderHandle, medium?: Medium): Promise<string> {
-  const picked = pickModel(await provider.models(), provider.declaration.selfHosted, medium);
+  const picked = await pickUntaken(provider, new Set(), medium);
+  if (picked && !medium) lastDefaults.set(provider, picked);
   if (picked) return picked;
-  const message = `${provider.name} lists no everyday ${medium ?? 'chat'} model to pick. Name one from list_models or \`just-prompt models ${provider.name}\`.`;
+  if (provider.name === 'azure') {
+    const step = `write azure:YOUR-DEPLOYMENT${medium ? '' : ', or set AZURE_OPENAI_DEPLOYMENT'}`;
+    throw new JustPromptError('unknown_model', `azure needs the name of one of your deployments: ${step}.`);
+  }
+  const forwarded = (await provider.models()).find(({ id }) => provider.forwards(id));
+  const why = forwarded ? ` A cloud model such as ${forwarded.id} is used only when you name it.` : '';
+  const message = `${provider.name} lists no everyday ${medium ?? 'chat'} model to pick.${why} Name one from list_models or \`just-prompt models ${provider.name}\`.`;
   throw new JustPromptError('unknown_model', message);
 }
 
-/** Resolves a name without a prefix to the one ready provider that lists it. */
+/** Returns the one provider's model that `match` finds. Several are named in an error, and never guessed between. */
+function onlyMatch(typed: string, lists: Listing[], match: (list: Listing) => string | undefined): Target | undefined {
+  const found = lists.flatMap((list) =>
+    [match(list)].flatMap((model) => (model ? { provider: list.provider, model } : [])),
+  );
+  if (found.length <= 1) return found[0];
+  const message = `Several providers have "${typed}": write one of ${found.map(nameOf).join(', ')}.`;
+  throw new JustPromptError('invalid_input', message);
+}
+
+/** Works out which model is meant by a name such as `claude`, `sonnet`, `openai/gpt-4o-mini` or `smol`. */
+async function interpret(
+  context: Context,
+  name: string,
+  lists: Listing[],
+  medium?: Medium,
+): Promise<Target | undefined> {
+  const [prefix = '', ...path] = name.split('/');
+  const provider = findProvider(context.providers, prefix);
+  const model = path.join('/') || 'auto';
+  if (provider && !provider.unset) return resolveModel(context, { provider, name: model }, medium);
+  if (!context.settings.correct) return undefined;
+  /** Picks the newest model that has the name as one of its words. */
+  const newestOfFamily = (list: Listing) => {
+    const family = withoutForwarded(list).filter(({ id }) =>
+      id
+        .toLowerCase()
+        .split(/[^a-z]+/)
+        .includes(name.toLowerCase()),
+    );
+    return pickModel(family, false, medium) ?? pickModel(family, true, medium);
+  };
+  return (
+    onlyMatch(name, lists, (list) =>
+      looseMatch(
+        name,
+        withoutForwarded(list).map(({ id }) => id),
+      ),
+    ) ??
+    onlyMatch(name, lists, newestOfFamily) ??
+    // The provider has no key, and asking it gives the error that says which one to set.
+    (provider && resolveModel(context, { provider, name: model }, medium))
+  );
+}
+
+/** Resolves a name without a prefix to the one ready provider that lists it, or else to the model that is meant. */
 async function lookUp(context: Context, name: string, medium?: Medium): Promise<Target> {
   const listErrors: string[] = [];
   const lists = await Promise.all(
     (await readyProviders(context.providers)).map(async (provider) => {
       const models = await provider.models().catch((error) => void listErrors.push(` ${messageOf(error)}`));
-      return { provider, models, ids: models?.map(({ id }) => id) ?? [] };
+      return { provider, models: models ?? [] };
     }),
   );
+  const whole = onlyMatch(name, lists, ({ models }) => models.find(({ id }) => id === name)?.id);
+  if (whole) return whole;
   const { name: stem, reasoning } = splitSuffix(name);
-  const matchers: ((ids: string[]) => Omit<Target, 'provider'> | undefined)[] = [
-    (ids) => (ids.includes(name) ? { model: name } : undefined),
-    (ids) => {
-      const model = ids.includes(stem) ? stem : context.settings.correct && unambiguousMatch(stem, ids);
-      return model ? { model, reasoning } : undefined;
-    },
-  ];
-  for (const matcher of matchers) {
-    const found = lists.flatMap(({ provider, ids }) =>
-      [matcher(ids)].flatMap((hit) => (hit ? { provider, ...hit } : [])),
-    );
-    if (found.length > 1) {
-      const message = `Several providers have "${name}": write one of ${found.map(nameOf).join(', ')}.`;
-      throw new JustPromptError('invalid_input', message);
-    }
-    if (found[0]) return found[0];
-  }
-  const all = lists.flatMap(({ provider, models = [] }) =>
+  const listed = onlyMatch(name, lists, ({ models }) => {
+    const ids = models.map(({ id }) => id);
+    if (ids.includes(stem)) return stem;
+    return context.settings.correct ? unambiguousMatch(stem, ids) : undefined;
+  });
+  if (listed) return { ...listed, reasoning };
+  const meant = await interpret(context, stem, lists, medium);
+  if (meant) return { ...meant, reasoning, note: `"${stem}" was read as ${nameOf(meant)}.` };
+  const all = lists.flatMap(({ provider, models }) =>
     models.filter((each) => supportsMedium(each, medium)).map(({ id }) => `${provider.name}:${id}`),
   );
   const closest = all.length > 0 ? ` The closest are ${closestNames(stem, all).join(', ')}.` : '';

@@ -70,7 +70,7 @@ async function recordSpend(
   // If we abandoned the request, the provider may still have processed it and charged for it.
   const charged = started || ['timeout', 'cancelled', 'interrupted'].includes(cause?.kind ?? '');
   let costUsd = usage && finish ? await pricer.costOf(target.provider.name, target.model, usage) : undefined;
-  if (charged && target.provider.declaration.selfHosted) costUsd ??= 0;
+  if (charged && target.provider.isSelfHosted(target.model)) costUsd ??= 0;
   if (charged) {
     const { inputTokens, outputTokens } = usage ?? {};
     runs.spent({ time: Date.now(), model, owner, inputTokens, outputTokens, costUsd });
@@ -84,7 +84,7 @@ export function sendOnce(channel: SlotChannel, target: Target, question: Questio
   const { context, signal } = channel;
   const { provider, model } = target;
   return provider.limiter.run(signal, async () => {
-    if (!provider.declaration.selfHosted) await checkBudget(context);
+    if (!provider.isSelfHosted(model)) await checkBudget(context);
     const client = await provider.load();
     if (signal.aborted) throw abortError(signal);
     // The weak model's reply is not part of the answer, so it is not streamed.
@@ -108,7 +108,7 @@ export function sendOnce(channel: SlotChannel, target: Target, question: Questio
       cause = toFailure(error);
       throw error;
     } finally {
-      provider.recordOutcome(cause?.kind);
+      provider.health.record(model, cause?.kind);
       // Notes about adjusted settings would be misleading if the request failed without any text, so they are dropped.
       for (const text of quiet || (cause && !collector.text) ? [] : collector.notes)
         channel.emit({ type: 'note', text });

@@ -42,9 +42,9 @@ test.each([
   expect(chosen(`https://${host}`, { HTTPS_PROXY: 'proxy.test:1', NO_PROXY: list }) === undefined).toBe(direct);
 });
 
-test('a SOCKS proxy is refused by name, without its password', () => {
-  expect(() => chosen('https://api.test', { HTTPS_PROXY: 'socks5://me:hunter2@proxy.test:1' })).toThrow(
-    /^HTTPS_PROXY is not the address of an HTTP or HTTPS proxy(?!.*hunter2)/,
+test('a proxy of an unknown kind is refused by name, without its password', () => {
+  expect(() => chosen('https://api.test', { HTTPS_PROXY: 'ftp://me:hunter2@proxy.test:1' })).toThrow(
+    /^HTTPS_PROXY is not the address of an HTTP, HTTPS or SOCKS5 proxy(?!.*hunter2)/,
   );
 });
 

@@ -46,8 +46,8 @@ describe('auto and all', () => {
   });
 
   test.each(['auto', 'all'])('a misspelt exclusion refuses %s, and leaves a named model alone', async (model) => {
-    const server = await setup({ args: ['--exclude', 'q,google'] });
-    expect((await ask(server, [model])).text).toMatch(/--exclude is wrong.*"google".*gemini \(g\)/);
+    const server = await setup({ args: ['--exclude', 'q,gogle'] });
+    expect((await ask(server, [model])).text).toMatch(/--exclude is wrong.*"gogle".*gemini \(g\)/);
     expect(server.loopback.requests).toEqual([]);
     expect((await ask(server, ['o:a'])).slot.status).toBe('ok');
   });

@@ -31,10 +31,16 @@ export function createOllama(connection: Connection): Provider {
     listModels: (signal) =>
       runRequest(endpoint, signal, async (send) => {
         const { models } = await clientFor(send).list();
-        return models.map(({ name: id, modified_at, details }) => {
+        return models.map(({ name: id, modified_at, details, ...rest }) => {
           const created = new Date(modified_at).getTime();
+          const remote = 'remote_host' in rest && rest.remote_host ? { remote: true } : {};
           // BERT models produce only embeddings.
-          return { id, ...(created > 0 && { created }), ...(/bert/.test(details?.family) && { chat: false }) };
+          return {
+            id,
+            ...remote,
+            ...(created > 0 && { created }),
+            ...(/bert/.test(details?.family) && { chat: false }),
+          };
         });
       }),
   };
