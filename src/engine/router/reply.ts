@@ -70,9 +70,12 @@ export class ReplyCollector {
     if (event.type === 'note') return void this.notes.push(event.text);
     this.started = true;
     if (event.type === 'text' || event.type === 'reasoning') this.checkSize(event.text);
+    // A reply that comes in one piece can be split before any of it is streamed.
+    if (event.type === 'text' && !this.text && !this.reasoning && event.text.includes(THINK.close))
+      this.splitter.expectOpenThought(true);
     if (event.type === 'text') this.splitter.push(event.text);
     else if (event.type === 'reasoning') {
-      this.splitter.expectAnswer();
+      this.splitter.expectOpenThought(false);
       this.emitRedacted('reasoning', event.text);
     } else if (event.type === 'source') this.sources.push({ url: event.url, title: event.title });
     else if (event.type === 'tool-call') this.toolCalls.push(event.call);
@@ -108,14 +111,15 @@ export class ReplyCollector {
   end(): void {
     const closed = this.splitter.end();
     this.emitRedacted('reasoning', '', true);
-    const { tag } = this.splitter;
+    const { tag, loneClose } = this.splitter;
     const stopped = this.finish?.reason === 'stop';
     // If the model stopped normally without closing its tag, its answer is inside the thought.
     if (!closed && stopped && this.reasoning.trim()) this.emitRedacted('text', `${tag?.open}${this.reasoning}`);
     else if (tag && tag !== THINK)
       this.notes.push(`The text in ${tag.open} is reasoning, and was kept apart from the answer.`);
     this.emitRedacted('text', '', true);
-    if (!tag && !this.reasoning) this.separateOpenThought();
+    if (loneClose) this.notes.push(`The text before ${loneClose} is reasoning, and was kept apart from the answer.`);
+    else if (!tag && !this.reasoning) this.separateOpenThought();
     if (stopped && this.question.schema && !this.text && this.toolCalls.length === 0) this.takeJsonFromReasoning();
     const others = [
       ...this.toolCalls.map((call) => call.arguments),

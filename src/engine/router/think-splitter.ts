@@ -14,6 +14,8 @@ interface SplitterOptions {
 export class ThinkSplitter {
   /** The tag that the text started with. */
   tag?: ReasoningTag;
+  /** The closing tag at which held text was split. */
+  loneClose?: string;
   private state: 'start' | 'holding' | 'thinking' | 'after' | 'answer' = 'start';
   /** Leading whitespace, stored separately so that a long run of it isn't scanned again for each chunk. */
   private space = '';
@@ -38,9 +40,9 @@ export class ThinkSplitter {
     else if (chunk.trim()) this.answer(chunk.replace(/^\s+/, ''));
   }
 
-  /** Stops expecting a thought without an opening tag, because the provider sends the reasoning separately. */
-  expectAnswer(): void {
-    this.options.mayStartOpen = false;
+  /** Changes whether a thought without an opening tag is expected. It has no effect once the text has started. */
+  expectOpenThought(expected: boolean): void {
+    this.options.mayStartOpen = expected;
   }
 
   /** Flushes the buffered text. Returns false if the opening tag was never closed. */
@@ -86,6 +88,7 @@ export class ThinkSplitter {
     const held = this.space + this.buffer;
     this.buffer = '';
     const split = findLoneClose(held);
+    this.loneClose = split?.close;
     if (split) this.onReasoning(split.reasoning);
     this.answer(split?.answer ?? held);
   }

@@ -39,9 +39,12 @@ test.each([
   }
 });
 
-test('a model that is known to start inside a thought streams only its answer', async () => {
-  const { client } = await setupClient({ reply: () => ({ text: ['Hm.\n', '</think>', '\n\nFour'] }) });
-  const stream = client.llmFunction({ model: 'q:deepseek-r1', prompt: '2+2' }).stream();
+test.each([
+  ['from a model that is known for it', 'q:deepseek-r1', ['Hm.\n', '</think>', '\n\nFour']],
+  ['in one piece', 'q:m', ['Hm.\n</think>\n\nFour']],
+])('a reply that starts inside a thought, %s, streams only its answer', async (_, model, pieces) => {
+  const { client } = await setupClient({ reply: () => ({ text: pieces }) });
+  const stream = client.llmFunction({ model, prompt: '2+2' }).stream();
   let text = '';
   for await (const piece of stream) text += piece;
   expect([text, (await stream.result).reasoning]).toEqual(['Four', 'Hm.']);
