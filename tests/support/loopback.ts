@@ -21,6 +21,8 @@ export interface LoopbackOptions {
   failListing?: boolean | ((request: LoopbackRequest) => Fault | undefined | Promise<Fault | undefined>);
   /** `false` makes OpenAI's Responses route a 404, as on a gateway. */
   responsesApi?: boolean;
+  /** The models that Ollama has in memory. */
+  loaded?: { name: string; context_length?: number }[];
   /** `false` keeps no requests, for long runs. */
   retain?: boolean;
 }
@@ -80,6 +82,7 @@ async function handle(loopback: Loopback, incoming: IncomingMessage, response: S
 
   if (!action || (action === responses && loopback.responsesApi === false)) return sendRaw(response, NOT_FOUND);
   if (action === 'version') return sendRaw(response, { status: 200, body: { version: '0.20.4' } });
+  if (action === 'loaded') return sendRaw(response, { status: 200, body: { models: loopback.loaded ?? [] } });
   if (typeof action === 'string') {
     return sendFault(response, await describeModels(loopback, request, action, url), request);
   }

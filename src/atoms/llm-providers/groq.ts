@@ -6,6 +6,7 @@ import type { Connection, Provider } from './types.js';
 
 const DIALECT: Dialect = {
   maxTokensField: 'max_completion_tokens',
+  needsTokenCap: true,
   alwaysSendsUsage: true,
   pdfs: false,
   efforts: ['none', ...COMMON_EFFORTS],

@@ -1,6 +1,6 @@
 import type { FileAccess } from '../files/types.js';
 import type { Settings } from '../settings/types.js';
-import type { FinishReason, Question, ToolCall, Usage } from '../shared/data-types.js';
+import type { Effort, FinishReason, Question, ToolCall, Usage } from '../shared/data-types.js';
 import type { Logger } from '../shared/logger.js';
 
 /**
@@ -13,6 +13,24 @@ import type { Logger } from '../shared/logger.js';
  */
 export interface ModelRequest extends Question {
   model: string;
+  /** Set only after a built-in provider's model has refused part of a request. */
+  adjustments?: Adjustments;
+}
+
+/** How a request differs from the usual one, because of what the model has refused. */
+export interface Adjustments {
+  /** The fields to leave out of the request body, as paths such as `tools.*.strict`. */
+  omit?: string[];
+  unstreamed?: boolean;
+  noSystemRole?: boolean;
+  api?: 'chat' | 'responses';
+  capField?: 'max_tokens' | 'max_completion_tokens';
+  /** The highest token cap to send. */
+  maxTokens?: number;
+  /** The account's limit on the prompt and the cap together. */
+  tokensPerMinute?: number;
+  /** Replaces the requested reasoning. */
+  effort?: Effort;
 }
 
 /**

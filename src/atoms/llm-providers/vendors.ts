@@ -1,13 +1,7 @@
 import type { Dialect } from './chat-completions/dialect.js';
 import { openAiCompatible } from './compatible.js';
 import { probeAt } from './probe.js';
-
-/** The Chat Completions dialect of OpenAI's own models. */
-export const OPENAI_DIALECT: Dialect = {
-  maxTokensField: 'max_completion_tokens',
-  schemas: 'openai',
-  callIds: /^.{1,40}$/,
-};
+import type { ProviderDeclaration } from './types.js';
 
 /** Defaults for servers that run on the user's own hardware. */
 const SELF_HOSTED = {
@@ -19,7 +13,7 @@ const SELF_HOSTED = {
 };
 
 /** The OpenAI-compatible providers that are built in. */
-export const VENDORS = [
+export const VENDORS: ProviderDeclaration[] = [
   openAiCompatible({
     name: 'openrouter',
     keyVariable: 'OPENROUTER_API_KEY',
@@ -60,20 +54,21 @@ export const VENDORS = [
       callIds: /^[a-zA-Z0-9]{9}$/,
     },
   }),
-  openAiCompatible({
+  {
     name: 'azure',
-    keyVariable: 'AZURE_OPENAI_API_KEY',
+    keyVariables: ['AZURE_OPENAI_API_KEY'],
     urlVariable: 'AZURE_OPENAI_ENDPOINT',
     readUrl: (value) => `${value.replace(/((?<!\/)\/openai(\/.*)?|\/+)$/, '')}/openai/v1`,
     media: ['image', 'speech'],
-    dialect: { ...OPENAI_DIALECT, keyHeader: 'api-key' },
-  }),
+    load: async (connection) => (await import('./openai.js')).createAzure(connection),
+  },
   openAiCompatible({
     name: 'together',
     keyVariable: 'TOGETHER_API_KEY',
     baseUrl: 'https://api.together.ai/v1',
     media: ['image', 'speech'],
     dialect: {
+      needsTokenCap: true,
       alwaysSendsUsage: true,
       pdfs: false,
       efforts: ['low', 'medium', 'high'],

@@ -1,11 +1,13 @@
-import { systemWithSchema } from '../../atoms/schema/instruction.js';
+import { ProviderError } from '../../atoms/llm-providers/common/classify.js';
+import { type Fallback, withoutSetting } from '../../atoms/llm-providers/common/refusals.js';
 import type { Question } from '../../atoms/shared/data-types.js';
-import { type ErrorKind, JustPromptError, type Refusable, toFailure } from '../../atoms/shared/errors.js';
-import { offersTools } from '../../atoms/shared/utils.js';
+import { type ErrorKind, JustPromptError, toFailure } from '../../atoms/shared/errors.js';
 import { sleep } from '../../atoms/shared/waiting.js';
+import { recallFallbacks, rememberFallbacks } from './refusal-memory.js';
 import type { Reply } from './reply.js';
 import { nameOf, type Target } from './resolve-model.js';
-import { type Purpose, type SlotChannel, sendOnce } from './send-once.js';
+import { sendAdapted } from './send-adapted.js';
+import type { Purpose, SlotChannel } from './send-once.js';
 
 /** Errors that are worth retrying. */
 const RETRYABLE_KINDS: ErrorKind[] = ['rate_limit', 'server', 'network', 'cut_stream'];
@@ -13,21 +15,13 @@ const INITIAL_BACKOFF_MS = 400;
 const MAX_BACKOFF_MS = 30_000;
 /** If a provider asks us to wait longer than this, we report the error instead of waiting. */
 const MAX_RETRY_AFTER_MS = 300_000;
+/** Stops a server that names a new limit each time from being asked for ever. */
+const MAX_FALLBACKS = 12;
 
-const REFUSAL_NOTES: Record<Refusable, string> = {
-  temperature: 'temperature, so it was left out',
-  topP: 'top_p, so it was left out',
-  stop: 'stop sequences, so they were left out',
-  seed: 'a seed, so it was left out',
-  reasoning: 'that reasoning setting, so it was left out',
-  schema: 'the schema, so it was asked for in the prompt',
-  tools: 'tools, so they were offered in the prompt',
-};
-
-/** The model that a slot is using, and the settings that it has rejected so far. */
+/** The model that a slot is using, and the fallbacks that it has needed so far. */
 export interface ModelSession {
   target: Target;
-  refused: Set<Refusable>;
+  refused: Set<Fallback>;
 }
 
 /** Tells the retry loop why the request is made, and when it must stop retrying. */
@@ -39,36 +33,15 @@ export interface SendOptions {
   hasFallback(): Promise<boolean>;
 }
 
-/** Removes the settings that the model has rejected. A rejected schema moves into the system prompt. */
-function withoutRefusedOptions({ target, refused }: ModelSession, question: Question): [Target, Question] {
-  const adapted = { ...question };
-  if (refused.has('schema') && question.schema) {
-    adapted.system = systemWithSchema(question.system, question.schema);
-  }
-  for (const setting of refused) delete adapted[setting];
-  return [refused.has('reasoning') ? { ...target, reasoning: undefined } : target, adapted];
-}
-
-/**
- * Sends one request without the rejected settings. If the model rejected tools, they are described in the prompt and
- * the calls are parsed from its text.
- */
-async function sendAdapted(
-  channel: SlotChannel,
-  session: ModelSession,
-  question: Question,
-  purpose: Purpose,
-): Promise<Reply> {
-  if (!session.refused.has('tools')) return sendOnce(channel, ...withoutRefusedOptions(session, question), purpose);
-  const { CallReader, promptTools } = await import('./prompted-tools.js');
-  const adapted = withoutRefusedOptions(session, promptTools(question));
-  if (!offersTools(question)) return sendOnce(channel, ...adapted, purpose);
-  const names = (question.tools ?? []).map(({ name }) => name);
-  const reader = new CallReader(names, (text) => channel.stream({ type: 'text', text }));
-  /** Streams everything except the text of tool calls. */
-  const stream: SlotChannel['stream'] = (piece) =>
-    piece.type === 'text' ? reader.push(piece.text) : channel.stream(piece);
-  return reader.finish(await sendOnce({ ...channel, stream }, ...adapted, purpose));
+/** Returns the most likely change that may get a refused request accepted, among those not tried yet. */
+function nextFallback(error: JustPromptError, tried: Fallback[], inUse: Fallback[]): Fallback | undefined {
+  if (tried.length >= MAX_FALLBACKS) return undefined;
+  // A local or custom provider names the setting that it refuses.
+  const named = error.refused ? [withoutSetting(error.refused)] : [];
+  const isNew = ({ note, without, adjustments }: Fallback) =>
+    !tried.some((each) => each.note === note || (each.adjustments?.api && adjustments?.api)) &&
+    !inUse.some((each) => without && each.without === without);
+  return (error instanceof ProviderError ? error.fallbacks : named).find(isNew);
 }
 
 /** Sends a request, and retries until it succeeds or may not be retried. This is the only layer that retries. */
@@ -79,22 +52,39 @@ export async function sendWithRetries(
   options: SendOptions,
 ): Promise<Reply> {
   const { settings, log } = channel.context;
-  const model = nameOf(session.target);
+  const { target } = session;
+  const model = nameOf(target);
+  const tell = ({ note }: Fallback) => channel.emit({ type: 'note', text: `${model} refused ${note}.` });
+  const recalled = recallFallbacks(target, question);
+  // Every answer says what became of the user's own settings. Other changes are told when they are first made.
+  for (const fallback of recalled)
+    if (fallback.scope === 'settings' && options.purpose !== 'correction') tell(fallback);
+  const known = [...new Set([...session.refused, ...recalled])];
+  const tried: Fallback[] = [];
   for (let retries = 0; ; ) {
+    const inUse = [...known, ...tried];
     try {
-      return await sendAdapted(channel, session, question, options.purpose);
+      const reply = await sendAdapted(channel, target, question, inUse, options.purpose);
+      // Only an answer proves that the fallbacks were right.
+      const lasting = tried.map((each) => each.later ?? each).filter(({ scope }) => scope !== 'request');
+      if (lasting.length > 0) rememberFallbacks(target, question, lasting);
+      // A setting that was left out stays out for the slot's repairs and tool steps.
+      for (const fallback of [...recalled, ...lasting, ...tried.filter(({ without }) => without)])
+        session.refused.add(fallback);
+      return reply;
     } catch (error) {
       if (!(error instanceof JustPromptError) || options.hasText() || channel.signal.aborted) throw error;
-      const { refused, retryAfterMs = 0 } = error;
+      const { retryAfterMs = 0 } = error;
       const cause = toFailure(error);
-      if (refused && !session.refused.has(refused)) {
-        session.refused.add(refused);
+      const fallback = nextFallback(error, tried, inUse);
+      if (fallback) {
+        tried.push(fallback);
         channel.emit({ type: 'model-retried', model, waitMs: 0, cause });
-        channel.emit({ type: 'note', text: `${model} refused ${REFUSAL_NOTES[refused]}.` });
+        tell(fallback);
         continue;
       }
-      if (!RETRYABLE_KINDS.includes(error.kind) || retries >= settings.retries || (await options.hasFallback()))
-        throw error;
+      const retryable = RETRYABLE_KINDS.includes(error.kind) && !(error instanceof ProviderError && error.permanent);
+      if (!retryable || retries >= settings.retries || (await options.hasFallback())) throw error;
       if (retryAfterMs > Math.min(MAX_RETRY_AFTER_MS, settings.timeout * 1000)) {
         const message = `${error.message} It asks for a pause of ${Math.ceil(retryAfterMs / 1000)} s.`;
         throw new JustPromptError(error.kind, message, { retryAfterMs });

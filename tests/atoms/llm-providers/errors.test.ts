@@ -69,7 +69,7 @@ test.each([
   [500, 'failed to process inputs: image: unknown format', 'unsupported'],
   [400, 'messages[0].content must be a string', 'unsupported'],
   [400, 'the prompt is longer than the context length currently available to the model', 'context_overflow'],
-  [429, 'Request too large for gpt-4o on tokens per min', 'context_overflow'],
+  [429, 'Request too large for gpt-4o on tokens per min', 'rate_limit'],
   [402, 'Payment required', 'quota'],
   [403, 'Country, region, or territory not supported', 'auth'],
 ])('HTTP %i "%s", for a prompt with an image, is %s', async (status, message, kind) => {

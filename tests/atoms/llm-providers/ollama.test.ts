@@ -76,3 +76,19 @@ test.each([
   const { provider } = await atom('ollama', { reply: () => ({ status: 200, body }) });
   expect(await ask(provider)).toMatchObject({ text: 'Par', finish: undefined, error: { kind } });
 });
+
+test('the window never shrinks below the one that the model was loaded with, or was last given', async () => {
+  const loopback = await serve({ loaded: [{ name: 'm:latest', context_length: 32_768 }] });
+  const provider = await loadProvider('ollama', loopback.env);
+  for (const words of [10_000, 10, 30_000, 10])
+    await ask(provider, { model: 'm', messages: [userSays('word '.repeat(words))] });
+  await ask(provider, { model: 'other' });
+  expect(loopback.generations.map(({ body }) => body.options?.num_ctx)).toEqual([
+    32_768,
+    32_768,
+    65_536,
+    65_536,
+    undefined,
+  ]);
+  expect(loopback.requests.filter(({ path }) => path === '/api/ps')).toHaveLength(3);
+});

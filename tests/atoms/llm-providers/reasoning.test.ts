@@ -63,29 +63,3 @@ test.each([
   const { notes } = await ask(provider, { model: 'claude-haiku-4-5', reasoning: { budget: 8192 }, ...rest });
   expect([reasoningIn(sent()), notes]).toEqual([fields, [expect.stringContaining(why)]]);
 });
-
-const refusing = (message) => ({ status: 400, body: { error: { message, type: 'invalid_request_error' } } });
-
-test.each([
-  [
-    'openai',
-    "Unsupported value: 'none' is not supported. Supported values are: 'low', 'medium', and 'high' for reasoning.effort.",
-  ],
-  ['groq', '`reasoning_effort` must be one of `low`, `medium`, or `high`'],
-])('%s is asked again at the nearest effort that its refusal lists', async (name, message) => {
-  const replies = [refusing(message)];
-  const { provider, sent, loopback } = await atom(name, { reply: () => replies.shift() });
-  const answer = await ask(provider, { reasoning: { effort: 'none' } });
-  expect(answer).toMatchObject({
-    finish: { reason: 'stop' },
-    notes: [expect.stringContaining('so it got effort low')],
-  });
-  expect([sent().reasoning?.effort ?? sent().reasoning_effort, loopback.generations.length]).toEqual(['low', 2]);
-});
-
-test('a wish for thinking never becomes none, though a refusal lists no other effort', async () => {
-  const reply = () => refusing('`reasoning_effort` must be one of `none` or `default`');
-  const { provider, loopback } = await atom('groq', { reply });
-  expect((await ask(provider, { reasoning: { effort: 'high' } })).error.refused).toBe('reasoning');
-  expect(loopback.generations).toHaveLength(1);
-});

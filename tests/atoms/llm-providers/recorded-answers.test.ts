@@ -17,7 +17,9 @@ async function replay(protocol, recorded, changes = {}) {
   expect(answer).toMatchObject({ error: undefined, ...contentOf(protocol, recorded.reply.body) });
   expect(loopback.generations).toHaveLength(1);
   expect(loopback.generations[0].path.endsWith(recorded.path)).toBe(true);
-  return { answer, sent: sent() };
+  // Groq gets a cap of ours where the recorded request had none.
+  const ownCap = protocol === 'groq' && !recorded.body.max_completion_tokens && !recorded.body.max_tokens;
+  return { answer, sent: ownCap ? { ...sent(), max_completion_tokens: undefined } : sent() };
 }
 
 /** A request without what we ask of every Chat Completions server that might not count tokens unasked. */

@@ -87,7 +87,7 @@ const BARE = {
   openai: ['input', 'model', 'store', 'stream'],
   anthropic: ['max_tokens', 'messages', 'model', 'stream'],
   gemini: ['contents', 'generationConfig'],
-  groq: ['messages', 'model', 'stream'],
+  groq: ['max_completion_tokens', 'messages', 'model', 'stream'],
   deepseek: ['messages', 'model', 'stream', 'stream_options'],
   ollama: ['messages', 'model', 'stream', 'truncate'],
 };

@@ -20,7 +20,11 @@ export async function serve(options: LoopbackOptions = {}) {
 /** One provider's atom against a loopback server; `sent()` is the body of its last generation request. */
 export async function atom(name: string, options: LoopbackOptions = {}) {
   const loopback = await serve(options);
-  return { loopback, provider: await loadProvider(name, loopback.env), sent: () => loopback.generations.at(-1)?.body };
+  const loaded = await loadProvider(name, loopback.env);
+  // The engine learns from a refusal that there is no Responses API. An atom must be told.
+  const prompt = (request, signal) => loaded.prompt({ adjustments: { api: 'chat' }, ...request }, signal);
+  const provider = options.responsesApi === false ? { ...loaded, prompt } : loaded;
+  return { loopback, provider, sent: () => loopback.generations.at(-1)?.body };
 }
 
 /** A compatible vendor's atom, at the loopback's OpenAI routes; any name that is not built in is a custom endpoint. */

@@ -7,7 +7,7 @@ import { responses } from './responses.js';
 import type { Json, MediaRoute, Protocol, Provider } from './types.js';
 
 /** What a path asks for: a generation in some protocol, or a fact. */
-type Action = Protocol | MediaRoute | 'list' | 'model' | 'show' | 'version';
+type Action = Protocol | MediaRoute | 'list' | 'model' | 'show' | 'loaded' | 'version';
 
 /** Each provider's paths; a group captures the model's name. */
 const ROUTES: [Provider, RegExp, Action][] = [
@@ -31,6 +31,7 @@ const ROUTES: [Provider, RegExp, Action][] = [
   ['ollama', /^\/api\/chat$/, ollama],
   ['ollama', /^\/api\/tags$/, 'list'],
   ['ollama', /^\/api\/show$/, 'show'],
+  ['ollama', /^\/api\/ps$/, 'loaded'],
   ['ollama', /^\/api\/version$/, 'version'],
 ];
 

@@ -1,15 +1,17 @@
 import type {
   Base64ImageSource,
   ContentBlockParam,
-  MessageCreateParamsStreaming,
+  MessageCreateParamsBase,
   MessageParam,
   ToolChoice,
-} from '@anthropic-ai/sdk/resources/messages';
+} from '@anthropic-ai/sdk/resources/messages/messages';
 import type { ModelInfo } from '@anthropic-ai/sdk/resources/models';
 import { systemWithSchema } from '../../schema/instruction.js';
 import type { FilePart, Message, TextPart } from '../../shared/data-types.js';
+import { omitRefusedFields, placeSystemPrompt, streams } from '../common/adjustments.js';
 import { argumentsOf, isPdf, replayOf, toValidCallId, unsupportedSettingNotes } from '../common/conversation.js';
 import { toStrict } from '../common/strict-schema.js';
+import { withinRefusedCap } from '../common/token-cap.js';
 import type { ModelRequest } from '../types.js';
 import { thinkingFor } from './thinking.js';
 
@@ -60,29 +62,33 @@ function toToolChoice(choice: NonNullable<ModelRequest['toolChoice']>): ToolChoi
   return { type: choice === 'required' ? 'any' : choice };
 }
 
-/** Builds the body of a streaming Messages request, and adds a note for each setting that had to change. */
+/** Builds the body of a Messages request, and adds a note for each setting that had to change. */
 export function toAnthropicRequest(
   request: ModelRequest,
   provider: string,
   modelInfo: ModelInfo | undefined,
   notes: string[],
-): MessageCreateParamsStreaming {
+): MessageCreateParamsBase {
   const { schema, maxTokens, toolChoice } = request;
   notes.push(...unsupportedSettingNotes(request, provider, ['seed']));
   const modelMax = modelInfo?.max_tokens || undefined;
-  const cap = Math.min(maxTokens ?? modelMax ?? DEFAULT_MAX_TOKENS, modelMax ?? Infinity);
-  if (maxTokens && cap < maxTokens) notes.push(`The token cap was lowered to ${cap}, the most that the model takes.`);
+  const most = Math.min(maxTokens ?? modelMax ?? DEFAULT_MAX_TOKENS, modelMax ?? Infinity);
+  if (maxTokens && most < maxTokens) notes.push(`The token cap was lowered to ${most}, the most that the model takes.`);
+  const cap = withinRefusedCap(most, request) ?? most;
   const { thinking, effort } = thinkingFor(request, provider, cap, modelInfo, notes);
   // Anthropic has no JSON mode, so a schema that strict mode can't express goes into the system prompt instead.
   const strict = schema && toStrict(schema, { allRequired: false, constraints: [] });
   const format = strict && ({ type: 'json_schema', schema: strict } as const);
   const tools = request.tools?.length ? request.tools : undefined;
-  return {
+  const { system, messages } = placeSystemPrompt(
+    schema && !strict ? { ...request, system: systemWithSchema(request.system, schema) } : request,
+  );
+  const body: MessageCreateParamsBase = {
     model: request.model,
     max_tokens: cap,
-    system: schema && !strict ? systemWithSchema(request.system, schema) : request.system || undefined,
-    messages: request.messages.flatMap((message) => toMessages(message, provider)),
-    stream: true,
+    system: system || undefined,
+    messages: messages.flatMap((message) => toMessages(message, provider)),
+    stream: streams(request),
     stop_sequences: request.stop,
     thinking,
     output_config: effort || format ? { effort, format } : undefined,
@@ -95,4 +101,5 @@ export function toAnthropicRequest(
     // The SDK's types no longer list these fields, but older models still accept them.
     ...{ temperature: request.temperature, top_p: request.topP },
   };
+  return omitRefusedFields(body, request);
 }

@@ -7,6 +7,8 @@ export interface Dialect {
   keyHeader?: string;
   /** The request field for the token cap. The default is `max_tokens`. */
   maxTokensField?: 'max_completion_tokens';
+  /** True if the vendor cuts answers short unless the request has a token cap. */
+  needsTokenCap?: boolean;
   /** The request field for the seed, or false if the vendor has none. The default is `seed`. */
   seedField?: 'random_seed' | false;
   /** True if the vendor reports usage without being asked through `stream_options`. */
@@ -33,3 +35,10 @@ export interface Dialect {
   /** Matches the tool call ids that the vendor accepts, if it restricts them. */
   callIds?: RegExp;
 }
+
+/** The Chat Completions dialect of OpenAI's own models. */
+export const OPENAI_DIALECT: Dialect = {
+  maxTokensField: 'max_completion_tokens',
+  schemas: 'openai',
+  callIds: /^.{1,40}$/,
+};

@@ -1,5 +1,6 @@
 import { isObject } from '../../schema/subschemas.js';
 import { ProviderApiError } from '../common/api-error.js';
+import type { TokenLimits } from '../common/token-cap.js';
 import type { ModelInfo } from '../types.js';
 
 /** An entry of `/models`, including the vendor-specific fields that describe what a model can do. */
@@ -11,12 +12,15 @@ interface ModelEntry {
   /** Sent by Groq. */
   active?: boolean;
   output_modalities?: string[];
+  context_window?: number;
+  max_completion_tokens?: number;
   /** Sent by OpenRouter. */
   architecture?: { output_modalities?: string[] };
   /** Sent by Mistral. */
   capabilities?: { completion_chat?: boolean };
   /** Sent by Together. */
   type?: string;
+  context_length?: number;
 }
 
 const NON_CHAT_TYPES = [
@@ -43,16 +47,29 @@ function cannotChat(entry: ModelEntry): boolean {
   );
 }
 
-/** Parses the response of `/models`, which is not paginated. Together returns a plain array instead of `{ data }`. */
-export function readModels(reply: unknown): ModelInfo[] {
+/** The response of `/models` is not paginated. Together returns a plain array instead of `{ data }`. */
+function entriesOf(reply: unknown): ModelEntry[] {
   const entries = isObject(reply) ? reply.data : reply;
   if (!Array.isArray(entries))
     throw new ProviderApiError(isObject(reply) && reply.error ? reply : 'its reply is no list of models');
-  return entries
-    .filter((entry): entry is ModelEntry => typeof entry?.id === 'string')
-    .map((entry) => ({
-      id: entry.id,
-      ...(entry.created ? { created: entry.created * 1000 } : {}),
-      ...(cannotChat(entry) && { chat: false }),
-    }));
+  return entries.filter((entry): entry is ModelEntry => typeof entry?.id === 'string');
+}
+
+/** Reads each model's token limits from the response of `/models`. */
+export function readTokenLimits(reply: unknown): Map<string, TokenLimits> {
+  return new Map(
+    entriesOf(reply).map((entry) => [
+      entry.id,
+      { window: entry.context_window ?? entry.context_length, output: entry.max_completion_tokens || undefined },
+    ]),
+  );
+}
+
+/** Parses the response of `/models`. */
+export function readModels(reply: unknown): ModelInfo[] {
+  return entriesOf(reply).map((entry) => ({
+    id: entry.id,
+    ...(entry.created ? { created: entry.created * 1000 } : {}),
+    ...(cannotChat(entry) && { chat: false }),
+  }));
 }

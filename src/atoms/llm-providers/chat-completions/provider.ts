@@ -7,10 +7,10 @@ import {
   sharedClientOptions,
   withFetch,
 } from '../common/exchange.js';
-import { retryWithSupportedEffort } from '../common/reasoning.js';
+import { cachedLookUp } from '../common/look-up.js';
 import type { Connection, ModelRequest, Provider } from '../types.js';
 import type { Dialect } from './dialect.js';
-import { readModels } from './models.js';
+import { readModels, readTokenLimits } from './models.js';
 import { toChatRequest } from './request.js';
 import { type Chunk, readChat } from './stream.js';
 
@@ -34,8 +34,13 @@ type Client = new (
 export function createChatProvider(connection: Connection, Sdk: Client, dialect: Dialect, root = ''): Provider {
   const endpoint = endpointOf(connection, dialect.keyHeader);
   const client = new Sdk(sharedClientOptions(connection));
+  const getModels = (send: typeof fetch) => client.get(`${root}/models`, withFetch(send));
+  // One list has every model's limits, so it is cached under one name.
+  const lookUpLimits = cachedLookUp((_, signal) =>
+    runRequest(endpoint, signal, async (send) => readTokenLimits(await getModels(send))),
+  );
 
-  async function* chat(request: ModelRequest, send: typeof fetch) {
+  async function* chat(request: ModelRequest, signal: AbortSignal, send: typeof fetch) {
     const { media } = request;
     if (media) {
       const { openAiMedia } = await import('../media/openai.js');
@@ -44,7 +49,9 @@ export function createChatProvider(connection: Connection, Sdk: Client, dialect:
       );
     }
     const notes: string[] = [];
-    const body = toChatRequest(request, connection.name, dialect, notes);
+    const needsCap = dialect.needsTokenCap && !request.maxTokens;
+    const limits = needsCap ? ((await lookUpLimits('all', signal))?.get(request.model) ?? {}) : undefined;
+    const body = toChatRequest(request, connection.name, dialect, notes, limits);
     const options = { body, stream: true as const, ...withFetch(alwaysStreaming(send)) };
     const chunks = await client.post<AsyncIterable<Chunk>>(`${root}/chat/completions`, options);
     yield* noteEvents(notes);
@@ -52,11 +59,7 @@ export function createChatProvider(connection: Connection, Sdk: Client, dialect:
   }
 
   return {
-    prompt: (request, signal) =>
-      retryWithSupportedEffort(request, (fitted) =>
-        runStreamingRequest(endpoint, fitted, signal, (send) => chat(fitted, send)),
-      ),
-    listModels: (signal) =>
-      runRequest(endpoint, signal, async (send) => readModels(await client.get(`${root}/models`, withFetch(send)))),
+    prompt: (request, signal) => runStreamingRequest(endpoint, request, signal, (send) => chat(request, signal, send)),
+    listModels: (signal) => runRequest(endpoint, signal, async (send) => readModels(await getModels(send))),
   };
 }

@@ -1,8 +1,10 @@
 import { systemWithSchema } from '../../schema/instruction.js';
 import { EFFORTS, type JsonSchema } from '../../shared/data-types.js';
+import { omitRefusedFields, placeSystemPrompt, streams } from '../common/adjustments.js';
 import { moveSchemaToPromptForTools, rejectUnsupportedFiles, unsupportedSettingNotes } from '../common/conversation.js';
 import { isReasoningOff, nearestEffort } from '../common/reasoning.js';
 import { isAnyObject, namedSchema, OPENAI_RULES } from '../common/strict-schema.js';
+import { fittingCap, type TokenLimits, withinRefusedCap } from '../common/token-cap.js';
 import type { ModelRequest } from '../types.js';
 import type { Dialect } from './dialect.js';
 import { toMessages } from './messages.js';
@@ -36,8 +38,17 @@ function reasoningFields(request: ModelRequest, dialect: Dialect, notes: string[
   return { reasoning_effort: nearestEffort(reasoning, dialect.efforts ?? EFFORTS, notes) };
 }
 
-/** Builds the body of a streaming Chat Completions request, and adds a note for each setting that had to change. */
-export function toChatRequest(original: ModelRequest, provider: string, dialect: Dialect, notes: string[]): object {
+/**
+ * Builds the body of a Chat Completions request, and adds a note for each setting that had to change. With `limits`, a
+ * request without a token cap gets one that fits them.
+ */
+export function toChatRequest(
+  original: ModelRequest,
+  provider: string,
+  dialect: Dialect,
+  notes: string[],
+  limits?: TokenLimits,
+): object {
   const request = dialect.schemas === 'openai' ? original : moveSchemaToPromptForTools(original);
   const { schema } = request;
   const { maxTokensField = 'max_tokens', seedField = 'seed' } = dialect;
@@ -49,12 +60,13 @@ export function toChatRequest(original: ModelRequest, provider: string, dialect:
   const jsonMode =
     schema && (dialect.schemas === 'json-mode' || (isAnyObject(schema) && dialect.schemas !== 'as-written'));
   const system = jsonMode ? systemWithSchema(request.system, schema) : request.system;
-  return {
+  const cap = request.maxTokens ?? (limits && fittingCap(request, limits));
+  const body = {
     model: request.model,
-    messages: toMessages({ ...request, system }, provider, dialect),
-    stream: true,
+    messages: toMessages(placeSystemPrompt({ ...request, system }), provider, dialect),
+    stream: streams(request),
     stream_options: dialect.alwaysSendsUsage ? undefined : { include_usage: true },
-    [maxTokensField]: request.maxTokens,
+    [request.adjustments?.capField ?? maxTokensField]: withinRefusedCap(cap, request),
     temperature: request.temperature,
     top_p: request.topP,
     stop: request.stop,
@@ -63,4 +75,5 @@ export function toChatRequest(original: ModelRequest, provider: string, dialect:
     ...toolFields(request, dialect),
     ...reasoningFields(request, dialect, notes),
   };
+  return omitRefusedFields(body, request);
 }

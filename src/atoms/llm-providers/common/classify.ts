@@ -1,46 +1,31 @@
-import { type ErrorKind, JustPromptError, type Refusable } from '../../shared/errors.js';
+import { type ErrorKind, JustPromptError } from '../../shared/errors.js';
 import type { Connection, ModelRequest } from '../types.js';
 import { type ProviderApiError, retryAfterMs } from './api-error.js';
 import { filesOf } from './conversation.js';
 import { matchesKind, mentionsAttachment } from './error-messages.js';
+import { type Fallback, fallbacksFor, type SentRequest } from './refusals.js';
 
-/** Matches how providers name each setting in an error. If a message names two settings, the earlier row wins. */
-const SETTING_NAMES: [Refusable, RegExp][] = [
-  ['temperature', /temperature/i],
-  ['topP', /top_?p\b/i],
-  ['seed', /seed\b/i],
-  ['stop', /\bstop(_?sequences)?\b/i],
-  ['reasoning', /reasoning(?!_content)/i],
-  ['reasoning', /think/i],
-  ['reasoning', /effort/i],
-  ['schema', /response_?format/i],
-  ['schema', /response_?(json_?)?schema/i],
-  ['schema', /text\.format/i],
-  ['schema', /output_config\.format/i],
-  ['schema', /json[_ ]?(schema|mode|object)/i],
-  ['schema', /mime type/i],
-  ['schema', /structured output/i],
-  ['schema', /output format/i],
-  ['schema', /grammar/i],
-  ['schema', /schema is too/i],
-  ['tools', /\btools\b/i],
-  ['tools', /tool[_ ]choice/i],
-  ['tools', /tool[_ ]use\b/i],
-  ['tools', /tool[_ ]calling/i],
-  ['tools', /function[_ ]?calling/i],
-  ['tools', /function[_ ]?declarations/i],
-  ['tools', /for function/i],
-];
+/** A provider's error, with what the engine needs to decide whether to send the request again. */
+export class ProviderError extends JustPromptError {
+  /** The changes that may get the request accepted, the most likely first. */
+  readonly fallbacks: Fallback[];
+  /** True if the same request would fail again, whatever the error's kind suggests. */
+  readonly permanent: boolean;
 
-/** Returns the request setting that the error complains about, if the request used it. */
-function refusedSetting(error: ProviderApiError, request?: ModelRequest): Refusable | undefined {
-  // These errors are about the conversation or the model's own output, so dropping a setting would not help.
-  if (/tool_use_failed|json_validate_failed/.test(error.codes) || /^messages\b/.test(error.message)) return undefined;
-  const given = SETTING_NAMES.filter(([setting]) => request?.[setting] !== undefined);
-  // The model's name is removed first, because it may contain a setting's name, as `qwen3-thinking` does.
-  const detail = request && request.model.length > 5 ? error.message.replaceAll(request.model, '') : error.message;
-  return (given.find(([, pattern]) => pattern.test(error.param)) ??
-    given.find(([, pattern]) => pattern.test(detail)))?.[0];
+  constructor(kind: ErrorKind, message: string, cause: ProviderApiError, fallbacks: Fallback[]) {
+    super(kind, message, {
+      retryAfterMs: kind === 'rate_limit' || kind === 'server' ? retryAfterMs(cause) : undefined,
+      refused: fallbacks.find(({ without }) => without)?.without,
+      cause,
+    });
+    this.fallbacks = fallbacks;
+    this.permanent = cause.headers?.get('x-should-retry') === 'false' || exceedsRateLimitAlone(cause);
+  }
+}
+
+/** Whether one request is larger than the account's tokens per minute, so that no wait would help. */
+function exceedsRateLimitAlone({ message }: ProviderApiError): boolean {
+  return /request too large.*tokens per min/i.test(message);
 }
 
 /**
@@ -56,10 +41,8 @@ function kindOf(error: ProviderApiError, request?: ModelRequest): ErrorKind {
   const { status } = error;
   const text = `${error.codes} ${error.message}`;
   if (status === 402 || matchesKind(text, 'quota') || (status === 429 && isQuotaExhausted(error))) return 'quota';
-  // A single request that exceeds the tokens-per-minute limit can never succeed, so it is not a rate limit.
-  if (status === 413 || /^request too large/i.test(error.message)) return 'context_overflow';
-  if (status === 429 || matchesKind(error.codes, 'rate_limit')) return 'rate_limit';
-  if (matchesKind(text, 'context_overflow')) return 'context_overflow';
+  if (status === 429 || matchesKind(error.codes, 'rate_limit') || exceedsRateLimitAlone(error)) return 'rate_limit';
+  if (status === 413 || matchesKind(text, 'context_overflow')) return 'context_overflow';
   if (status === 401) return 'auth';
   if (request && (status ?? 400) < 500 && matchesKind(text, 'unknown_model')) return 'unknown_model';
   if (request && matchesKind(text, 'blocked')) return 'blocked';
@@ -92,6 +75,8 @@ function causeAndNextStep(
     case 'quota':
       return ['has no credit or quota left', 'Check the plan and billing of the account, or use another provider'];
     case 'rate_limit':
+      if (exceedsRateLimitAlone(error))
+        return ['allows fewer tokens a minute than this request needs', "Send less, or raise the account's limit"];
       return ['is limiting the rate of requests', 'Wait and try again, or lower --concurrency'];
     case 'unknown_model': {
       const pull = name === 'ollama' ? 'Fetch it with `ollama pull`, or pick' : 'Pick';
@@ -112,14 +97,16 @@ function causeAndNextStep(
 }
 
 /** Converts a provider's error to a `JustPromptError` with a kind, the provider's message and the next step. */
-export function classify(error: ProviderApiError, connection: Connection, request?: ModelRequest): JustPromptError {
+export function classify(
+  error: ProviderApiError,
+  connection: Connection,
+  request?: ModelRequest,
+  sent: SentRequest = { url: '' },
+): JustPromptError {
   const kind = kindOf(error, request);
   const [what, next] = causeAndNextStep(kind, error, connection, request?.model);
   const status = error.status ? ` (HTTP ${error.status})` : '';
   const detail = error.message ? `: ${error.message.replace(/\.$/, '')}` : '';
-  return new JustPromptError(kind, `${connection.name} ${what}${status}${detail}. ${next}.`, {
-    retryAfterMs: kind === 'rate_limit' || kind === 'server' ? retryAfterMs(error) : undefined,
-    refused: kind === 'bad_request' ? refusedSetting(error, request) : undefined,
-    cause: error,
-  });
+  const fallbacks = request ? fallbacksFor(error, kind, request, { ...sent, customUrl: connection.customUrl }) : [];
+  return new ProviderError(kind, `${connection.name} ${what}${status}${detail}. ${next}.`, error, fallbacks);
 }

@@ -4,6 +4,7 @@ import { abortError, MAX_TIMER_MS } from '../../shared/waiting.js';
 import type { Connection, ModelRequest, ProviderEvent } from '../types.js';
 import { ProviderApiError, parseJson } from './api-error.js';
 import { addressOf, classify } from './classify.js';
+import type { SentRequest } from './refusals.js';
 
 /** The only SDK headers that we forward. The SDKs add others from variables such as `OPENAI_CUSTOM_HEADERS`. */
 const SDK_HEADERS = ['accept', 'content-type', 'user-agent', 'anthropic-version'];
@@ -56,6 +57,7 @@ class Exchange {
   private readonly controller = new AbortController();
   private stage: 'unsent' | 'sent' | 'answered' = 'unsent';
   private apiError?: ProviderApiError;
+  private sent?: SentRequest;
 
   constructor(
     private readonly endpoint: Endpoint,
@@ -81,6 +83,7 @@ class Exchange {
       if (value !== null) headers[name] = value;
     }
     this.stage = 'sent';
+    this.sent = { url: String(input), body: init?.body };
     const { light, controller } = this;
     const options: LightInit = { method: init?.method, body: init?.body, headers, signal: controller.signal, light };
     const response = await this.endpoint.connection.fetch(input, options);
@@ -97,7 +100,7 @@ class Exchange {
     if (this.signal.aborted) return abortError(this.signal);
     if (thrown instanceof JustPromptError) return thrown;
     const apiError = this.apiError ?? apiErrorIn(thrown);
-    if (apiError) return classify(apiError, connection, request);
+    if (apiError) return classify(apiError, connection, request, this.sent);
     const cause = rootCause(thrown);
     if (this.stage === 'answered') {
       const message = `${name}'s reply broke off or was malformed (${cause}). Try again.`;

@@ -1,7 +1,4 @@
 import { EFFORTS, type Effort, type Reasoning } from '../../shared/data-types.js';
-import { JustPromptError } from '../../shared/errors.js';
-import type { ModelRequest, ProviderEvent } from '../types.js';
-import { ProviderApiError } from './api-error.js';
 
 /** The thinking budget in tokens that corresponds to each effort. */
 const EFFORT_BUDGETS: Record<Effort, number> = {
@@ -75,34 +72,4 @@ export function clampBudget(requested: Reasoning, min: number, max: number, note
   if ('budget' in requested ? requested.budget !== budget : !isReasoningOff(requested) || budget > 0)
     notes.push(changedNote(requested, { budget }));
   return budget;
-}
-
-/** Reads the supported efforts from an error message that lists them. */
-function supportedEffortsIn(error: unknown): Effort[] {
-  if (!(error instanceof JustPromptError && error.refused === 'reasoning' && error.cause instanceof ProviderApiError))
-    return [];
-  const words = /(?:supported values|one of)\b(.*)/i.exec(error.cause.message)?.[1]?.split(/\W+/) ?? [];
-  return EFFORTS.filter((effort) => words.includes(effort));
-}
-
-/**
- * Sends a request. If the provider rejects the effort and lists the supported ones, it retries once with the closest.
- * This is needed because model lists don't say which efforts a model supports.
- */
-export async function* retryWithSupportedEffort(
-  request: ModelRequest,
-  send: (request: ModelRequest) => AsyncIterable<ProviderEvent>,
-): AsyncIterable<ProviderEvent> {
-  try {
-    yield* send(request);
-  } catch (error) {
-    const supported = supportedEffortsIn(error);
-    // If only `none` is supported, the model's default is closer to a request for thinking, so we don't retry here.
-    const thinks = supported.some((effort) => effort !== 'none');
-    if (!request.reasoning || !thinks || supported.includes(effortOf(request.reasoning))) throw error;
-    const notes: string[] = [];
-    const effort = nearestEffort(request.reasoning, supported, notes);
-    for (const text of notes) yield { type: 'note', text };
-    yield* send({ ...request, reasoning: { effort } });
-  }
 }

@@ -1,4 +1,5 @@
 import { GoogleGenAI } from '@google/genai/web';
+import { placeSystemPrompt, streams } from '../common/adjustments.js';
 import { ProviderApiError } from '../common/api-error.js';
 import { noteEvents } from '../common/conversation.js';
 import { alwaysStreaming, endpointOf, runRequest, runStreamingRequest } from '../common/exchange.js';
@@ -14,6 +15,11 @@ function pathOf(model: string): string {
     /^((?:models|tunedModels)\/)?(.*)$/s,
     (_, folder = '', name) => folder + encodeURIComponent(name),
   );
+}
+
+/** Gemini has no `stream` field: a reply in one piece has a route of its own. */
+function unstreamed(send: typeof fetch): typeof fetch {
+  return (input, init) => send(String(input).replace(':streamGenerateContent?alt=sse', ':generateContent'), init);
 }
 
 /** Creates the provider for Google's Gemini API. */
@@ -33,10 +39,12 @@ export function createGemini(connection: Connection): Provider {
           return yield* geminiMedia({ ...request, media, model: pathOf(request.model) }, send, modelsFor);
         }
         const notes: string[] = [];
-        const chunks = await modelsFor(withTrailingErrorEvent(alwaysStreaming(send))).generateContentStream({
+        const placed = placeSystemPrompt(request);
+        const route = streams(request) ? send : unstreamed(send);
+        const chunks = await modelsFor(withTrailingErrorEvent(alwaysStreaming(route))).generateContentStream({
           model: pathOf(request.model),
-          contents: toContents(request.messages, connection.name),
-          config: toConfig(request, notes),
+          contents: toContents(placed.messages, connection.name),
+          config: toConfig(placed, notes),
         });
         yield* noteEvents(notes);
         yield* readGemini(chunks, Boolean(request.tools?.length));

@@ -7,6 +7,7 @@ import {
   ThinkingLevel,
 } from '@google/genai/web';
 import type { JsonSchema, Message, Reasoning } from '../../shared/data-types.js';
+import { omitRefusedFields } from '../common/adjustments.js';
 import { type AssistantMessage, argumentsOf, replayOf } from '../common/conversation.js';
 import { COMMON_EFFORTS, clampBudget, isReasoningOff, nearestEffort } from '../common/reasoning.js';
 import { isAnyObject } from '../common/strict-schema.js';
@@ -109,7 +110,7 @@ function toolConfig({ tools, toolChoice }: ModelRequest): GenerateContentConfig 
 /** Builds the generation config of a request, and adds a note for each setting that had to change. */
 export function toConfig(request: ModelRequest, notes: string[]): GenerateContentConfig {
   const { schema, reasoning } = request;
-  return {
+  const config = {
     systemInstruction: request.system || undefined,
     maxOutputTokens: request.maxTokens,
     temperature: request.temperature,
@@ -121,4 +122,5 @@ export function toConfig(request: ModelRequest, notes: string[]): GenerateConten
     thinkingConfig: reasoning && thinkingFor(request.model, reasoning, notes),
     ...toolConfig(request),
   };
+  return omitRefusedFields(config, request);
 }

@@ -6,6 +6,7 @@ import { cachedLookUp } from '../common/look-up.js';
 import type { Connection, Provider } from '../types.js';
 import { toOllamaRequest } from './request.js';
 import { readOllama, withLineValidation } from './stream.js';
+import { WindowKeeper } from './window.js';
 
 /** Creates the provider for Ollama's native API, which is its only API that can set the context size. */
 export function createOllama(connection: Connection): Provider {
@@ -18,13 +19,19 @@ export function createOllama(connection: Connection): Provider {
       return { capabilities, parameters, model_info };
     }),
   );
+  const windows = new WindowKeeper((signal) =>
+    runRequest(endpoint, signal, async (send) => (await clientFor(send).ps()).models ?? []),
+  );
 
   return {
     prompt: (request, signal) =>
       runStreamingRequest(endpoint, request, signal, async function* (send) {
         const notes: string[] = [];
-        const body = toOllamaRequest(request, connection.name, await lookUp(request.model, signal), notes);
-        const chunks = await clientFor(withLineValidation(send)).chat(body);
+        const details = await lookUp(request.model, signal);
+        const body = toOllamaRequest(request, connection.name, details, notes);
+        const num_ctx = await windows.atLeastCurrent(request.model, body.options?.num_ctx, details);
+        if (num_ctx) body.options = { ...body.options, num_ctx };
+        const chunks = await clientFor(withLineValidation(send)).chat({ ...body, stream: body.stream as true });
         yield* noteEvents(notes);
         yield* readOllama(chunks, Boolean(request.tools?.length));
       }),

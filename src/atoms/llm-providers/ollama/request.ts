@@ -1,5 +1,6 @@
 import type { ChatRequest, Message as OllamaMessage, Tool } from 'ollama/browser';
 import type { Message } from '../../shared/data-types.js';
+import { omitRefusedFields, placeSystemPrompt, streams } from '../common/adjustments.js';
 import {
   argumentsOf,
   forcesTool,
@@ -66,14 +67,14 @@ function toolsFor(request: ModelRequest, notes: string[]): Tool[] | undefined {
     .map(({ name, description, parameters }) => ({ type: 'function', function: { name, description, parameters } }));
 }
 
-/** Builds the body of a streaming chat request, and adds a note for each setting that had to change. */
+/** Builds the body of a chat request, and adds a note for each setting that had to change. */
 export function toOllamaRequest(
   original: ModelRequest,
   provider: string,
   details: ModelDetails | undefined,
   notes: string[],
 ) {
-  const request = moveSchemaToPromptForTools(original);
+  const request = placeSystemPrompt(moveSchemaToPromptForTools(original));
   const { model, system, schema, temperature, stop, seed } = request;
   rejectUnsupportedFiles(request, `${provider}:${model}`, {
     images: details?.capabilities?.includes('vision') ?? true,
@@ -81,11 +82,18 @@ export function toOllamaRequest(
   });
   const turns = request.messages.flatMap((message) => toMessages(message, provider));
   const num_ctx = contextSizeFor(request, details, notes);
-  const options = { num_ctx, num_predict: request.maxTokens, temperature, top_p: request.topP, stop, seed };
-  return {
+  const options: ChatRequest['options'] = {
+    num_ctx,
+    num_predict: request.maxTokens,
+    temperature,
+    top_p: request.topP,
+    stop,
+    seed,
+  };
+  const body = {
     model,
     messages: system ? [{ role: 'system', content: system }, ...turns] : turns,
-    stream: true as const,
+    stream: streams(request),
     // This makes Ollama return an error instead of silently truncating a long prompt.
     truncate: false,
     think: thinkFor(request, details, notes),
@@ -93,4 +101,5 @@ export function toOllamaRequest(
     tools: toolsFor(request, notes),
     options: Object.values(options).some((value) => value !== undefined) ? options : undefined,
   };
+  return omitRefusedFields(body, request);
 }

@@ -1,11 +1,12 @@
 import { JustPromptError } from '../../shared/errors.js';
-import { filesOf } from '../common/conversation.js';
+import { estimateTokens } from '../common/estimate-tokens.js';
 import type { ModelRequest } from '../types.js';
 
 const DEFAULT_WINDOW = 4096;
 const ANSWER_TOKENS = 2048;
-const IMAGE_TOKENS = 1024;
-const TURN_TOKENS = 16;
+/** Ollama unloads a model after this long without a request, unless it is configured otherwise. */
+const KEEP_ALIVE_MS = 5 * 60_000;
+const LOOKUP_TIMEOUT_MS = 3000;
 
 /** The fields that we use from Ollama's `show` response. */
 export interface ModelDetails {
@@ -15,33 +16,8 @@ export interface ModelDetails {
   model_info?: object;
 }
 
-/** Collects all the text that a request sends to the model. */
-function textsOf({ system = '', messages, tools }: ModelRequest): string[] {
-  const turns = messages.flatMap((message) => {
-    if (message.role === 'user') return message.parts.map((part) => (part.type === 'text' ? part.text : ''));
-    if (message.role === 'tool') return message.results.map((result) => result.content);
-    return [message.text, ...(message.toolCalls ?? []).map((call) => call.arguments)];
-  });
-  return [system, ...turns, tools ? JSON.stringify(tools) : ''];
-}
-
-/**
- * Estimates lower and upper bounds for a prompt's tokens, because Ollama has no API to count them. A digit or
- * punctuation mark is often a whole token.
- */
-function estimateTokens(request: ModelRequest): { min: number; max: number } {
-  let min = 0;
-  let max = filesOf(request).length * IMAGE_TOKENS;
-  for (const text of textsOf(request)) {
-    max += TURN_TOKENS;
-    for (let index = 0; index < text.length; index++) {
-      const code = text.charCodeAt(index);
-      const isLetter = (code | 32) >= 97 && (code | 32) <= 122;
-      if (code > 32) min += 1 / 6;
-      max += code === 32 ? 0.15 : isLetter ? 0.3 : 1;
-    }
-  }
-  return { min: Math.floor(min), max: Math.ceil(max) };
+function defaultWindowOf(details: ModelDetails | undefined): number {
+  return Number(/^num_ctx\s+(\d+)/m.exec(details?.parameters ?? '')?.[1] ?? DEFAULT_WINDOW);
 }
 
 /** Returns a `num_ctx` large enough for the prompt and its answer, or undefined if the server's default is enough. */
@@ -62,7 +38,37 @@ export function contextSizeFor(
   if (max > limit)
     notes.push(`The prompt may not fit the model's window of ${limit} tokens; an older Ollama then cuts it.`);
   const needed = max + (request.maxTokens ?? ANSWER_TOKENS);
-  if (needed <= Number(/^num_ctx\s+(\d+)/m.exec(details?.parameters ?? '')?.[1] ?? DEFAULT_WINDOW)) return undefined;
+  if (needed <= defaultWindowOf(details)) return undefined;
   // Ollama reloads the model for each new context size, so sizes are rounded up to a power of two.
   return Math.min(limit, 2 ** Math.ceil(Math.log2(needed)));
+}
+
+/** An entry of `/api/ps`, which lists the models that are in memory. */
+export interface LoadedModel {
+  name: string;
+  context_length?: number;
+}
+
+/** Keeps each model's window from shrinking, which would reload the model and drop its cache. */
+export class WindowKeeper {
+  private readonly windows = new Map<string, { size: number; expiresAt: number }>();
+
+  constructor(private readonly listLoaded: (signal: AbortSignal) => Promise<LoadedModel[]>) {}
+
+  /** Returns the `num_ctx` to send: the wanted one, or the model's present window if that is larger. */
+  async atLeastCurrent(model: string, wanted: number | undefined, details?: ModelDetails): Promise<number | undefined> {
+    const name = withTag(model);
+    for (const [each, { expiresAt }] of this.windows) if (expiresAt <= Date.now()) this.windows.delete(each);
+    // A request that fits the known window costs no look-up.
+    const fits = (this.windows.get(name)?.size ?? -1) >= (wanted ?? 0);
+    const loaded = fits ? [] : await this.listLoaded(AbortSignal.timeout(LOOKUP_TIMEOUT_MS)).catch(() => []);
+    const present = loaded.find((each) => withTag(each.name) === name)?.context_length;
+    const size = Math.max(wanted ?? 0, present ?? 0, this.windows.get(name)?.size ?? 0);
+    this.windows.set(name, { size, expiresAt: Date.now() + KEEP_ALIVE_MS });
+    return size > defaultWindowOf(details) ? size : wanted;
+  }
+}
+
+function withTag(model: string): string {
+  return (model.includes(':') ? model : `${model}:latest`).toLowerCase();
 }

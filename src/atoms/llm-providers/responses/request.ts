@@ -1,10 +1,11 @@
 import type {
-  ResponseCreateParamsStreaming,
+  ResponseCreateParamsBase,
   ResponseInputContent,
   ResponseInputItem,
 } from 'openai/resources/responses/responses';
 import { schemaInstruction } from '../../schema/instruction.js';
 import { EFFORTS, type FilePart, type Message, type TextPart } from '../../shared/data-types.js';
+import { omitRefusedFields, placeSystemPrompt, streams } from '../common/adjustments.js';
 import {
   dataUrl,
   isPdf,
@@ -15,6 +16,7 @@ import {
 } from '../common/conversation.js';
 import { nearestEffort } from '../common/reasoning.js';
 import { isAnyObject, namedSchema, OPENAI_RULES } from '../common/strict-schema.js';
+import { withinRefusedCap } from '../common/token-cap.js';
 import type { ModelRequest } from '../types.js';
 
 const VALID_CALL_ID = /^.{1,64}$/;
@@ -48,15 +50,17 @@ function toItems(message: Message, provider: string): ResponseInputItem[] {
   return message.text ? [{ type: 'message', role: 'assistant', content: message.text }, ...calls] : calls;
 }
 
-/** Builds the body of a streaming Responses request, and adds a note for each setting that had to change. */
-export function toResponsesRequest(request: ModelRequest, provider: string, notes: string[]) {
-  const { schema, reasoning, tools, toolChoice, maxTokens } = request;
+/** Builds the body of a Responses request, and adds a note for each setting that had to change. */
+export function toResponsesRequest(original: ModelRequest, provider: string, notes: string[]) {
+  const request = placeSystemPrompt(original);
+  const { schema, reasoning, tools, toolChoice } = request;
+  const maxTokens = withinRefusedCap(request.maxTokens, request);
   notes.push(...unsupportedSettingNotes(request, provider, ['stop', 'seed']));
-  const body: ResponseCreateParamsStreaming & { input: ResponseInputItem[] } = {
+  const body: ResponseCreateParamsBase & { input: ResponseInputItem[] } = {
     model: request.model,
     instructions: request.system || undefined,
     input: request.messages.flatMap((message) => toItems(message, provider)),
-    stream: true,
+    stream: streams(request),
     store: false,
     max_output_tokens: maxTokens && Math.max(maxTokens, MIN_OUTPUT_TOKENS),
     temperature: request.temperature,
@@ -67,7 +71,8 @@ export function toResponsesRequest(request: ModelRequest, provider: string, note
     notes.push(`The token cap was raised to ${MIN_OUTPUT_TOKENS}, the least that ${provider} takes.`);
   if (schema && isAnyObject(schema)) {
     // JSON mode requires the word "JSON" in `input`. Having it in `instructions` doesn't count.
-    body.input.unshift({ type: 'message', role: 'system', content: schemaInstruction(schema) });
+    const role = request.adjustments?.noSystemRole ? 'user' : 'system';
+    body.input.unshift({ type: 'message', role, content: schemaInstruction(schema) });
     body.text = { format: { type: 'json_object' } };
   } else if (schema) body.text = { format: { type: 'json_schema', ...namedSchema(schema, OPENAI_RULES) } };
   if (tools?.length) {
@@ -82,5 +87,5 @@ export function toResponsesRequest(request: ModelRequest, provider: string, note
     body.tool_choice = typeof toolChoice === 'object' ? { type: 'function', name: toolChoice.name } : toolChoice;
     if (reasoning) body.include = ['reasoning.encrypted_content'];
   }
-  return body;
+  return omitRefusedFields(body, request);
 }

@@ -1,0 +1,34 @@
+import type { ModelRequest } from '../types.js';
+import { filesOf } from './conversation.js';
+
+const IMAGE_TOKENS = 1024;
+const TURN_TOKENS = 16;
+
+/** Collects all the text that a request sends to the model. */
+function textsOf({ system = '', messages, tools }: ModelRequest): string[] {
+  const turns = messages.flatMap((message) => {
+    if (message.role === 'user') return message.parts.map((part) => (part.type === 'text' ? part.text : ''));
+    if (message.role === 'tool') return message.results.map((result) => result.content);
+    return [message.text, ...(message.toolCalls ?? []).map((call) => call.arguments)];
+  });
+  return [system, ...turns, tools ? JSON.stringify(tools) : ''];
+}
+
+/**
+ * Estimates lower and upper bounds for a prompt's tokens, without a tokenizer or a request. A digit or
+ * punctuation mark is often a whole token.
+ */
+export function estimateTokens(request: ModelRequest): { min: number; max: number } {
+  let min = 0;
+  let max = filesOf(request).length * IMAGE_TOKENS;
+  for (const text of textsOf(request)) {
+    max += TURN_TOKENS;
+    for (let index = 0; index < text.length; index++) {
+      const code = text.charCodeAt(index);
+      const isLetter = (code | 32) >= 97 && (code | 32) <= 122;
+      if (code > 32) min += 1 / 6;
+      max += code === 32 ? 0.15 : isLetter ? 0.3 : 1;
+    }
+  }
+  return { min: Math.floor(min), max: Math.ceil(max) };
+}
