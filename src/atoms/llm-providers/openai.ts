@@ -3,8 +3,9 @@ import { OPENAI_DIALECT } from './chat-completions/dialect.js';
 import { createChatProvider } from './chat-completions/provider.js';
 import { noteEvents } from './common/conversation.js';
 import { endpointOf, runStreamingRequest, sharedClientOptions, withFetch } from './common/exchange.js';
+import { readReply } from './common/read-reply.js';
 import { toResponsesRequest } from './responses/request.js';
-import { readResponses } from './responses/stream.js';
+import { ResponsesReader } from './responses/stream.js';
 import type { Connection, ModelRequest, Provider } from './types.js';
 
 /** OpenAI's search and audio models exist only on Chat Completions. */
@@ -26,9 +27,12 @@ export function createOpenAi(
   async function* respond(request: ModelRequest, send: typeof fetch) {
     const notes: string[] = [];
     const body = toResponsesRequest(request, connection.name, notes);
-    const events = await client.responses.create({ ...body, stream: body.stream as true }, withFetch(send));
+    const response = await client.post('/responses', { body, stream: true, ...withFetch(send) }).asResponse();
     yield* noteEvents(notes);
-    yield* readResponses(events, Boolean(request.tools?.length), body.max_output_tokens ?? undefined);
+    yield* readReply(
+      response,
+      new ResponsesReader(Boolean(request.tools?.length), body.max_output_tokens ?? undefined),
+    );
   }
 
   return {

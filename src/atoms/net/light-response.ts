@@ -1,31 +1,24 @@
 import type { IncomingMessage } from 'node:http';
+import { compressionOf, decompress } from './decompress.js';
 import { discard } from './response.js';
 
-/** Large enough for the biggest allowed answer, JSON-escaped, in a single event. */
-const MAX_LINE_BYTES = 128 * 1024 * 1024;
-
-/** The options of `fetch`. With `light`, an event stream may be returned as a `lightResponse`. */
+/** The options of `fetch`. With `light`, a successful reply that is no web page is returned as a `LightResponse`. */
 export type LightInit = RequestInit & { light?: boolean };
 
-/**
- * Creates a minimal `Response` with only what the SDKs need for streaming: a body that can be iterated or read through
- * a reader. A real `Response` with its web stream is one of the largest CPU costs of a call.
- */
-export function lightResponse(chunks: AsyncGenerator<Uint8Array>, contentType = 'text/event-stream'): Response {
-  const reader = { read: () => chunks.next(), cancel: () => chunks.return(undefined), releaseLock: () => {} };
-  const body = { [Symbol.asyncIterator]: () => chunks, getReader: () => reader, cancel: reader.cancel };
-  const headers = new Map([['content-type', contentType]]);
-  return { ok: true, status: 200, url: '', headers, body } as unknown as Response;
+/** A response whose body is read straight from Node's stream, because a web stream is a large part of a call's cost. */
+export interface LightResponse extends Response {
+  /** The decompressed body, including all that arrived before a connection error. */
+  chunks: AsyncIterable<Uint8Array>;
+  /** Ends `chunks` after this time if the server hasn't ended the body by then. Each call replaces the last. */
+  endWithin(ms: number): void;
 }
 
-/**
- * Yields a response body's chunks, including all that arrived before a connection error. An abort releases the response
- * even if it is never read.
- */
-export function bodyChunks(reply: IncomingMessage, signal?: AbortSignal): AsyncGenerator<Uint8Array> {
+/** Wraps a successful reply. An abort releases the connection even if the body is never read. */
+export function lightResponse(reply: IncomingMessage, signal?: AbortSignal): LightResponse {
   let ended = false;
   let streamError: Error | undefined;
   let wake: (() => void) | undefined;
+  let deadline: NodeJS.Timeout | undefined;
   /** Marks the stream as ended, with an error if there is a cause. */
   const stop = (cause?: Error) => {
     ended = true;
@@ -34,6 +27,7 @@ export function bodyChunks(reply: IncomingMessage, signal?: AbortSignal): AsyncG
   };
   /** Releases the response without reading the rest. */
   const drop = () => {
+    clearTimeout(deadline);
     signal?.removeEventListener('abort', drop);
     reply.removeAllListeners('readable');
     discard(reply);
@@ -45,38 +39,33 @@ export function bodyChunks(reply: IncomingMessage, signal?: AbortSignal): AsyncG
     .on('end', stop)
     .on('error', stop);
 
-  /**
-   * Buffers chunks until a line break. The SDKs rescan their whole buffer for each chunk, so a long line in many chunks
-   * would be slow.
-   */
   async function* readChunks(): AsyncGenerator<Uint8Array> {
-    let pending: Buffer[] = [];
-    let bytes = 0;
     try {
       for (;;) {
         signal?.throwIfAborted();
         const chunk: Buffer | null = reply.read();
-        if (!chunk && ended) break;
-        if (!chunk) {
-          await new Promise<void>((resolve) => {
-            wake = resolve;
-          });
-        } else if (chunk.includes(0x0a) || chunk.includes(0x0d)) {
-          const whole = bytes > 0 ? Buffer.concat([...pending, chunk]) : chunk;
-          pending = [];
-          bytes = 0;
-          yield whole;
-        } else {
-          pending.push(chunk);
-          bytes += chunk.length;
-          if (bytes > MAX_LINE_BYTES) throw new Error('A line of the stream never ends');
-        }
+        if (chunk) yield chunk;
+        else if (ended) break;
+        else await new Promise<void>((resolve) => (wake = resolve));
       }
-      if (bytes > 0) yield Buffer.concat(pending);
       if (streamError) throw streamError;
     } finally {
       drop();
     }
   }
-  return readChunks();
+
+  function endWithin(ms: number): void {
+    clearTimeout(deadline);
+    if (reply.complete || ended) return;
+    // In a busy process a timer fires before waiting data is read, so the socket gets one more turn.
+    const timer = setTimeout(() => setImmediate(() => deadline === timer && stop()), ms);
+    deadline = timer;
+  }
+
+  const encoding = compressionOf(reply);
+  const chunks = encoding ? decompress(readChunks(), encoding) : readChunks();
+  const headers = new Map([['content-type', reply.headers['content-type'] ?? '']]);
+  // The SDKs check that there is a body, and some parse it at once. They get an empty one, since we read `chunks`.
+  const forSdk = { ok: true, status: 200, url: '', headers, body: {}, json: async () => ({}) };
+  return { ...forSdk, chunks, endWithin } as unknown as LightResponse;
 }

@@ -1,5 +1,5 @@
 import type { Connections, OutgoingRequest } from './connections.js';
-import { bodyChunks, type LightInit, lightResponse } from './light-response.js';
+import { type LightInit, lightResponse } from './light-response.js';
 import { discard, toResponse } from './response.js';
 
 type Input = Parameters<typeof fetch>[0];
@@ -61,9 +61,7 @@ export async function request(connections: Connections, input: Input, init: Ligh
       const status = reply.statusCode ?? 0;
       const location = REDIRECT_STATUSES.includes(status) && redirect !== 'manual' && reply.headers.location;
       const type = reply.headers['content-type'] ?? '';
-      if (init.light && status === 200 && /event-stream|ndjson/.test(type)) {
-        return lightResponse(bodyChunks(reply, outgoing.signal), type);
-      }
+      if (init.light && status === 200 && !type.startsWith('text/html')) return lightResponse(reply, outgoing.signal);
       if (!location) return toResponse(reply, outgoing.url, outgoing.signal);
       discard(reply);
       if (redirect === 'error') throw new Error('The server redirects, and this request may not follow');

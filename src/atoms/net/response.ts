@@ -1,4 +1,5 @@
 import type { IncomingMessage } from 'node:http';
+import { compressionOf, decompress } from './decompress.js';
 
 /** How many bytes are buffered for a slow reader before backpressure applies. */
 const HIGH_WATER_MARK_BYTES = 64 * 1024;
@@ -61,14 +62,16 @@ function bodyOf(reply: IncomingMessage, signal?: AbortSignal): ReadableStream<Ui
   );
 }
 
-/** Converts Node's `IncomingMessage` to a standard `Response`. */
+/** Converts Node's `IncomingMessage` to a standard `Response` with a decompressed body. */
 export function toResponse(reply: IncomingMessage, url: URL, signal?: AbortSignal): Response {
   const { statusCode: status = 0, statusMessage: statusText, rawHeaders } = reply;
   try {
     signal?.throwIfAborted();
     const empty = [204, 205, 304].includes(status);
     if (empty) discard(reply);
-    const response = new Response(empty ? null : bodyOf(reply, signal), { status, statusText });
+    const body = empty ? null : bodyOf(reply, signal);
+    const encoding = compressionOf(reply);
+    const response = new Response(body && encoding ? decompress(body, encoding) : body, { status, statusText });
     for (let index = 0; index < rawHeaders.length; index += 2) {
       response.headers.append(rawHeaders[index] as string, rawHeaders[index + 1] as string);
     }

@@ -1,5 +1,6 @@
 import { getEventListeners, once } from 'node:events';
 import { text } from 'node:stream/consumers';
+import { brotliCompressSync, deflateRawSync, deflateSync, gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { serve } from '../../support/http.js';
 import { clientWith } from './support.js';
@@ -170,13 +171,19 @@ test.each(['HTTP/1.1 999 Odd\r\n\r\n', 'SSH-2.0\r\n', 'HTTP/1.1 101 Up\r\nconnec
   },
 );
 
-test("an event stream's long line comes in few pieces, and an unfinished one is not lost", async () => {
-  const sent = `data: ${'x'.repeat(4 * 2 ** 20)}\n\ndata: ${'y'.repeat(2 ** 20)}`;
-  const { url } = await serve((_, response) =>
-    response.writeHead(200, { 'content-type': 'text/event-stream' }).end(sent),
+test.each([
+  ['gzip', gzipSync],
+  ['br', brotliCompressSync],
+  ['deflate', deflateSync],
+  ['deflate', deflateRawSync],
+])('a body in %s is decompressed, and fails if its end is missing', async (encoding, compress) => {
+  const text = Array.from({ length: 5000 }, (_, index) => index).join();
+  const { url } = await serve((request, response) =>
+    response
+      .writeHead(200, { 'content-encoding': encoding })
+      .end(compress(text).subarray(0, request.url === '/cut' ? -20 : undefined)),
   );
-  const pieces = [];
-  for await (const piece of (await clientWith().fetch(url, { light: true })).body) pieces.push(piece);
-  expect(pieces.length).toBeLessThanOrEqual(3);
-  expect(Buffer.concat(pieces).toString() === sent).toBe(true);
+  const { fetch } = clientWith();
+  expect((await (await fetch(url)).text()) === text).toBe(true);
+  await expect((await fetch(`${url}/cut`)).text()).rejects.toThrow('unexpected end');
 });

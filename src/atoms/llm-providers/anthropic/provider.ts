@@ -1,11 +1,11 @@
 import Anthropic from '@anthropic-ai/sdk';
-import { Stream } from '@anthropic-ai/sdk/core/streaming';
 import { noteEvents } from '../common/conversation.js';
 import { endpointOf, runRequest, runStreamingRequest, sharedClientOptions, withFetch } from '../common/exchange.js';
 import { cachedLookUp } from '../common/look-up.js';
+import { readReply } from '../common/read-reply.js';
 import type { Connection, ModelInfo, Provider } from '../types.js';
 import { toAnthropicRequest } from './request.js';
-import { readAnthropic } from './stream.js';
+import { AnthropicReader } from './stream.js';
 
 /** Creates the provider for Anthropic's Messages API. */
 export function createAnthropic(connection: Connection): Provider {
@@ -20,11 +20,10 @@ export function createAnthropic(connection: Connection): Provider {
       runStreamingRequest(endpoint, request, signal, async function* (send) {
         const notes: string[] = [];
         const body = toAnthropicRequest(request, connection.name, await lookUp(request.model, signal), notes);
-        // We avoid `messages.create`: it prints warnings about some models, and it hides the ping events that show a
-        // silently thinking model is still alive.
+        // We avoid `messages.create`: it prints warnings about some models.
         const response = await client.post('/v1/messages', { body, stream: true, ...withFetch(send) }).asResponse();
         yield* noteEvents(notes);
-        yield* readAnthropic(Stream.rawEvents(response), Boolean(request.tools?.length));
+        yield* readReply(response, new AnthropicReader(Boolean(request.tools?.length)));
       }),
     listModels: (signal) =>
       runRequest(endpoint, signal, async (send) => {

@@ -1,12 +1,16 @@
 import type {
   ContentBlock,
+  Message,
   MessageDeltaUsage,
   RawContentBlockDelta,
+  RawMessageDeltaEvent,
   RawMessageStreamEvent,
+  TextCitation,
 } from '@anthropic-ai/sdk/resources/messages';
 import type { FinishReason } from '../../shared/data-types.js';
-import { ProviderApiError } from '../common/api-error.js';
-import { argumentsOf, usageEvents } from '../common/conversation.js';
+import { argumentsOf, newCallId, usageEvents } from '../common/conversation.js';
+import type { Reader, Stage } from '../common/read-reply.js';
+import { argumentsText, joinArguments, sourceEvents } from '../common/reply-parts.js';
 import type { ProviderEvent } from '../types.js';
 
 const FINISH_REASONS = new Map<string, FinishReason>([
@@ -21,7 +25,7 @@ const FINISH_REASONS = new Map<string, FinishReason>([
 /** A content block that is still streaming, with the JSON arguments received so far if it is a tool call. */
 interface PartialBlock {
   block: ContentBlock;
-  json: string;
+  fragments: string[];
 }
 
 /** Anthropic's `input_tokens` excludes tokens read from or written to the cache, so they are added back. */
@@ -35,70 +39,110 @@ function usageOf(usage: Partial<MessageDeltaUsage>): ProviderEvent[] {
   });
 }
 
-/** Adds a delta to its block, and returns the event to emit for it. */
-function applyDelta(partial: PartialBlock | undefined, delta: RawContentBlockDelta): ProviderEvent {
+function citationEvents(citation: TextCitation): ProviderEvent[] {
+  if (citation.type === 'search_result_location') return sourceEvents(citation.source, citation.title);
+  return 'url' in citation ? sourceEvents(citation.url, citation.title) : [];
+}
+
+/** Returns the events for what a block holds from its start. That is everything, if the server sends no deltas. */
+function blockEvents(block: ContentBlock): ProviderEvent[] {
+  if (block.type === 'thinking' && block.thinking) return [{ type: 'reasoning', text: block.thinking }];
+  if (block.type !== 'text') return [];
+  const sources = block.citations?.flatMap(citationEvents) ?? [];
+  return block.text ? [{ type: 'text', text: block.text }, ...sources] : sources;
+}
+
+/** Adds a delta to its block, and returns the events to emit for it. */
+function applyDelta(partial: PartialBlock | undefined, delta: RawContentBlockDelta): ProviderEvent[] {
   const block = partial?.block;
-  if (delta.type === 'text_delta') {
-    if (block?.type === 'text') block.text += delta.text;
-    return { type: 'text', text: delta.text };
+  if (delta.type === 'text_delta' && delta.text) {
+    if (block?.type === 'text') block.text = (block.text ?? '') + delta.text;
+    return [{ type: 'text', text: delta.text }];
   }
-  if (delta.type === 'thinking_delta') {
-    if (block?.type === 'thinking') block.thinking += delta.thinking;
-    return { type: 'reasoning', text: delta.thinking };
+  if (delta.type === 'thinking_delta' && delta.thinking) {
+    if (block?.type === 'thinking') block.thinking = (block.thinking ?? '') + delta.thinking;
+    return [{ type: 'reasoning', text: delta.thinking }];
+  }
+  if (delta.type === 'citations_delta') {
+    if (block?.type === 'text') block.citations = [...(block.citations ?? []), delta.citation];
+    return citationEvents(delta.citation);
   }
   if (delta.type === 'signature_delta' && block?.type === 'thinking') block.signature = delta.signature;
-  if (delta.type === 'input_json_delta' && partial) partial.json += delta.partial_json;
-  return { type: 'activity' };
+  if (delta.type === 'input_json_delta' && delta.partial_json) partial?.fragments.push(delta.partial_json);
+  return [];
 }
 
-/** Returns a tool-call event if the finished block is a tool call. */
-function toolCallEvents(partial: PartialBlock | undefined): ProviderEvent[] {
-  if (partial?.block.type !== 'tool_use') return [];
-  const { block, json } = partial;
-  const call = { id: block.id, name: block.name, arguments: json || JSON.stringify(block.input ?? {}) };
+/** Completes a block's input, and returns a tool-call event if the tool is one that the caller runs. */
+function toolCallEvents({ block, fragments }: PartialBlock): ProviderEvent[] {
+  if (block.type !== 'tool_use' && block.type !== 'server_tool_use') return [];
+  block.id ||= newCallId();
+  const json = joinArguments(fragments.length > 0 ? fragments : [argumentsText(block.input)]);
+  const call = { id: block.id, name: block.name, arguments: json };
   block.input = argumentsOf(call);
-  return [{ type: 'tool-call', call }];
+  return block.type === 'tool_use' ? [{ type: 'tool-call', call }] : [];
 }
 
-/**
- * Converts a Messages stream to provider events. With `emitReplay`, it also emits the content blocks that the next
- * request must send back.
- */
-export async function* readAnthropic(
-  frames: AsyncIterable<{ event: string | null; data: string }>,
-  emitReplay: boolean,
-): AsyncIterable<ProviderEvent> {
-  const blocks = new Map<number, PartialBlock>();
-  let usage: Partial<MessageDeltaUsage> = {};
-  let finish: ProviderEvent | undefined;
-  try {
-    for await (const frame of frames) {
-      if (frame.event === 'error') throw new ProviderApiError(frame.data);
-      const event: RawMessageStreamEvent = JSON.parse(frame.data);
-      if (event.type === 'content_block_delta') yield applyDelta(blocks.get(event.index), event.delta);
-      else if (event.type === 'content_block_start') blocks.set(event.index, { block: event.content_block, json: '' });
-      else if (event.type === 'content_block_stop') yield* toolCallEvents(blocks.get(event.index));
-      else if (event.type === 'message_start') {
-        // The output count here is a placeholder, which would be mistaken for the real count if the stream broke.
-        usage = { ...event.message.usage, output_tokens: undefined };
-        yield* usageOf(usage);
-      } else if (event.type === 'message_delta') {
-        usage = {
-          ...usage,
-          ...Object.fromEntries(Object.entries(event.usage ?? {}).filter(([, count]) => count !== null)),
-        };
-        yield* usageOf(usage);
-        const { stop_reason: raw, stop_details: details } = event.delta;
-        const detail = details?.explanation ?? details?.category;
-        if (raw)
-          finish = { type: 'finish', reason: FINISH_REASONS.get(raw) ?? 'other', raw, ...(detail && { detail }) };
-      } else yield { type: 'activity' };
+/** Reads a Messages reply. With `emitReplay`, it also emits the content blocks that the next request must send back. */
+export class AnthropicReader implements Reader<RawMessageStreamEvent | Message> {
+  stage: Stage = 'open';
+  private readonly blocks: PartialBlock[] = [];
+  private readonly byIndex = new Map<number, PartialBlock>();
+  private usage: Partial<MessageDeltaUsage> = {};
+  private stop?: Partial<RawMessageDeltaEvent.Delta>;
+
+  constructor(private readonly emitReplay: boolean) {}
+
+  read(event: RawMessageStreamEvent | Message, out: ProviderEvent[]): void {
+    if (event.type === 'content_block_delta') out.push(...applyDelta(this.byIndex.get(event.index), event.delta));
+    else if (event.type === 'content_block_start') this.startBlock(event.index, event.content_block, out);
+    else if (event.type === 'message_start') {
+      // The output count here is a placeholder, which would be mistaken for the real count if the stream broke.
+      const { usage, stop_reason: raw } = event.message;
+      this.readMessage(event.message, raw ? usage : { ...usage, output_tokens: undefined }, out);
+    } else if (event.type === 'message_delta') {
+      this.addUsage(event.usage, out);
+      if (!this.stop?.stop_reason || event.delta?.stop_reason) this.stop = event.delta ?? {};
+      if (this.stop.stop_reason) this.stage = event.usage ? 'counted' : 'answered';
+    } else if (event.type === 'message_stop') this.done();
+    else if (event.type === 'message' || (!event.type && 'content' in event)) {
+      this.readMessage(event, event.usage, out);
+      this.stage = 'closed';
     }
-  } catch (error) {
-    // The answer is complete once the stop reason has arrived, so a later error is ignored.
-    if (!finish) throw error;
   }
-  if (!finish) return;
-  if (emitReplay) yield { type: 'replay', data: [...blocks.values()].map(({ block }) => block) };
-  yield finish;
+
+  /** The answer is complete if its totals or its stop reason came before the final event. */
+  done(): void {
+    if (this.stop) this.stage = 'closed';
+  }
+
+  end(): ProviderEvent[] {
+    const out = this.blocks.flatMap(toolCallEvents);
+    const raw = this.stop?.stop_reason ?? 'end_turn';
+    const stated = FINISH_REASONS.get(raw) ?? 'other';
+    const reason = stated === 'stop' && out.length > 0 ? 'tool_calls' : stated;
+    const detail = this.stop?.stop_details?.explanation ?? this.stop?.stop_details?.category;
+    if (this.emitReplay) out.push({ type: 'replay', data: this.blocks.map(({ block }) => block) });
+    return [...out, { type: 'finish', reason, raw, ...(detail && { detail }) }];
+  }
+
+  private readMessage(message: Message, usage: Partial<MessageDeltaUsage>, out: ProviderEvent[]): void {
+    const content = (message.content ?? []) as ContentBlock[] | string;
+    const blocks = typeof content === 'string' ? [{ type: 'text', text: content } as ContentBlock] : content;
+    for (const [index, block] of blocks.entries()) this.startBlock(index, block, out);
+    this.addUsage(usage, out);
+    if (message.stop_reason) this.stop = message;
+  }
+
+  private startBlock(index: number, block: ContentBlock, out: ProviderEvent[]): void {
+    const partial = { block, fragments: [] };
+    this.blocks.push(partial);
+    this.byIndex.set(index, partial);
+    out.push(...blockEvents(block));
+  }
+
+  private addUsage(counts: Partial<MessageDeltaUsage> | undefined, out: ProviderEvent[]): void {
+    const known = Object.entries(counts ?? {}).filter(([, count]) => count !== null);
+    this.usage = { ...this.usage, ...Object.fromEntries(known) };
+    out.push(...usageOf(this.usage));
+  }
 }

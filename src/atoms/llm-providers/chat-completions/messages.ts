@@ -2,6 +2,7 @@ import { isObject } from '../../schema/subschemas.js';
 import type { FilePart, Question, TextPart } from '../../shared/data-types.js';
 import { type AssistantMessage, dataUrl, isPdf, resultText, toValidCallId } from '../common/conversation.js';
 import type { Dialect } from './dialect.js';
+import type { ChatReplay } from './stream.js';
 
 function toPart(part: TextPart | FilePart, dialect: Dialect): object {
   if (part.type === 'text') return { type: 'text', text: part.text };
@@ -10,13 +11,9 @@ function toPart(part: TextPart | FilePart, dialect: Dialect): object {
   return { type: 'file', file: { filename: part.name ?? 'document.pdf', file_data: dataUrl(part) } };
 }
 
-/** Returns the reasoning fields to send back with an earlier assistant turn. */
-function reasoningOf({ replay }: AssistantMessage, provider: string, needed: boolean): object {
-  const own = replay?.provider === provider && isObject(replay.data) ? replay.data : {};
-  return {
-    reasoning_content: own.reasoning_content ?? (needed ? '' : undefined),
-    reasoning_details: own.reasoning_details,
-  };
+/** Returns the reasoning and signatures of an earlier assistant turn, but only to the provider that produced them. */
+function ownReplay({ replay }: AssistantMessage, provider: string): ChatReplay {
+  return replay?.provider === provider && isObject(replay.data) ? replay.data : {};
 }
 
 /** Converts a conversation to Chat Completions messages. */
@@ -36,14 +33,16 @@ export function toMessages({ system, messages, tools }: Question, provider: stri
       const plain = parts.every((part) => part.type === 'text') && parts.map((part) => part.text).join('\n\n');
       return [{ role: 'user', content: plain === false ? parts.map((part) => toPart(part, dialect)) : plain }];
     }
+    const { calls: signatures, ...replayed } = ownReplay(message, provider);
     const calls = message.toolCalls?.map(({ id, name, arguments: json }) => ({
       id: idOf(id),
       type: 'function',
       function: { name, arguments: json },
+      ...signatures?.[id],
     }));
     const needed = Boolean(dialect.requiresReasoningContent && (tools?.length || calls?.length));
     const body = calls?.length ? { content: message.text || undefined, tool_calls: calls } : { content: message.text };
-    return [{ role: 'assistant', ...body, ...reasoningOf(message, provider, needed) }];
+    return [{ role: 'assistant', ...body, ...(needed && { reasoning_content: '' }), ...replayed }];
   });
   return system ? [{ role: 'system', content: system }, ...turns] : turns;
 }

@@ -1,18 +1,12 @@
 import { noteEvents } from '../common/conversation.js';
-import {
-  alwaysStreaming,
-  endpointOf,
-  runRequest,
-  runStreamingRequest,
-  sharedClientOptions,
-  withFetch,
-} from '../common/exchange.js';
+import { endpointOf, runRequest, runStreamingRequest, sharedClientOptions, withFetch } from '../common/exchange.js';
 import { cachedLookUp } from '../common/look-up.js';
+import { readReply } from '../common/read-reply.js';
 import type { Connection, ModelRequest, Provider } from '../types.js';
 import type { Dialect } from './dialect.js';
 import { readModels, readTokenLimits } from './models.js';
 import { toChatRequest } from './request.js';
-import { type Chunk, readChat } from './stream.js';
+import { ChatReader } from './stream.js';
 
 /**
  * The methods that OpenAI's and Groq's clients share. We use the untyped `post`, because each vendor adds its own
@@ -22,10 +16,7 @@ type Client = new (
   options: ReturnType<typeof sharedClientOptions>,
 ) => {
   get(path: string, options: object): PromiseLike<unknown>;
-  post<Reply>(
-    path: string,
-    options: { body: object; stream?: true },
-  ): PromiseLike<Reply> & { asResponse(): Promise<Response> };
+  post(path: string, options: { body: object; stream?: true }): { asResponse(): Promise<Response> };
 };
 
 /**
@@ -52,10 +43,10 @@ export function createChatProvider(connection: Connection, Sdk: Client, dialect:
     const needsCap = dialect.needsTokenCap && !request.maxTokens;
     const limits = needsCap ? ((await lookUpLimits('all', signal))?.get(request.model) ?? {}) : undefined;
     const body = toChatRequest(request, connection.name, dialect, notes, limits);
-    const options = { body, stream: true as const, ...withFetch(alwaysStreaming(send)) };
-    const chunks = await client.post<AsyncIterable<Chunk>>(`${root}/chat/completions`, options);
+    const options = { body, stream: true as const, ...withFetch(send) };
+    const response = await client.post(`${root}/chat/completions`, options).asResponse();
     yield* noteEvents(notes);
-    yield* readChat(chunks, Boolean(request.tools?.length));
+    yield* readReply(response, new ChatReader(Boolean(request.tools?.length)));
   }
 
   return {

@@ -2,7 +2,7 @@ import type { LightInit } from '../../net/light-response.js';
 import { codeOf, JustPromptError, messageOf } from '../../shared/errors.js';
 import { abortError, MAX_TIMER_MS } from '../../shared/waiting.js';
 import type { Connection, ModelRequest, ProviderEvent } from '../types.js';
-import { ProviderApiError, parseJson } from './api-error.js';
+import { ProviderApiError } from './api-error.js';
 import { addressOf, classify } from './classify.js';
 import type { SentRequest } from './refusals.js';
 
@@ -99,7 +99,7 @@ class Exchange {
     const { name } = connection;
     if (this.signal.aborted) return abortError(this.signal);
     if (thrown instanceof JustPromptError) return thrown;
-    const apiError = this.apiError ?? apiErrorIn(thrown);
+    const apiError = this.apiError ?? (thrown instanceof ProviderApiError ? thrown : undefined);
     if (apiError) return classify(apiError, connection, request, this.sent);
     const cause = rootCause(thrown);
     if (this.stage === 'answered') {
@@ -113,16 +113,6 @@ class Exchange {
     const message = `${name} can't be reached at ${addressOf(connection)} (${cause}). ${next}.`;
     return new JustPromptError('network', message, { cause: thrown });
   }
-}
-
-/** Extracts the provider's error from the SDK error that is thrown when it arrives mid-stream. */
-function apiErrorIn(thrown: unknown): ProviderApiError | undefined {
-  if (thrown instanceof ProviderApiError) return thrown;
-  if (!(thrown instanceof Error)) return undefined;
-  if ('error' in thrown && thrown.error) return new ProviderApiError(thrown.error);
-  // Google's SDK exposes the response body only inside its error message.
-  const body = thrown.name === 'ApiError' && parseJson(thrown.message.slice(thrown.message.indexOf('{')));
-  return body ? new ProviderApiError(body) : undefined;
 }
 
 /** Runs a non-streaming call, and converts its failures to `JustPromptError`. */
@@ -155,16 +145,4 @@ export async function* runStreamingRequest(
   } finally {
     exchange.close();
   }
-}
-
-/** Wraps `fetch` so that a plain JSON response becomes a stream of one event, for gateways that ignore `stream`. */
-export function alwaysStreaming(send: typeof fetch): typeof fetch {
-  return async (input, init) => {
-    const response = await send(input, init);
-    if (!response.headers.get('content-type')?.startsWith('application/json')) return response;
-    const text = await response.text();
-    const whole = parseJson(text);
-    const body = whole === undefined ? text : `data: ${JSON.stringify(whole)}\n\n`;
-    return new Response(body, { headers: { 'content-type': 'text/event-stream' } });
-  };
 }

@@ -2,11 +2,11 @@ import { GoogleGenAI } from '@google/genai/web';
 import { placeSystemPrompt, streams } from '../common/adjustments.js';
 import { ProviderApiError } from '../common/api-error.js';
 import { noteEvents } from '../common/conversation.js';
-import { alwaysStreaming, endpointOf, runRequest, runStreamingRequest } from '../common/exchange.js';
+import { endpointOf, runRequest, runStreamingRequest } from '../common/exchange.js';
+import { readReply, responseOf } from '../common/read-reply.js';
 import type { Connection, ModelInfo, Provider } from '../types.js';
 import { toConfig, toContents } from './request.js';
-import { readGemini } from './stream.js';
-import { withTrailingErrorEvent } from './trailing-error.js';
+import { GeminiReader } from './stream.js';
 
 /** Escapes a model name for use in a URL path, because the SDK inserts it unescaped. */
 function pathOf(model: string): string {
@@ -41,13 +41,14 @@ export function createGemini(connection: Connection): Provider {
         const notes: string[] = [];
         const placed = placeSystemPrompt(request);
         const route = streams(request) ? send : unstreamed(send);
-        const chunks = await modelsFor(withTrailingErrorEvent(alwaysStreaming(route))).generateContentStream({
+        const params = {
           model: pathOf(request.model),
           contents: toContents(placed.messages, connection.name),
           config: toConfig(placed, notes),
-        });
+        };
+        const response = await responseOf(route, (fetcher) => modelsFor(fetcher).generateContentStream(params));
         yield* noteEvents(notes);
-        yield* readGemini(chunks, Boolean(request.tools?.length));
+        yield* readReply(response, new GeminiReader(Boolean(request.tools?.length)));
       }),
     listModels: (signal) =>
       runRequest(endpoint, signal, async (send) => {

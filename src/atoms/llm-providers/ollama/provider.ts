@@ -3,9 +3,10 @@ import { Ollama } from 'ollama/browser';
 import { noteEvents } from '../common/conversation.js';
 import { endpointOf, runRequest, runStreamingRequest } from '../common/exchange.js';
 import { cachedLookUp } from '../common/look-up.js';
+import { readReply, responseOf } from '../common/read-reply.js';
 import type { Connection, Provider } from '../types.js';
 import { toOllamaRequest } from './request.js';
-import { readOllama, withLineValidation } from './stream.js';
+import { OllamaReader } from './stream.js';
 import { WindowKeeper } from './window.js';
 
 /** Creates the provider for Ollama's native API, which is its only API that can set the context size. */
@@ -31,9 +32,11 @@ export function createOllama(connection: Connection): Provider {
         const body = toOllamaRequest(request, connection.name, details, notes);
         const num_ctx = await windows.atLeastCurrent(request.model, body.options?.num_ctx, details);
         if (num_ctx) body.options = { ...body.options, num_ctx };
-        const chunks = await clientFor(withLineValidation(send)).chat({ ...body, stream: body.stream as true });
+        const response = await responseOf(send, (fetcher) =>
+          clientFor(fetcher).chat({ ...body, stream: body.stream as true }),
+        );
         yield* noteEvents(notes);
-        yield* readOllama(chunks, Boolean(request.tools?.length));
+        yield* readReply(response, new OllamaReader(Boolean(request.tools?.length)));
       }),
     listModels: (signal) =>
       runRequest(endpoint, signal, async (send) => {

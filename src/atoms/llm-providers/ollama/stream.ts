@@ -1,64 +1,47 @@
 import type { ChatResponse } from 'ollama/browser';
-import { lightResponse } from '../../net/light-response.js';
-import { isObject } from '../../schema/subschemas.js';
-import { ProviderApiError } from '../common/api-error.js';
 import { newCallId, usageEvents } from '../common/conversation.js';
+import type { Reader, Stage } from '../common/read-reply.js';
+import { argumentsText } from '../common/reply-parts.js';
 import type { ProviderEvent } from '../types.js';
 
-/** Splits a response body into lines, and validates each one. */
-async function* validatedLines(body: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
-  const decoder = new TextDecoder();
-  /** Throws if the line is invalid JSON or an error, and otherwise returns it as bytes. */
-  const validate = (line: string) => {
-    const value: unknown = JSON.parse(line);
-    if (!isObject(value) || 'error' in value) throw new ProviderApiError(value);
-    return Buffer.from(`${line}\n`);
-  };
-  let rest = '';
-  for await (const bytes of body) {
-    const lines = decoder.decode(bytes, { stream: true }).split('\n');
-    lines[0] = rest + lines[0];
-    rest = lines.pop() ?? '';
-    for (const line of lines) if (line.trim()) yield validate(line);
-  }
-  if (rest.trim()) yield validate(rest);
-}
+/** Reads an Ollama reply. With `emitReplay`, it also emits the thinking that the next request must send back. */
+export class OllamaReader implements Reader<ChatResponse> {
+  stage: Stage = 'open';
+  private thinking = '';
+  private called = false;
+  private raw = 'stop';
 
-/** Wraps `fetch` so that the stream fails on a line of invalid JSON, which the SDK would print and skip. */
-export function withLineValidation(send: typeof fetch): typeof fetch {
-  return async (input, init) => {
-    const response = await send(input, init);
-    return response.body ? lightResponse(validatedLines(response.body)) : response;
-  };
-}
+  constructor(private readonly emitReplay: boolean) {}
 
-/**
- * Converts an Ollama stream to provider events. With `emitReplay`, it also emits the thinking that the next request
- * must send back.
- */
-export async function* readOllama(
-  chunks: AsyncIterable<ChatResponse>,
-  emitReplay: boolean,
-): AsyncIterable<ProviderEvent> {
-  let thinking = '';
-  let called = false;
-  for await (const { message, done, done_reason, prompt_eval_count, eval_count } of chunks) {
-    if (message?.thinking) yield { type: 'reasoning', text: message.thinking };
-    if (message?.content) yield { type: 'text', text: message.content };
-    if (emitReplay) thinking += message?.thinking ?? '';
-    for (const call of message?.tool_calls ?? []) {
-      called = true;
-      const id = 'id' in call && typeof call.id === 'string' ? call.id : newCallId();
-      yield {
-        type: 'tool-call',
-        call: { id, name: call.function.name, arguments: JSON.stringify(call.function.arguments ?? {}) },
-      };
+  read({ message, done, done_reason, prompt_eval_count, eval_count }: ChatResponse, out: ProviderEvent[]): void {
+    if (message?.thinking) out.push({ type: 'reasoning', text: message.thinking });
+    if (message?.content) out.push({ type: 'text', text: message.content });
+    if (this.emitReplay) this.thinking += message?.thinking ?? '';
+    for (const image of message?.images ?? []) {
+      // Ollama doesn't name an image's type. In base64, a JPEG starts with these characters.
+      const data = String(image);
+      out.push({ type: 'media', mediaType: data.startsWith('/9j/') ? 'image/jpeg' : 'image/png', data });
     }
-    if (!done) continue;
-    yield* usageEvents({ inputTokens: prompt_eval_count, outputTokens: eval_count });
-    if (thinking) yield { type: 'replay', data: thinking };
-    const raw = done_reason ?? 'stop';
-    const ended = called ? 'tool_calls' : 'stop';
-    yield { type: 'finish', reason: raw === 'stop' ? ended : raw === 'length' ? 'length' : 'other', raw };
+    for (const call of message?.tool_calls ?? []) {
+      this.called = true;
+      const id = 'id' in call && typeof call.id === 'string' ? call.id : newCallId();
+      const json = argumentsText(call.function.arguments) || '{}';
+      out.push({ type: 'tool-call', call: { id, name: call.function.name, arguments: json } });
+    }
+    if (!done) return;
+    out.push(...usageEvents({ inputTokens: prompt_eval_count, outputTokens: eval_count }));
+    this.raw = done_reason || 'stop';
+    this.stage = 'closed';
+  }
+
+  end(): ProviderEvent[] {
+    const { raw, thinking } = this;
+    const ended = this.called ? 'tool_calls' : 'stop';
+    const finish: ProviderEvent = {
+      type: 'finish',
+      reason: raw === 'stop' ? ended : raw === 'length' ? 'length' : 'other',
+      raw,
+    };
+    return thinking ? [{ type: 'replay', data: thinking }, finish] : [finish];
   }
 }

@@ -1,6 +1,13 @@
-import type { Response, ResponseOutputItem, ResponseStreamEvent } from 'openai/resources/responses/responses';
+import type {
+  Response,
+  ResponseFunctionToolCall,
+  ResponseOutputItem,
+  ResponseStreamEvent,
+} from 'openai/resources/responses/responses';
 import { ProviderApiError } from '../common/api-error.js';
 import { usageEvents } from '../common/conversation.js';
+import type { Reader, Stage } from '../common/read-reply.js';
+import { argumentsText, joinArguments, sourceEvents, unsentPart } from '../common/reply-parts.js';
 import type { ProviderEvent } from '../types.js';
 
 /**
@@ -33,57 +40,154 @@ function usageOf({ usage }: Response): ProviderEvent[] {
   });
 }
 
-/**
- * Converts a Responses stream to provider events. With `emitReplay`, it also emits the output items that the next
- * request must send back.
- */
-export async function* readResponses(
-  events: AsyncIterable<ResponseStreamEvent>,
-  emitReplay: boolean,
-  cap = Number.POSITIVE_INFINITY,
-): AsyncIterable<ProviderEvent> {
-  const items: ResponseOutputItem[] = [];
-  let refusal = '';
-  let finish: ProviderEvent | undefined;
-  try {
-    for await (const event of events) {
-      switch (event.type) {
-        case 'response.output_text.delta':
-          yield { type: 'text', text: event.delta };
-          break;
-        case 'response.reasoning_text.delta':
-        case 'response.reasoning_summary_text.delta':
-          yield { type: 'reasoning', text: event.delta };
-          break;
-        case 'response.refusal.delta':
-          refusal += event.delta;
-          break;
-        case 'response.output_item.done': {
-          const { item } = event;
-          items.push(item);
-          if (item.type !== 'function_call') break;
-          yield { type: 'tool-call', call: { id: item.call_id, name: item.name, arguments: item.arguments } };
-          break;
-        }
-        case 'response.completed':
-        case 'response.incomplete':
-          yield* usageOf(event.response);
-          finish = finishOf(event.response, items, refusal, cap);
-          break;
-        case 'response.failed':
-          yield* usageOf(event.response);
-          throw new ProviderApiError(event.response.error ?? 'the response failed');
-        case 'error':
-          throw new ProviderApiError(event);
-        default:
-          yield { type: 'activity' };
-      }
-    }
-  } catch (error) {
-    // After the finish event, the stream is drained only so that the connection can be reused, so an error is ignored.
-    if (!finish) throw error;
+function contentOf(item: ResponseOutputItem) {
+  return item.type === 'message' ? (item.content ?? []) : [];
+}
+
+function textOf(item: ResponseOutputItem): string {
+  return contentOf(item)
+    .map((part) => ('text' in part ? part.text : ''))
+    .join('');
+}
+
+function citationEvents(annotation: unknown): ProviderEvent[] {
+  const { url, title } = (annotation ?? {}) as { url?: string; title?: string };
+  return sourceEvents(url, title);
+}
+
+/** Returns the events for an item's citations or its image. */
+function attachmentEvents(item: ResponseOutputItem): ProviderEvent[] {
+  if (item.type === 'image_generation_call' && item.result) {
+    const { output_format: format } = item as { output_format?: string };
+    return [{ type: 'media', mediaType: `image/${format ?? 'png'}`, data: item.result }];
   }
-  if (!finish) return;
-  if (emitReplay) yield { type: 'replay', data: replayable(items) };
-  yield finish;
+  return contentOf(item).flatMap((part) =>
+    'annotations' in part ? (part.annotations ?? []).flatMap(citationEvents) : [],
+  );
+}
+
+/**
+ * Reads a Responses reply. With `emitReplay`, it also emits the output items that the next request must send back.
+ *
+ * The protocol gives each text four times: as deltas, as a finished part, as a finished item, and in the final response.
+ * Gateways leave out any of these, so each adds what the earlier ones lacked.
+ */
+export class ResponsesReader implements Reader<ResponseStreamEvent | Response> {
+  stage: Stage = 'open';
+  private readonly items: ResponseOutputItem[] = [];
+  /** The function calls that were announced, each with its streamed arguments. */
+  private readonly calls: { item: ResponseFunctionToolCall; index: number; fragments: string[] }[] = [];
+  /** The text emitted so far: in all, for the current item, and for the current part. */
+  private readonly sent = { all: '', item: '', part: '' };
+  private hadReasoningDeltas = false;
+  private refusal = '';
+  private response?: Response;
+
+  constructor(
+    private readonly emitReplay: boolean,
+    private readonly cap = Number.POSITIVE_INFINITY,
+  ) {}
+
+  read(event: ResponseStreamEvent | Response, out: ProviderEvent[]): void {
+    if (!('type' in event)) {
+      if ('output' in event) this.readResponse(event, out);
+      return;
+    }
+    switch (event.type) {
+      case 'response.output_text.delta':
+        this.addText(event.delta, out);
+        break;
+      case 'response.output_text.done':
+        this.addText(unsentPart(event.text ?? '', this.sent.part), out);
+        this.sent.part = '';
+        break;
+      case 'response.reasoning_text.delta':
+      case 'response.reasoning_summary_text.delta':
+        this.hadReasoningDeltas = true;
+        if (event.delta) out.push({ type: 'reasoning', text: event.delta });
+        break;
+      case 'response.refusal.delta':
+        this.refusal += event.delta;
+        break;
+      case 'response.output_text.annotation.added':
+        out.push(...citationEvents(event.annotation));
+        break;
+      case 'response.output_item.added':
+        if (event.item.type === 'function_call')
+          this.calls.push({ item: event.item, index: event.output_index, fragments: [] });
+        break;
+      case 'response.function_call_arguments.delta':
+      case 'response.function_call_arguments.done':
+        this.calls
+          .findLast(({ index }) => index === event.output_index)
+          ?.fragments.push(argumentsText('delta' in event ? event.delta : event.arguments));
+        break;
+      case 'response.output_item.done':
+        if (event.item.type === 'message') {
+          this.addText(unsentPart(textOf(event.item), this.sent.item), out);
+          this.sent.item = this.sent.part = '';
+        }
+        this.addItem(event.item, out);
+        break;
+      case 'response.completed':
+      case 'response.incomplete':
+        this.readResponse(event.response, out);
+        break;
+      case 'response.failed':
+        this.readResponse({ ...event.response, status: 'failed' }, out);
+    }
+  }
+
+  end(): ProviderEvent[] {
+    const { items, calls } = this;
+    const out: ProviderEvent[] = [];
+    for (const { item } of calls) if (!this.has(item)) items.push(item);
+    for (const item of items) {
+      if (item.type !== 'function_call') continue;
+      const streamed = calls.find((call) => call.item.call_id === item.call_id)?.fragments ?? [];
+      item.arguments = argumentsText(item.arguments) || joinArguments(streamed);
+      out.push({ type: 'tool-call', call: { id: item.call_id, name: item.name, arguments: item.arguments } });
+    }
+    if (this.emitReplay) out.push({ type: 'replay', data: replayable(items) });
+    const refused = items.flatMap(contentOf).map((part) => (part.type === 'refusal' ? part.refusal : ''));
+    return [...out, finishOf(this.response as Response, items, this.refusal || refused.join(''), this.cap)];
+  }
+
+  private addText(text: string, out: ProviderEvent[]): void {
+    if (!text) return;
+    out.push({ type: 'text', text });
+    this.sent.all += text;
+    this.sent.item += text;
+    this.sent.part += text;
+  }
+
+  private addItem(item: ResponseOutputItem, out: ProviderEvent[]): void {
+    this.items.push(item);
+    out.push(...attachmentEvents(item));
+    if (item.type !== 'reasoning' || this.hadReasoningDeltas) return;
+    for (const { text } of [...(item.summary ?? []), ...(item.content ?? [])]) out.push({ type: 'reasoning', text });
+  }
+
+  /** Whether an item has arrived already. Some gateways change an item's id between events, so ids are not compared. */
+  private has(item: ResponseOutputItem): boolean {
+    return this.items.some((each) =>
+      each.type === 'function_call' && item.type === 'function_call'
+        ? each.call_id === item.call_id
+        : each.type === item.type,
+    );
+  }
+
+  private readResponse(response: Response, out: ProviderEvent[]): void {
+    const output = response.output ?? [];
+    for (const item of output.filter((each) => !this.has(each))) this.addItem(item, out);
+    const whole = output.map(textOf).join('');
+    this.addText(unsentPart(whole, this.sent.all), out);
+    out.push(...usageOf(response));
+    if (response.status === 'failed') throw new ProviderApiError(response.error ?? 'the response failed');
+    if (response.status === 'queued' || (response.status === 'in_progress' && !whole)) return;
+    if (whole.length > this.sent.all.length && !whole.includes(this.sent.all.trim()))
+      throw new Error('The streamed text lacks a part of the final text');
+    this.response = response;
+    this.stage = 'closed';
+  }
 }
