@@ -9,6 +9,8 @@ export interface ServerOptions {
   args?: string[];
   /** The program and its first arguments, when not the checkout's bundle. */
   command?: string[];
+  /** The name in the client's `clientInfo`. */
+  clientName?: string;
   clientOptions?: ClientOptions;
   /** Runs before the client connects, to give it request handlers. */
   prepare?(client: Client): void;
@@ -28,7 +30,10 @@ export async function startServer(options: ServerOptions) {
   transport.stderr?.on('data', (chunk) => log.push(chunk));
   /** All that the server has logged so far. */
   const stderr = () => Buffer.concat(log).toString();
-  const client = new Client({ name: 'just-prompt-tests', version: '1.0.0' }, options.clientOptions);
+  const client = new Client(
+    { name: options.clientName ?? 'just-prompt-tests', version: '1.0.0' },
+    options.clientOptions,
+  );
   options.prepare?.(client);
   await client.connect(transport).catch(async (cause) => {
     await transport.close();

@@ -105,7 +105,7 @@ export const SETTINGS = {
       name: 'max-result-chars',
       value: 'N',
       type: numberType('a whole number', 1, 1_000_000_000, 'whole'),
-      help: 'The maximum length of an MCP result, shared among all answers',
+      help: "The most characters in an MCP result's text; if set, it replaces the client's own limits",
     },
     36_000,
   ),

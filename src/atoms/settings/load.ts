@@ -174,6 +174,7 @@ export async function loadSettings(options: LoadOptions = {}): Promise<Settings>
     timeout: read(SETTINGS.timeout),
     retries: read(SETTINGS.retries),
     maxResultChars: read(SETTINGS.maxResultChars),
+    fitClient: given(SETTINGS.maxResultChars) === undefined,
     concurrency: given(SETTINGS.concurrency),
     allowDirs: given(allowDirs) ?? [],
     overwrite: read(SETTINGS.overwrite),

@@ -41,6 +41,8 @@ export interface Settings {
   /** How many times a retryable error is retried. */
   retries: number;
   maxResultChars: number;
+  /** Whether MCP results are also fitted to the client's own limits. Setting `maxResultChars` turns this off. */
+  fitClient: boolean;
   /** The maximum number of concurrent calls per provider. If absent, each provider uses its own default. */
   concurrency?: number;
   /** Absolute paths of the folders to which file access is limited. An empty list means no limit. */

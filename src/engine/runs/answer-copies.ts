@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { mkdir, rm } from 'node:fs/promises';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { writeAtomic } from '../../atoms/files/write-atomic.js';
 import { messageOf } from '../../atoms/shared/errors.js';
 import type { RunContext } from './run.js';
@@ -11,20 +11,25 @@ export function folderOf({ settings }: RunContext, runId: string): string {
 }
 
 /**
- * Saves an answer that is too long for a result in the state folder, and returns its path. Nothing is saved if history
- * is off, or if the caller is remote and could not read the file.
+ * Returns the place in the state folder for an answer that is too long for a result. There is none if history is off,
+ * or if the caller is remote and could not read the file.
  */
+export function copyPath(context: RunContext, runId: string, slot: number): string | undefined {
+  if (!context.settings.history || context.files.confined) return undefined;
+  return join(folderOf(context, runId), `${slot}.md`);
+}
+
+/** Saves an answer at its `copyPath`, and returns that path if the file is there. */
 export async function copyAnswer(
   context: RunContext,
   runId: string,
   slot: number,
   text: string,
 ): Promise<string | undefined> {
-  if (!context.settings.history || context.files.confined) return undefined;
-  const folder = folderOf(context, runId);
-  const path = join(folder, `${slot}.md`);
+  const path = copyPath(context, runId, slot);
+  if (!path) return undefined;
   try {
-    await mkdir(folder, { recursive: true, mode: 0o700 });
+    await mkdir(dirname(path), { recursive: true, mode: 0o700 });
     if (!existsSync(path)) await writeAtomic(path, text, { mode: 0o600 });
     return path;
   } catch (error) {

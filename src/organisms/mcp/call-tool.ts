@@ -4,9 +4,12 @@ import { toFailure } from '../../atoms/shared/errors.js';
 import { shorten } from '../../atoms/shared/utils.js';
 import { onAbort } from '../../atoms/shared/waiting.js';
 import type { Context } from '../../engine/context.js';
+import { clientCapOf } from './client-caps.js';
+import { clipToFit } from './fit.js';
 import { trackProgress } from './progress.js';
 import { readArguments } from './read-arguments.js';
-import type { Tool, ToolOutput } from './types.js';
+import { isWithin, toResult } from './result-size.js';
+import type { ResultCap, Tool, ToolOutput } from './types.js';
 
 const ROOTS_TIMEOUT_MS = 2000;
 
@@ -67,20 +70,28 @@ export async function callTool(
   const controller = new AbortController();
   const unlink = onAbort(mcpReq.signal, () => controller.abort());
   let ignored: string[] = [];
+  const { maxResultChars: chars, fitClient } = context.settings;
+  const clientCap = fitClient ? clientCapOf(server, request) : undefined;
+  const cap: ResultCap = {
+    chars,
+    fits: (candidate) => isWithin(withIgnoredArgumentsNote(ignored, candidate), chars, clientCap),
+    answersOnly: !fitClient,
+  };
   let output: ToolOutput;
   try {
     const { input, unknown } = readArguments(tool.parameters, given);
     ignored = unknown;
-    output = await tool.handle(input, { context, signal: controller.signal, deadline, onEvent: progress?.onEvent });
+    output = await tool.handle(input, {
+      context,
+      signal: controller.signal,
+      deadline,
+      cap,
+      onEvent: progress?.onEvent,
+    });
   } catch (error) {
     output = errorOutput(context, error);
   }
   unlink();
   await progress?.stop();
-  const { texts, structured, isError } = withIgnoredArgumentsNote(ignored, output);
-  return {
-    content: texts.map((text) => ({ type: 'text', text })),
-    structuredContent: structured,
-    ...(isError && { isError }),
-  };
+  return toResult(withIgnoredArgumentsNote(ignored, clipToFit(cap, output)));
 }

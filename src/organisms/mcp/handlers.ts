@@ -4,8 +4,10 @@ import { getRun } from '../../molecules/get-run.js';
 import { listModels, whyNoModels } from '../../molecules/list-models.js';
 import { formatProviders, listProviders } from '../../molecules/list-providers.js';
 import { type PromptOptions, prompt } from '../../molecules/prompt.js';
+import { firstItems, fitOutput } from './fit.js';
 import type { FromFileArguments, PromptArguments, ToFileArguments } from './parameters.js';
-import { pageOutput, runOutput } from './run-output.js';
+import { runOutput } from './run-output.js';
+import { answerPage, detailsPage } from './run-pages.js';
 import type { ToolCallContext, ToolOutput } from './types.js';
 
 /** Converts the shared tool arguments to the molecules' options. */
@@ -30,9 +32,9 @@ function saveOptionsOf(input: ToFileArguments, call: ToolCallContext) {
 }
 
 /** Returns a run's result when it ends or the call's deadline passes. An unfinished run keeps going. */
-export async function reportRun(run: Run, { context, deadline }: ToolCallContext): Promise<ToolOutput> {
-  await run.settled(deadline - Date.now());
-  return runOutput(context, await run.report());
+export async function reportRun(run: Run, call: ToolCallContext): Promise<ToolOutput> {
+  await run.settled(call.deadline - Date.now());
+  return runOutput(call, await run.report());
 }
 
 /** Handles the `prompt` tool. */
@@ -69,27 +71,42 @@ export async function showProviders({ context }: ToolCallContext): Promise<ToolO
 
 /** Handles the `list_models` tool. */
 export async function showModels(
-  input: { provider: string; filter?: string },
+  input: { provider: string; filter?: string; offset?: number },
   call: ToolCallContext,
 ): Promise<ToolOutput> {
   const { models } = await listModels(call.context, { ...input, signal: call.signal });
-  const text = `Models for provider '${input.provider}':\n${models.map((id) => `- ${id}`).join('\n')}`;
-  if (models.length > 0) return { texts: [text], structured: { models } };
-  const note = await whyNoModels(call.context, input);
-  return { texts: [text, `Note: ${note}`], structured: { models, notes: [note] } };
+  const output = (shown: string[], note?: string, more = {}): ToolOutput => {
+    const text = `Models for provider '${input.provider}':\n${shown.map((id) => `- ${id}`).join('\n')}`;
+    if (!note) return { texts: [text], structured: { models: shown } };
+    return { texts: [text, `Note: ${note}`], structured: { models: shown, notes: [note], ...more } };
+  };
+  if (models.length === 0) return output([], await whyNoModels(call.context, input));
+  const { offset = 0 } = input;
+  if (offset >= models.length) {
+    throw new JustPromptError('invalid_input', `The list has ${models.length} models: give an offset below that.`);
+  }
+  if (call.cap.answersOnly) return output(models.slice(offset));
+  return fitOutput(call.cap, (share) => {
+    const shown = firstItems(models.slice(offset), share);
+    const next = offset + shown.length;
+    if (next === models.length) return output(shown);
+    const note = `${models.length - next} more remain: call list_models with offset ${next}, or with a filter.`;
+    return output(shown, note, { next_offset: next });
+  });
 }
 
 /** Handles the `get_run` tool. */
 export async function fetchRun(
-  input: { run_id: string; index?: number; offset?: number },
+  input: { run_id: string; index?: number; offset?: number; details?: boolean },
   call: ToolCallContext,
 ): Promise<ToolOutput> {
   const { context, signal } = call;
   const { run_id: runId, offset = 0 } = input;
   const { result } = await getRun(context, { runId, index: input.index, wait: context.settings.wait, signal });
+  if (input.details) return detailsPage(call.cap, result, input.index, offset);
   const index = input.index ?? (offset > 0 && result.results.length === 1 ? 0 : undefined);
-  if (index !== undefined) return pageOutput(context, result, index, offset);
+  if (index !== undefined) return answerPage(call.cap, result, index, offset);
   if (offset > 0)
     throw new JustPromptError('invalid_input', '"offset" is a place in one answer: give its "index" too.');
-  return runOutput(context, result);
+  return runOutput(call, result);
 }

@@ -2,6 +2,9 @@ import { JustPromptError } from '../../atoms/shared/errors.js';
 import { shorten } from '../../atoms/shared/utils.js';
 import type { ArgumentsOf, ArgumentTypes, Parameters } from './types.js';
 
+/** Arguments that a client adds for its own use. Gemini CLI orders its calls with this one. */
+const CLIENT_ARGUMENTS = ['wait_for_previous'];
+
 /** Parses a value that a client sent as JSON inside a string. Any other value is returned unchanged. */
 function parseIfJson(value: unknown): unknown {
   // The first character is checked before parsing, because a failed parse is slow.
@@ -59,7 +62,10 @@ export function readArguments(parameters: Parameters, given: Record<string, unkn
   const input: ArgumentsOf<Parameters> = {};
   const declared = Object.entries(parameters);
   const unknown = Object.keys(given).filter(
-    (name) => !Object.hasOwn(parameters, name) && !declared.some(([, { aliases }]) => aliases?.includes(name)),
+    (name) =>
+      !CLIENT_ARGUMENTS.includes(name) &&
+      !Object.hasOwn(parameters, name) &&
+      !declared.some(([, { aliases }]) => aliases?.includes(name)),
   );
   for (const [name, { type, required, aliases }] of declared) {
     const used = isAbsent(given[name], type) ? aliases?.find((each) => !isAbsent(given[each], type)) : name;

@@ -92,6 +92,7 @@ export const TOOLS: Tool[] = [
     parameters: {
       provider: { type: 'string', required: true, description: 'Long or short name, such as openai or o' },
       filter: { type: 'string', description: 'Only ids that hold this text' },
+      offset: { type: 'integer' },
     },
     output: { models: STRINGS },
     annotations: READ_ONLY_ANNOTATIONS,
@@ -105,7 +106,11 @@ export const TOOLS: Tool[] = [
     parameters: {
       run_id: { type: 'string', required: true },
       index: { type: 'integer', description: "Only this model's text; the first is 0" },
-      offset: { type: 'integer', description: 'With index: the character to start at, as next_offset gave it' },
+      offset: {
+        type: 'integer',
+        description: 'With index or details: the character to start at, as next_offset gave it',
+      },
+      details: { type: 'boolean', description: 'All but the answers, uncut, as pages of JSON' },
     },
     output: { responses: STRINGS, file_paths: STRINGS, decision: STRING, next_offset: { type: 'integer' }, ...RUN },
     annotations: { readOnlyHint: true, openWorldHint: false },

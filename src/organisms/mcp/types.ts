@@ -36,6 +36,16 @@ export type ArgumentsOf<P extends Parameters> = {
   [Name in keyof P]: ArgumentTypes[P[Name]['type']] | (P[Name]['required'] extends true ? never : undefined);
 };
 
+/** How large a call's result may be. A handler meets it with `fitOutput`. */
+export interface ResultCap {
+  /** The most characters of text. */
+  chars: number;
+  /** Whether an output is within `chars` and all of the client's limits. */
+  fits(output: ToolOutput): boolean;
+  /** Set under `--max-result-chars`, which never cuts errors, notes or lists. */
+  answersOnly: boolean;
+}
+
 /** What a handler knows about the current tool call. */
 export interface ToolCallContext {
   context: Context;
@@ -43,6 +53,7 @@ export interface ToolCallContext {
   signal: AbortSignal;
   /** When the result is due, in milliseconds since 1970; infinite under `--wait 0`. */
   deadline: number;
+  cap: ResultCap;
   /** Turns a run's events into progress notifications, where the client asked for them. */
   onEvent?: (event: RunEvent) => void;
 }

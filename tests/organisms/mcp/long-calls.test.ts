@@ -132,7 +132,7 @@ describe('a big answer', () => {
   const reply = ({ model }) => (model === 'big' ? big : 'Short');
 
   test('has a preview, a file and pages, and short ones stay whole', async () => {
-    const server = await setup({ reply });
+    const server = await setup({ reply, args: ['--max-result-chars', '36000'] });
     const { run, texts } = await ask(server, ['o:big', 'a:small', 'g:big']);
     expect(texts.join('').length).toBeLessThanOrEqual(36_000);
     expect(texts.join('').length).toBeGreaterThan(35_900);
