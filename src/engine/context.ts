@@ -44,7 +44,12 @@ export function createContext(settings: Settings, options: ContextOptions = {}):
   const log = createLogger(settings.logLevel, redact.message, options.writeLog);
   for (const warning of settings.warnings) log.warning(warning);
   const http = createHttpClient(settings);
-  const files: FileAccess = { cwd, userHome, home, allowDirs, confined: options.confined ?? false };
+  const gitEnv = Object.fromEntries(
+    Object.entries(settings.variables)
+      .filter(([name, { source }]) => /^(?:GIT_CONFIG_|XDG_CONFIG_HOME$)/.test(name) && source === 'the environment')
+      .map(([name, { value }]) => [name, value]),
+  );
+  const files: FileAccess = { cwd, userHome, home, allowDirs, gitEnv, confined: options.confined ?? false };
   const declarations = [...declareProviders(settings), ...(options.providers ?? [])];
   const providers = [...new Map(declarations.map((each) => [each.name, each])).values()].map(
     (declaration) => new ProviderHandle(declaration, { settings, files, log, fetch: http.fetch }),

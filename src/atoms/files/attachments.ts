@@ -4,8 +4,8 @@ import type { FilePart, TextPart } from '../shared/data-types.js';
 import { JustPromptError } from '../shared/errors.js';
 import { LIMITS } from '../shared/limits.js';
 import { decodeText } from './decode.js';
-import { relativePosixPath } from './gitignore.js';
-import { isInside, isSystemFolder } from './path-forms.js';
+import { documentText } from './documents.js';
+import { isInside, isSystemFolder, relativePosixPath } from './path-forms.js';
 import { readBytes } from './read-bytes.js';
 import { checkTotals, notAttachableError, type SkippedFile, selectAttachments } from './select-attachments.js';
 import type { FileAccess } from './types.js';
@@ -21,21 +21,25 @@ export async function readAttachments(
   const parts: (TextPart | FilePart)[] = [];
   const namesByNote = new Map<string, string[]>();
   let total = 0;
-  for (const { path: file, real, named, mediaType } of files) {
-    const bytes = await readBytes(real, mediaType ? LIMITS.attachmentBytes : LIMITS.textFileBytes);
-    // Files may have grown since they were measured.
-    total += bytes.length;
+  // Files may have grown since they were measured, and a document's text may be larger than its file.
+  const count = (bytes: number) => {
+    total += bytes;
     checkTotals(files.length, total);
+  };
+  for (const { path: file, real, named, mediaType, document } of files) {
+    const bytes = await readBytes(real, mediaType || document ? LIMITS.attachmentBytes : LIMITS.textFileBytes);
     if (mediaType) {
+      count(bytes.length);
       parts.push({ type: 'file', mediaType, data: bytes.toString('base64'), name: path.basename(file) });
       continue;
     }
-    const decoded = await decodeText(bytes).catch((error) => {
-      if (!(error instanceof JustPromptError)) throw error;
-      if (named) throw notAttachableError(file);
-      skipped.push({ path: file, reason: 'binary' });
+    const decoded = await (document ? documentText(file, document, bytes) : decodeText(bytes)).catch((error) => {
+      if (!(error instanceof JustPromptError) || error.kind === 'limit') throw error;
+      if (named) throw document ? error : notAttachableError(file);
+      skipped.push({ path: file, reason: document ? 'unreadable' : 'binary' });
     });
     if (!decoded) continue;
+    count(document ? Buffer.byteLength(decoded.text) : bytes.length);
     const label = labelOf(access, file);
     parts.push({ type: 'text', text: wrapInTags(label, decoded.text) });
     const note = named && decoded.text === '' ? 'attached, though empty' : decoded.note;

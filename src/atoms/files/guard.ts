@@ -3,6 +3,7 @@ import { JustPromptError } from '../shared/errors.js';
 import { isCredentialPath } from './credentials.js';
 import { isInside } from './path-forms.js';
 import { realPathOf } from './real-path.js';
+import { closedStatePaths } from './state-folder.js';
 import type { FileAccess } from './types.js';
 
 /** Matches the run log and its journal files in the state folder. */
@@ -22,11 +23,18 @@ export async function isAllowed(access: FileAccess, real: string): Promise<boole
 }
 
 /**
- * Resolves an absolute path, which need not exist, to its real path. Throws `denied` if that is outside `--allow-dir`.
+ * Resolves an absolute path, which need not exist, to its real path. Throws `denied` if that is outside `--allow-dir`,
+ * or if the caller is remote and it is in the state folder.
  */
 export async function checkAllowed(access: FileAccess, target: string): Promise<string> {
   checkFileAccessEnabled(access);
   const real = await realPathOf(target);
+  if ((await closedStatePaths(access))(real)) {
+    // The message names no path, so that it does not show which runs exist.
+    const message =
+      "That path leads into the server's state folder, which holds other callers' data: remote callers can't use it. Read your own runs with get_run.";
+    throw new JustPromptError('denied', message);
+  }
   if (await isAllowed(access, real)) return real;
   throw new JustPromptError(
     'denied',

@@ -50,3 +50,20 @@ export function isInside(folder: string, target: string, system: PlatformPath = 
   const relative = system.relative(folder, target);
   return relative !== '..' && !relative.startsWith(`..${system.sep}`) && !system.isAbsolute(relative);
 }
+
+/** Returns the path of `target` relative to `folder`, with forward slashes on every system. */
+export function relativePosixPath(folder: string, target: string): string {
+  return path.relative(folder, target).split(path.sep).join('/');
+}
+
+/**
+ * Gives names that look the same one spelling. macOS stores accents apart from their letters, and puts narrow spaces
+ * and curly apostrophes in the names that it makes.
+ */
+export function foldLookalikes(name: string): string {
+  return name
+    .normalize()
+    .replace(/\p{Zs}/gu, ' ')
+    .replace(/[‘’]/g, "'")
+    .replace(/\p{Cf}/gu, '');
+}

@@ -1,7 +1,8 @@
+import { readdir } from 'node:fs/promises';
 import path from 'node:path';
 import { JustPromptError } from '../shared/errors.js';
 import { checkFileAccessEnabled, checkSendable, isAllowed } from './guard.js';
-import { cleanPath, isSystemFolder } from './path-forms.js';
+import { cleanPath, foldLookalikes, isSystemFolder } from './path-forms.js';
 import { exists, realPathOf } from './real-path.js';
 import type { FileAccess } from './types.js';
 
@@ -88,15 +89,14 @@ function baseFolderNotes(access: FileAccess, clean: string, start: string): stri
   return [`"${clean}" was taken from ${start}, since the working folder (${access.cwd}) can't be used`];
 }
 
-/** Finds the path on disk when its names look the same as the typed ones but use different characters. */
+/** Finds the path on disk whose names look the same as the typed ones. A name that fits several is left as typed. */
 async function matchSpellingOnDisk(target: string): Promise<string> {
-  if (!/[^ -~]| [AP]M/.test(target) || path.dirname(target) === target || (await exists(target))) return target;
+  if (!/[^!-~]|'/.test(target) || path.dirname(target) === target || (await exists(target))) return target;
   const parent = await matchSpellingOnDisk(path.dirname(target));
   const name = path.basename(target);
-  // macOS stores accents apart from their letters, and names screenshots with a narrow space before AM or PM.
-  const spellings = [name, name.normalize('NFC'), name.normalize('NFD'), name.replace(/ (?=[AP]M)/, '\u202f')];
-  for (const spelling of new Set(spellings)) {
-    if (await exists(path.join(parent, spelling))) return path.join(parent, spelling);
-  }
-  return path.join(parent, name);
+  const names: string[] = await readdir(parent).catch(() => []);
+  const fitting = (fold: (text: string) => string) => names.filter((each) => fold(each) === fold(name));
+  const [only] =
+    [fitting((text) => text.normalize()), fitting(foldLookalikes)].find(({ length }) => length === 1) ?? [];
+  return path.join(parent, only ?? name);
 }

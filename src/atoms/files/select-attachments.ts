@@ -1,6 +1,7 @@
 import { JustPromptError } from '../shared/errors.js';
 import { LIMITS } from '../shared/limits.js';
 import { startsAsText } from './decode.js';
+import { type DocumentKind, documentKindOf } from './documents.js';
 import { type Expansion, expandPattern } from './expand.js';
 import { formatOf } from './formats.js';
 import { checkAllowed, isSecret } from './guard.js';
@@ -17,12 +18,13 @@ export interface SelectedFile {
   size: number;
   named: boolean;
   mediaType?: string;
+  document?: DocumentKind;
 }
 
 /** A file that a folder or a glob matched, but that will not be attached. */
 export interface SkippedFile {
   path: string;
-  reason: 'binary' | 'image or PDF' | 'credentials' | 'outside the allowed folders' | 'unreadable';
+  reason: 'binary' | 'image or PDF' | 'Office file' | 'credentials' | 'outside the allowed folders' | 'unreadable';
 }
 
 /** Selects the files to attach, and checks their number and sizes against the limits before they are read in full. */
@@ -69,7 +71,7 @@ export function notAttachableError(
   file: string,
   what = 'a binary file (it holds NUL or control bytes)',
 ): JustPromptError {
-  const message = `${file} is ${what}: attach text, a PDF, or a PNG, JPEG, GIF or WebP image`;
+  const message = `${file} is ${what}: attach text, a PDF, a .docx or .xlsx file, or a PNG, JPEG, GIF or WebP image`;
   return new JustPromptError('invalid_input', message);
 }
 
@@ -89,6 +91,10 @@ async function inspect(
     if (format?.mediaType) {
       return media ? { path, real, size, named, mediaType: format.mediaType } : { path, reason: 'image or PDF' };
     }
+    const document = documentKindOf(path, head);
+    if (document) {
+      return media || document === 'notebook' ? { path, real, size, named, document } : { path, reason: 'Office file' };
+    }
     if (!(await startsAsText(head))) {
       if (named) throw notAttachableError(path, format?.name);
       return { path, reason: 'binary' };
@@ -103,6 +109,6 @@ async function inspect(
 
 function nothingMatchedError(pattern: string, skipped: SkippedFile[]): JustPromptError {
   const reasons = [...new Set(skipped.map((file) => file.reason))].join(', ');
-  const cause = reasons ? `all its files are skipped (${reasons})` : 'it matches no file that .gitignore leaves in';
+  const cause = reasons ? `all its files are skipped (${reasons})` : 'it matches no file that git would keep';
   return new JustPromptError('not_found', `Nothing to attach from ${pattern}: ${cause}. Check it, or name the files.`);
 }

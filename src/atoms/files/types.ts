@@ -8,6 +8,8 @@ export interface FileAccess {
   allowDirs: string[];
   /** True if callers are remote. An empty `allowDirs` then forbids all file access. */
   confined: boolean;
+  /** The environment variables that move git's configuration, such as `XDG_CONFIG_HOME`. */
+  gitEnv?: Record<string, string>;
   /** Asks the MCP client for its project folders. It is called only when the working folder can't be used. */
   projectDirs?: () => Promise<string[]>;
 }

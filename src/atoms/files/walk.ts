@@ -3,8 +3,11 @@ import { opendir } from 'node:fs/promises';
 import path from 'node:path';
 import { JustPromptError } from '../shared/errors.js';
 import { LIMITS } from '../shared/limits.js';
-import { type IgnoreRules, inheritedRules, isIgnored, relativePosixPath, rulesInside } from './gitignore.js';
+import { type IgnoreRules, inheritedRules, matchesIgnoreRule, rulesInside } from './gitignore.js';
+import { relativePosixPath } from './path-forms.js';
 import { readError } from './read-bytes.js';
+import { closedStatePaths } from './state-folder.js';
+import type { FileAccess } from './types.js';
 
 /** How many directory entries a walk may examine, whether or not they match. */
 const MAX_ENTRIES = 50_000;
@@ -25,8 +28,9 @@ interface WalkResult {
 }
 
 /** Lists the files under a folder, recursively, except those that git would ignore. */
-export async function walk(root: string, filter?: WalkFilter): Promise<WalkResult> {
+export async function walk(access: FileAccess, root: string, filter?: WalkFilter): Promise<WalkResult> {
   const walked: WalkResult = { files: [], unreadableFolders: [] };
+  const isClosed = await closedStatePaths(access);
   let seen = 0;
 
   /** Reads the entries in batches, so that a huge folder is refused before it fills memory. */
@@ -39,33 +43,38 @@ export async function walk(root: string, filter?: WalkFilter): Promise<WalkResul
     return entries.sort((one, other) => (one.name < other.name ? -1 : 1));
   };
 
-  /** Adds the files of one folder and of its subfolders. */
-  const visit = async (folder: string, inherited: IgnoreRules): Promise<void> => {
+  /** Adds the files of one folder and of its subfolders. In an ignored folder, only tracked files count. */
+  const visit = async (folder: string, inherited: IgnoreRules, inIgnoredFolder = false): Promise<void> => {
     const entries = await list(folder).catch((error) => {
       if (error instanceof JustPromptError) throw error;
       if (folder === root) throw readError(folder, error);
       walked.unreadableFolders.push(folder);
       return [];
     });
-    const hasOwn = entries.some((entry) => entry.name === '.gitignore');
-    const rules = await rulesInside(folder, inherited, hasOwn);
+    const has = (name: string) => entries.some((entry) => entry.name === name);
+    // A submodule, or any other repository inside this one, has only its own rules.
+    const isRepository = folder !== root && has('.git');
+    const outer = isRepository ? await inheritedRules(folder, access) : inherited;
+    const rules = await rulesInside(folder, outer, has('.gitignore'));
     for (const entry of entries) {
       const target = path.join(folder, entry.name);
       const isFolder = entry.isDirectory();
       if (
         entry.name === '.git' ||
+        isClosed(target) ||
         filter?.[isFolder ? 'entersFolder' : 'acceptsFile'](relativePosixPath(root, target)) === false
       )
         continue;
-      if (isIgnored(rules, target, isFolder)) continue;
-      if (isFolder) await visit(target, rules);
+      const ignored = (inIgnoredFolder && !isRepository) || matchesIgnoreRule(rules, target, isFolder);
+      if (ignored && !(await rules.repository?.isTracked(target))) continue;
+      if (isFolder) await visit(target, rules, ignored);
       else if (walked.files.push(target) > MAX_MATCHES) {
         throw tooManyFilesError(root, `the limit of ${LIMITS.attachmentFiles} files`);
       }
     }
   };
 
-  await visit(root, await inheritedRules(root));
+  await visit(root, await inheritedRules(root, access));
   return walked;
 }
 

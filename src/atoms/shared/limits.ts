@@ -6,6 +6,7 @@ export const LIMITS = {
   modelStringLength: 2000,
   textFileBytes: 20 * MIB,
   attachmentBytes: 32 * MIB,
+  unpackedBytes: 100 * MIB,
   attachmentFiles: 1000,
   answerBytes: 16 * MIB,
   schemaDepth: 32,

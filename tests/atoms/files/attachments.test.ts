@@ -113,3 +113,42 @@ test('a thousand files are attached, and one more is refused', async () => {
   put('more.md', 'text');
   await expect(readAttachments(access, ['.'])).rejects.toMatchObject(refusal('limit', '1000 files'));
 });
+
+test.each([
+  ['apps/*/(shop)/*.tsx', 'apps/web/(shop)/page.tsx'],
+  ['apps/*/{(shop),(none)}/*.tsx', 'apps/web/(shop)/page.tsx'],
+  ['apps/*/[id]/*.tsx', 'apps/web/[id]/page.tsx'],
+  ['**/[[...slug]]/*.tsx', 'apps/web/[[...slug]]/page.tsx'],
+  ['**/@modal/(..)photo/**', 'apps/web/@modal/(..)photo/page.tsx'],
+  ['apps/*/[hi]/*.tsx', 'apps/web/i/page.tsx'],
+  ['apps/*/(shop|none)/*.tsx', 'apps/web/shop/page.tsx'],
+])('the glob %s finds only %s', async (glob, file) => {
+  const folders = ['(shop)', 'shop', '[id]', 'i', '[[...slug]]', '@modal/(..)photo'];
+  const { access } = disk(named(folders.map((folder) => `apps/web/${folder}/page.tsx`).join(' ')));
+  expect(await attached(access, glob)).toEqual([file]);
+});
+
+test.each([
+  ['my notes/a b.md', 'my\u00a0notes/a\u3000b.md'],
+  ['at 9 pm.md', 'at 9\u202fpm.md'],
+  ['a\u00a0b.md', 'a b.md'],
+  ["Ann's é é.md", 'Ann’s é e\u0301.md'],
+  ['* pm.md', 'at 9\u202fpm.md'],
+])('%j finds the file that looks the same', async (typed, name) => {
+  expect(await attached(disk({ [name]: 'text' }).access, typed)).toEqual([name]);
+});
+
+test('a name that fits two files finds neither', async () => {
+  const { access } = disk({ 'a\u00a0b.md': 'one', 'a\u202fb.md': 'two' });
+  await expect(attached(access, 'a b.md')).rejects.toMatchObject({ kind: 'not_found' });
+});
+
+test.each([
+  ['\r\n\n%PDF-1.7\n1 0 obj\n', 'latin1', 'file'],
+  ['\ufeff%PDF-1.7\n1 0 obj\n', 'utf8', 'file'],
+  ['Warning: headers sent\n%PDF-1.7\n%âãÏÓ\n', 'latin1', 'file'],
+  ['A PDF starts:\n%PDF-1.7\n%âãÏÓ\n', 'utf8', 'text'],
+])('%j in %s is sent as a %s', async (content, encoding, type) => {
+  const { access } = disk({ a: Buffer.from(content, encoding) });
+  expect((await readAttachments(access, ['a'])).parts).toMatchObject([{ type }]);
+});

@@ -13,6 +13,7 @@ test('every form of a path leads to the file that the user meant', async () => {
     expect(await readPromptFile(access, typed)).toEqual({
       path: file,
       stem: 'q #1',
+      extension: '.md',
       isTemplate: false,
       text: 'hello',
       notes: [],
