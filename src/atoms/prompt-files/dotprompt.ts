@@ -5,7 +5,8 @@ import { compileSchema } from '../schema/compile.js';
 import { JustPromptError, messageOf } from '../shared/errors.js';
 import type { PromptMessage } from '../templates/messages.js';
 import { compileTemplate } from '../templates/template.js';
-import { splitDocument } from './front-matter.js';
+import { checkNoStrayFrontMatter, splitDocument } from './front-matter.js';
+import { readGithubPrompt } from './github-prompt.js';
 import { type Metadata, readMetadata } from './metadata.js';
 import { TemplateAnalysis } from './template-analysis.js';
 import { type Variables, variablesOf } from './variables.js';
@@ -31,17 +32,21 @@ async function readPartial(access: FileAccess, folder: string, name: string, not
 
 /** Parses a `.prompt` file, and reports every error that can be found without the variables' values. */
 export async function parseDotprompt(access: FileAccess, file: PromptFile): Promise<Dotprompt> {
-  const label = `${file.stem}.prompt`;
+  const label = file.stem + file.extension;
   const folder = path.dirname(file.path);
   try {
-    const { fields, template } = splitDocument(file.text);
+    const document = file.extension === '.prompt' ? splitDocument(file.text) : readGithubPrompt(file.text);
+    checkNoStrayFrontMatter(document);
+    const { fields, template } = document;
     if (!template) throw new Error('it has no template: write the prompt below the front matter');
     const metadata = await readMetadata(fields);
     if (metadata.output) await compileSchema(metadata.output);
     const notes = [...file.notes, ...metadata.notes.map((note) => `${label}: ${note}`)];
     const analysis = new TemplateAnalysis((name) => readPartial(access, folder, name, notes));
     // Blank lines replace the front matter, so that line numbers in errors match the file.
-    await analysis.add(file.text.slice(0, file.text.lastIndexOf(template)).replace(/[^\n]/g, '') + template);
+    await analysis.add(
+      file.text.slice(0, Math.max(0, file.text.lastIndexOf(template))).replace(/[^\n]/g, '') + template,
+    );
     const variables = await variablesOf(label, metadata, analysis);
     const render = compileTemplate(template, analysis.partials);
     /** A literal media path in the template is relative to the template's folder, not to the working folder. */

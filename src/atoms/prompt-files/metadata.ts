@@ -34,7 +34,7 @@ const CONFIG: [keyof Sampling, names: string[], expected: string, isValid: (valu
   ['topP', ['topP', 'top_p'], 'a number from 0 to 1', (value) => isBetween(value, 0, 1)],
   [
     'maxTokens',
-    ['maxOutputTokens', 'maxTokens', 'max_tokens'],
+    ['maxOutputTokens', 'maxTokens', 'max_tokens', 'max_completion_tokens'],
     'a whole number from 1 up',
     (value) => Number.isSafeInteger(value) && Number(value) > 0,
   ],

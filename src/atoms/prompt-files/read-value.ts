@@ -1,6 +1,7 @@
 import { isObject } from '../schema/subschemas.js';
 import { switchType } from '../settings/values.js';
 import type { JsonSchema } from '../shared/data-types.js';
+import { readingsOf } from './typed-number.js';
 
 /** Returns the types that a schema allows, or an empty list if it does not specify any. */
 export function typesOf(schema: unknown): string[] {
@@ -9,6 +10,12 @@ export function typesOf(schema: unknown): string[] {
   if (Array.isArray(schema.enum)) return schema.enum.map((value) => (value === null ? 'null' : typeof value));
   if (schema.$ref) return ['object', 'array', 'number', 'string'];
   return [schema.anyOf ?? schema.oneOf ?? []].flat().flatMap(typesOf);
+}
+
+/** Whether a schema takes a number, and no text. */
+export function wantsNumber(schema: unknown): boolean {
+  const types = typesOf(schema);
+  return !types.includes('string') && (types.includes('number') || types.includes('integer'));
 }
 
 function tryParseJson(text: string): unknown {
@@ -21,7 +28,7 @@ function tryParseJson(text: string): unknown {
 
 /**
  * Converts a value to the type in its schema, because command lines, CSV files and MCP prompts supply only strings. A
- * value that is not clearly of that type, such as `1,5` for a number, is left unchanged for the validator to reject.
+ * value that is not clearly of that type, such as `1,200` for a number, is left unchanged for the validator to reject.
  */
 export function readValue(value: unknown, schema: JsonSchema | undefined): unknown {
   const types = typesOf(schema).filter((type) => type !== 'null');
@@ -38,6 +45,8 @@ export function readValue(value: unknown, schema: JsonSchema | undefined): unkno
     // A long id would lose its last digits.
     return Math.abs(Number(text)) <= Number.MAX_SAFE_INTEGER ? Number(text) : value;
   }
+  const [only, other] = wantsNumber(schema) ? readingsOf(text, !types.includes('number')) : [];
+  if (only !== undefined && other === undefined && Math.abs(only) <= Number.MAX_SAFE_INTEGER) return only;
   const json = tryParseJson(text);
   return json && types.includes(Array.isArray(json) ? 'array' : typeof json) && typeof json === 'object' ? json : value;
 }

@@ -1,5 +1,5 @@
-import Handlebars from 'handlebars';
 import type { JsonSchema } from '../shared/data-types.js';
+import { hasHistoryMarker, parseTemplate } from '../templates/parse-template.js';
 
 /**
  * The types that each block helper accepts. A condition accepts any, and the string `false` must be read as a boolean.
@@ -23,10 +23,14 @@ export class TemplateAnalysis {
   /** The partials' texts, by name. */
   readonly partials: Record<string, string> = Object.create(null);
 
+  /** The texts of the template and its partials. */
+  readonly sources: string[] = [];
+
   constructor(private readonly readPartial: (name: string) => Promise<string>) {}
 
-  add(template: string): Promise<void> {
-    return this.visit(Handlebars.parse(template), 'always');
+  add(template: string, scope: Scope = 'always'): Promise<void> {
+    this.sources.push(template);
+    return this.visit(parseTemplate(template), scope);
   }
 
   /** Records one use of a variable. */
@@ -64,7 +68,8 @@ export class TemplateAnalysis {
         const type = tests ? CONDITION_TYPES : Object.hasOwn(BLOCK_TYPES, helper) ? BLOCK_TYPES[helper] : undefined;
         if (params.length === 0) this.use(path, guarded, CONDITION_TYPES);
         for (const param of params) this.use(param, helper === 'each' && !inverse ? scope : guarded, type);
-        await this.visit(body, tests || helper.endsWith('Equals') ? guarded : 'nested');
+        const alwaysRenders = params.length > 0 && (helper === 'role' || helper === 'section');
+        await this.visit(body, alwaysRenders ? scope : tests || helper.endsWith('Equals') ? guarded : 'nested');
         await this.visit(inverse, guarded);
       }
     }
@@ -72,7 +77,8 @@ export class TemplateAnalysis {
 
   /** Records the variable in `{{name}}`, or the arguments of a helper. */
   private visitValue({ path, params, hash }: hbs.AST.MustacheStatement, scope: Scope): void {
-    if (params.length === 0 && !hash && !('original' in path && path.original === 'history')) this.use(path, scope);
+    const isMarker = 'original' in path && path.original === 'history' && this.sources.some(hasHistoryMarker);
+    if (params.length === 0 && !hash) this.use(path, isMarker && scope === 'always' ? 'guarded' : scope);
     for (const param of params) this.use(param, scope);
     for (const { key, value } of hash?.pairs ?? []) {
       if (key === 'url' && value.type === 'StringLiteral') this.media.add((value as hbs.AST.StringLiteral).value);
@@ -88,7 +94,7 @@ export class TemplateAnalysis {
     if (name in this.partials) return;
     const text = await this.readPartial(name);
     this.partials[name] = text;
-    await this.visit(Handlebars.parse(text), params.length > 0 || hash ? 'nested' : scope);
+    await this.add(text, params.length > 0 || hash ? 'nested' : scope);
   }
 }
 

@@ -5,9 +5,11 @@ import { createValidator } from '../schema/validator.js';
 import type { JsonSchema } from '../shared/data-types.js';
 import { JustPromptError } from '../shared/errors.js';
 import { compact, shorten } from '../shared/utils.js';
+import { placeholderCheck } from '../templates/placeholders.js';
 import type { Metadata } from './metadata.js';
-import { readValue } from './read-value.js';
+import { readValue, wantsNumber } from './read-value.js';
 import type { TemplateAnalysis } from './template-analysis.js';
+import { readingsOf } from './typed-number.js';
 
 /** The input variables of a prompt file. */
 export interface Variables {
@@ -17,8 +19,10 @@ export interface Variables {
   optional: Set<string>;
   /** Every name that the schema declares or the template uses. */
   known: Set<string>;
-  /** Returns a note about unused values. Without it, a misspelt name would silently leave the default in effect. */
+  /** Returns notes about unused values and doubtful placeholders. Throws if a value would clearly be lost. */
   notesOn(given: unknown): string[];
+  /** Throws if the template was clearly meant to use one of these names, and does not. */
+  checkUnused(names: string[]): void;
   /** Applies defaults and converts types. Throws an error that names each missing or invalid value. */
   read(given: unknown): Record<string, unknown>;
 }
@@ -74,6 +78,9 @@ export async function variablesOf(
     const problems = describeErrors(errors, '').map((fault) => {
       const [, name = ''] = /^\.(\w+): must be/.exec(fault) ?? [];
       const shown = name && ` (it is ${shorten(JSON.stringify(values[name]), 40)})`;
+      const [one, other] = wantsNumber(properties[name]) ? readingsOf(String(values[name]), false) : [];
+      const isAmbiguous = typeof values[name] === 'string' && other !== undefined;
+      if (isAmbiguous) return `${name}: "${values[name]}" can mean ${one} or ${other}, so write it as one of those`;
       return fault.replace(/^\./, '').replace(', "null"', '') + shown;
     });
     for (const [name, { type }] of analysis.properties) {
@@ -87,17 +94,33 @@ export async function variablesOf(
   }
 
   const known = new Set([...Object.keys(properties), ...analysis.mentioned]);
+  const fields = allSchemas(lenient).flatMap((part) => (isObject(part.properties) ? Object.keys(part.properties) : []));
+  const check = placeholderCheck(analysis.sources, label);
+  const declaredNames = new Set([...fields, ...Object.keys(defaults)]);
+  const hasBareHistory = analysis.sources.some(
+    (source) => /\{\{\s*history\s*\}\}/.test(source) && !/\{\{~?#?\s*role\s/.test(source),
+  );
+
   function notesOn(given: unknown): string[] {
+    const notes = check(given, declaredNames);
+    if (
+      hasBareHistory &&
+      !declaredNames.has('history') &&
+      !required.includes('history') &&
+      !('history' in Object(given))
+    ) {
+      notes.push(`${label} has {{history}} and no value for it, so that place is left empty.`);
+    }
     const unused = Object.keys(given ?? {}).filter((name) => !known.has(name));
-    return unused.length > 0 ? [`${label} has no use for ${shorten(quoted(unused), 200)}.`] : [];
+    return unused.length > 0 ? [...notes, `${label} has no use for ${shorten(quoted(unused), 200)}.`] : notes;
   }
 
-  const fields = allSchemas(lenient).flatMap((part) => (isObject(part.properties) ? Object.keys(part.properties) : []));
   return {
     schema: { ...lenient, type: 'object', properties, required },
     optional: new Set(fields),
     known,
     notesOn,
+    checkUnused: (names) => void check(Object.fromEntries(names.map((name) => [name, true])), declaredNames),
     read,
   };
 }

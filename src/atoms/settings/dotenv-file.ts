@@ -4,6 +4,11 @@ import { unwrap } from './values.js';
 
 const MAX_FILE_BYTES = 1024 * 1024;
 
+/** The keys that these companies issue never hold a `#`. */
+const HOSTED_KEY = /^(OPENAI|ANTHROPIC|GEMINI|GOOGLE|GROQ|DEEPSEEK|XAI|MISTRAL|OPENROUTER|TOGETHER|CEREBRAS)_API_KEY$/;
+/** Keys and our own settings. Other programs' variables in a project's `.env` get no warnings. */
+const KEY_OR_SETTING = /(?:^|_)KEY$|^JUST_PROMPT_|_BASE_URL$|^OLLAMA_HOST$|^DEFAULT_MODELS$/;
+
 /** The variables from one source. */
 export interface Layer {
   /** Either `the environment` or the path of a `.env` file. */
@@ -32,7 +37,7 @@ function normalizeLine(line: string): string {
       // Windows paths get single quotes, because dotenv would turn the \n in "C:\notes" into a newline.
       .replace(/^([^=]*=\s*)"((?:[A-Za-z]:|~|\.\.?|\\)\\[^"']*)"/, "$1'$2'")
       // A value that contains # is quoted, because dotenv would treat the rest of a password as a comment.
-      .replace(/^([^=#]*=\s*)([^\s"'`#][^#]*(?<!\s)#\S*)/, '$1`$2`')
+      .replace(/^([^=#]*=\s*)([^\s"'`#][^#]*(?<!\s)#\S*(?:\s+[^\s#]\S*)*)/, '$1`$2`')
   );
 }
 
@@ -44,6 +49,24 @@ function normalizeLines(text: string): string {
     .map(normalizeLine)
     .filter(Boolean)
     .join('\n');
+}
+
+/**
+ * Settles each unquoted value with a `#` in it, as in `KEY=abc#work`. A shell keeps the rest, and dotenv drops it as a
+ * comment. It is dropped only where it can't be part of the value, and a warning says what was done.
+ */
+function settleHashes({ source, values }: Layer, lines: string, warnings: string[]): void {
+  for (const [, name = '', quoted = ''] of lines.matchAll(/^(?:export\s+)?(\w+)\s*=\s*`(.*#.*)`/gm)) {
+    if (values[name] !== quoted || !KEY_OR_SETTING.test(name)) continue;
+    const provider = HOSTED_KEY.exec(name)?.[1];
+    // A gateway at another address may have any key.
+    const isComment = provider !== undefined && !values[`${provider}_BASE_URL`];
+    if (isComment) values[name] = quoted.slice(0, quoted.indexOf('#'));
+    const reading = isComment ? 'the start of a comment' : 'part of the value';
+    warnings.push(
+      `${source}: the # in ${name} is read as ${reading}. Put a space before a comment, or the value in double quotes.`,
+    );
+  }
 }
 
 /** Reads a `.env` file. A missing file gives no values, and an unreadable one also adds a warning. */
@@ -61,7 +84,9 @@ export async function readDotenv(path: string, warnings: string[]): Promise<Laye
     const { text, note } =
       stats.size === 0 ? { text: '', note: undefined } : await decodeText(normalizeMixedEncoding(readFileSync(path)));
     if (text.startsWith('{\\rtf')) throw new Error('it is rich text; save it as plain text');
-    for (const [name, value] of Object.entries(dotenv.parse(normalizeLines(text)))) layer.values[name] = unwrap(value);
+    const lines = normalizeLines(text);
+    for (const [name, value] of Object.entries(dotenv.parse(lines))) layer.values[name] = unwrap(value);
+    settleHashes(layer, lines, warnings);
     // A guessed encoding needs a warning only if a value has non-ASCII characters.
     if (note && Object.values(layer.values).some((value) => /\P{ASCII}/u.test(value)))
       warnings.push(`${path}: ${note}`);

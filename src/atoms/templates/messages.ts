@@ -1,3 +1,4 @@
+import { formatOf } from '../files/formats.js';
 import type { FileAccess } from '../files/types.js';
 import type { FilePart, Message, Question, TextPart } from '../shared/data-types.js';
 import { JustPromptError } from '../shared/errors.js';
@@ -42,7 +43,8 @@ const SIGNATURES: [mediaType: string, start: RegExp][] = [
 function fromBytes(bytes: Uint8Array, given?: string): FilePart {
   const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
   const start = buffer.toString('latin1', 0, 12);
-  const mediaType = SIGNATURES.find(([type, signature]) => signature.test(start) || type === given)?.[0];
+  const mediaType =
+    formatOf(buffer)?.mediaType ?? SIGNATURES.find(([type, signature]) => signature.test(start) || type === given)?.[0];
   if (mediaType) return { type: 'file', mediaType, data: buffer.toString('base64') };
   throw new JustPromptError(
     'invalid_input',

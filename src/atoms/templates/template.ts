@@ -3,7 +3,8 @@ import Handlebars from 'handlebars';
 import { JustPromptError, messageOf } from '../shared/errors.js';
 import { asJson, asText } from './as-text.js';
 import type { PromptMessage } from './messages.js';
-import { rewriteValueLookups, VALUE_HELPER } from './value-lookups.js';
+import { hasHistoryMarker, parseTemplate } from './parse-template.js';
+import { ARGUMENT_HELPER, rewriteValueLookups, VALUE_HELPER } from './value-lookups.js';
 
 const ROLES: Record<string, PromptMessage['role']> = {
   system: 'system',
@@ -27,20 +28,28 @@ function helpersOf(mark: (mark: Marker) => string): Record<string, Handlebars.He
     function choose(this: unknown, one: unknown, other: unknown, { fn, inverse }: Handlebars.HelperOptions) {
       return (one === other) === equal ? fn(this) : inverse(this);
     };
+  let current: PromptMessage['role'] = 'user';
+  const switchTo = (role: PromptMessage['role']) => {
+    current = role;
+    return mark({ role });
+  };
   return {
     json: (value, { hash }) => JSON.stringify(value, asJson, hash.indent) ?? '',
-    role: (name) => {
+    role(this: unknown, name, options?: Partial<Handlebars.HelperOptions>) {
       const role = Object.hasOwn(ROLES, name) ? ROLES[name] : undefined;
       if (!role) throw new Error('a role is "system", "user" or "model", in quotes');
-      return mark({ role });
+      const outer = current;
+      // As a block, the role holds only up to {{/role}}.
+      return switchTo(role) + (options?.fn ? options.fn(this) + switchTo(outer) : '');
     },
     media: ({ hash }) => {
       if (!hash?.url) throw new Error('{{media url=…}} has no value: give one, or put it inside {{#if}}');
       return mark({ part: { file: hash.url, mediaType: hash.contentType } });
     },
-    // These output nothing, because a thread's history always comes first, and a section has no text.
-    history: () => '',
-    section: () => '',
+    // A section only labels a place. As a block, it keeps its text.
+    section(this: unknown, _name, options?: Partial<Handlebars.HelperOptions>) {
+      return options?.fn?.(this) ?? '';
+    },
     ifEquals: comparing(true),
     unlessEquals: comparing(false),
   };
@@ -69,7 +78,7 @@ export function compileTemplate(source: string, partials: Record<string, string>
   /** With `compat`, a block can still read the variables of the enclosing scopes. */
   const compile = (text: string) => {
     try {
-      return handlebars.compile(rewriteValueLookups(handlebars.parseWithoutProcessing(text)), {
+      return handlebars.compile(rewriteValueLookups(parseTemplate(text)), {
         noEscape: true,
         compat: true,
       });
@@ -78,6 +87,7 @@ export function compileTemplate(source: string, partials: Record<string, string>
     }
   };
   const fill = compile(source);
+  const historyIsOptional = [source, ...Object.values(partials)].some(hasHistoryMarker);
   for (const [name, text] of Object.entries(partials)) handlebars.registerPartial(name, compile(text));
 
   return (values, optional) => {
@@ -87,11 +97,13 @@ export function compileTemplate(source: string, partials: Record<string, string>
     const missing = new Set<string>();
     const nothing = {};
     const helpers = helpersOf((mark) => `${delimiter}${marks.push(mark) - 1}${delimiter}`);
-    helpers[VALUE_HELPER] = (value, path: string) => {
-      if ((value === undefined || value === nothing) && !optional?.has(path.split(/[./]/).at(-1) ?? ''))
-        missing.add(path);
-      return asText(value);
+    const check = (value: unknown, path: string) => {
+      const isOptional = optional?.has(path.split(/[./]/).at(-1) ?? '') || (path === 'history' && historyIsOptional);
+      if ((value === undefined || value === nothing) && !isOptional) missing.add(path);
+      return value;
     };
+    helpers[ARGUMENT_HELPER] = check;
+    helpers[VALUE_HELPER] = (value, path: string) => asText(check(value, path));
     let text: string;
     try {
       text = fill(values ?? nothing, {

@@ -11,6 +11,7 @@ import { planSlots } from '../../engine/router/plan-slots.js';
 import type { RunRequest } from '../../engine/start-run.js';
 import { fillPrompt } from '../fill-prompt.js';
 import type { PromptFromFileRequest } from '../prompt-from-file.js';
+import { numberReader } from './number-columns.js';
 import { ResultsFile } from './results-file.js';
 import type { Row } from './row.js';
 import { readRows } from './rows.js';
@@ -54,12 +55,17 @@ export async function planBatch(context: Context, request: BatchRequest): Promis
   if (known.size === 0) {
     throw new JustPromptError(
       'invalid_input',
-      `${prompt.label} has no variable for a row to fill: write {{name}} in it.`,
+      `${prompt.label} has no variable for a row to fill: write {{name}} in it, with double braces.`,
     );
   }
   const { rows, notes, stem, path } = await readRows(context.files, request.rows, known);
+  const columns = [...new Set(rows.flatMap(({ values }) => Object.keys(values)))];
+  prompt.variables.checkUnused([...columns, ...Object.keys(request.variables ?? {})]);
+  const withNumber = numberReader(rows, prompt.variables.schema.properties);
   const requestFor = async (values: Row['values']) => {
-    const own = Object.entries(values).filter(([name, value]) => known.has(name) && value !== null);
+    const own = Object.entries(values)
+      .filter(([name, value]) => known.has(name) && value !== null)
+      .map(([name, value]) => [name, withNumber(name, value)]);
     return (
       await fillPrompt(context, prompt, { ...request, variables: { ...request.variables, ...Object.fromEntries(own) } })
     ).request;
@@ -92,7 +98,7 @@ export async function planBatch(context: Context, request: BatchRequest): Promis
     const lines = [`Nothing was sent. Mend these rows of ${path}:`, ...errors.slice(0, MAX_ERRORS_SHOWN), ...more];
     throw new JustPromptError('invalid_input', lines.join('\n  '));
   }
-  const unused = [...new Set(rows.flatMap(({ values }) => Object.keys(values)))].filter((name) => !known.has(name));
+  const unused = columns.filter((name) => !known.has(name));
   if (unused.length > 0) allNotes.add(`Copied to the results, and not sent: ${shorten(quoted(unused), 200)}.`);
   const folder = await prepareFolder(context.files, request.outputDir ?? '.', path);
   const results = await new ResultsFile(join(folder.path, `${prompt.stem}_${stem}.results.jsonl`)).open(context.files);

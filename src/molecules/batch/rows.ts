@@ -25,7 +25,9 @@ function jsonRows(text: string): Row[] {
     const place = `line ${index + 1}`;
     try {
       // Concatenated files have byte-order marks in the middle, which `trim` has already removed.
-      return line ? rowOf(JSON.parse(line), place) : [];
+      if (!line || /^(?:#|\/\/)/.test(line)) return [];
+      // Lines that were cut out of an array keep their commas.
+      return rowOf(JSON.parse(line.replace(/,\s*(\}?)$/, '$1')), place);
     } catch (error) {
       if (!(error instanceof SyntaxError)) throw error;
       throw new Error(

@@ -75,7 +75,7 @@ export async function toFunctionRequest(
     ...sampling
   } = mergeSettings(request.defaults ?? {}, definition, request);
   const { input, models, returnToolCalls, continueRun, held, signal, onEvent, parentId, trim = (all) => all } = request;
-  const notes = prepared.notesOn(input);
+  const notes = prepared.notesOn(input, system);
   const asked = await toQuestion(
     context.files,
     [{ role: 'system', content: system }, ...(await prepared.turns(input))],

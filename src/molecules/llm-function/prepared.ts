@@ -3,6 +3,7 @@ import { allSchemas, isObject } from '../../atoms/schema/subschemas.js';
 import { JustPromptError } from '../../atoms/shared/errors.js';
 import { asText } from '../../atoms/templates/as-text.js';
 import type { PromptMessage } from '../../atoms/templates/messages.js';
+import { checkNotTemplate, type PlaceholderCheck, placeholderCheck } from '../../atoms/templates/placeholders.js';
 import type { Template } from '../../atoms/templates/template.js';
 import type { FunctionDefinition } from './definition.js';
 import { Toolbox } from './tools/toolbox.js';
@@ -25,11 +26,12 @@ export class PreparedFunction {
   readonly toolbox: Toolbox;
   private readonly templates = new Map<string, Template>();
   private optional?: Set<string>;
+  private check?: PlaceholderCheck;
 
-  /** Rejects a definition with which no call could succeed. `notesOn` returns warnings about an input. */
+  /** Rejects a definition with which no call could succeed. `fileNotesOn` is a prompt file's own check of an input. */
   constructor(
     readonly definition: FunctionDefinition,
-    readonly notesOn: (input: unknown) => string[] = () => [],
+    private readonly fileNotesOn: (input: unknown) => string[] = () => [],
   ) {
     const { input, output, tools, prompt, description, system, toolChoice } = definition;
     if (!prompt && !description && !system) {
@@ -48,6 +50,18 @@ export class PreparedFunction {
     if (typeof toolChoice === 'object' && !this.toolbox.tools.has(toolChoice.name)) {
       throw new JustPromptError('invalid_input', `toolChoice names "${toolChoice.name}": add that tool to tools.`);
     }
+  }
+
+  /** Returns warnings about an input, and throws if one of its values would clearly not reach the model. */
+  notesOn(input: unknown, system?: string): string[] {
+    const { prompt, description } = this.definition;
+    checkNotTemplate('system', system, input);
+    if (!prompt) checkNotTemplate('description', description, input);
+    if (!prompt || typeof prompt === 'function') return this.fileNotesOn(input);
+    const parts = typeof prompt === 'string' ? [prompt] : prompt.flatMap(({ content }) => content);
+    this.check ??= placeholderCheck(parts.filter((part) => typeof part === 'string'));
+    this.optional ??= declaredNames(this.input);
+    return this.check(input, this.optional);
   }
 
   private async fill(source: string, input: unknown): Promise<PromptMessage[]> {

@@ -55,7 +55,7 @@ export async function getPrompt(
     if (!prompt) throw new Error(`There is no prompt "${shorten(name, 80)}": see prompts/list.`);
     // A client's form also sends the fields that were left blank.
     const variables = Object.fromEntries(Object.entries(given).filter(([, value]) => value !== ''));
-    const { question, schema } = (await fillPrompt(context, prompt, { variables })).request;
+    const { question, schema, notes = [] } = (await fillPrompt(context, prompt, { variables })).request;
     /** Returns a list with one text message, or an empty list if there is no text. */
     const textMessage = (role: PromptMessage['role'], text?: string): PromptMessage[] =>
       text ? [{ role, content: { type: 'text', text } }] : [];
@@ -68,7 +68,9 @@ export async function getPrompt(
       ...turns,
       ...textMessage('user', schema && schemaInstruction(schema)),
     ];
-    return { description: prompt.description, messages };
+    // An MCP prompt has no place for notes but its description.
+    const description = [prompt.description, ...notes].filter(Boolean).join('\n');
+    return { description: context.redact.message(description) || undefined, messages };
   } catch (error) {
     throw new ProtocolError(ProtocolErrorCode.InvalidParams, context.redact.message(messageOf(error)));
   }

@@ -1,5 +1,6 @@
 import { readdir } from 'node:fs/promises';
 import { join } from 'node:path';
+import { TEMPLATE_EXTENSION } from '../../atoms/files/prompt-file.js';
 import { type Dotprompt, loadDotprompt, toolNameOf } from '../../atoms/prompt-files/dotprompt.js';
 import { messageOf } from '../../atoms/shared/errors.js';
 import { compact } from '../../atoms/shared/utils.js';
@@ -66,7 +67,7 @@ export async function readServedPrompts({ files, log }: Context, folder: string)
     return [];
   });
   const served: ServedPrompt[] = [];
-  for (const name of names.filter((each) => /^[^._].*\.prompt$/i.test(each)).sort()) {
+  for (const name of names.filter((each) => /^[^._]/.test(each) && TEMPLATE_EXTENSION.test(each)).sort()) {
     try {
       const prompt = await loadDotprompt(access, join(folder, name));
       if (prompt.tools.length > 0) throw new Error('It uses tools, which only a program can give it.');

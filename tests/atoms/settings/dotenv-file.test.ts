@@ -93,3 +93,15 @@ test.skipIf(process.platform === 'win32')('a pipe does not hold up the start', a
   await readDotenv(path, warnings);
   expect(warnings).toEqual([expect.stringContaining('not a regular file')]);
 });
+
+test.each([
+  ['OPENAI_API_KEY=abc#work', 'abc', 'the # in OPENAI_API_KEY is read as the start of a comment'],
+  ['export OPENAI_API_KEY=abc#work key', 'abc', 'the start of a comment'],
+  ['OPENAI_API_KEY=abc#work\nOPENAI_BASE_URL=http://gateway', 'abc#work', 'part of the value'],
+  ['OPENAI_API_KEY="abc#work"', 'abc#work', undefined],
+])('%j gives the key %s, and a warning where that was a choice', async (content, key, words) => {
+  const { values, warnings } = await read(content);
+  expect(values.OPENAI_API_KEY).toBe(key);
+  expect(warnings).toEqual(words ? [expect.stringContaining(words)] : []);
+  expect(warnings.join()).not.toContain('abc');
+});

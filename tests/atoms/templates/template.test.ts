@@ -54,3 +54,34 @@ test('a template that is not well formed is refused with the place', () => {
   expect(() => compileTemplate('one\n{{#if a}}')).toThrow(/can't be read.*line 2/s);
   expect(() => fill('{{role "boss"}}', {})).toThrow(/a role is/);
 });
+
+test.each([
+  ['{{history}}', { history: 'h' }, 'h'],
+  ['{{#history}}{{this}}{{/history}}', { history: ['a', 'b'] }, 'ab'],
+  ['{{#section}}in {{section}}{{/section}}', { section: 'B' }, 'in B'],
+  ['{{#section "a"}}kept{{/section}}', {}, 'kept'],
+  ['{"a":{"n":{{n}}}}', { n: 1 }, '{"a":{"n":1}}'],
+  ['{{{n}}} {{"first name"}}', { n: 1, 'first name': 'Ann' }, '1 Ann'],
+])('%s is rendered', (source, values, sent) => {
+  expect(text(source, values)).toBe(sent);
+});
+
+test.each([
+  ['{{json typo}}', '"typo"'],
+  ['{{1}}', '"1"'],
+  ['{{name default="x"}}', '{{name}} on line 1 takes no options'],
+])('%s is refused by name, and not left empty', (source, words) => {
+  expect(() => fill(source, {})).toThrow(words);
+});
+
+test.each([
+  '{{#role "system"}}As {{who}}.{{/role}}Hi',
+  '{{#role "system"}}As {{who}}.{{/role}}\n{{#role "user"}}Hi{{/role}}',
+  '{{#role "system"}}As {{who}}.{{#role "user"}}Hi',
+  '{{role "system"}}As {{who}}.{{history}}{{role "user"}}Hi',
+])('%j gives two turns', (source) => {
+  expect(fill(source, { who: 'Ann' })).toEqual([
+    { role: 'system', content: ['As Ann.'] },
+    { role: 'user', content: ['Hi'] },
+  ]);
+});

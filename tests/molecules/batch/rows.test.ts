@@ -43,3 +43,9 @@ test.each([
 ])('%s holding %j is refused with its cause', async (name, content, cause) => {
   await expect(read(name, content)).rejects.toThrow(cause);
 });
+
+test('comments and trailing commas in JSON Lines are passed over', async () => {
+  const { access } = disk({ 'r.jsonl': '# Mine\n{"name":"a,}"},\n// Too\n{"name":"b",}\n' });
+  const { rows } = await readRows(access, 'r.jsonl', new Set(['name']));
+  expect(rows.map(({ values }) => values.name)).toEqual(['a,}', 'b']);
+});

@@ -140,3 +140,23 @@ test("one bad row, or someone else's file in the results' place, refuses all", a
   expect((await cli(EACH)).stderr).toContain('line 3: p.prompt needs a value for "name".');
   expect(asked()).toEqual([]);
 });
+
+test("a row's 1,200 takes its meaning from its column, and is refused where nothing shows it", async () => {
+  const { cli, write, asked } = await setupBatch();
+  write('p.prompt', '---\nmodel: o:a\ninput:\n  schema:\n    n: number\n---\n{{n}}');
+  write('rows.csv', 'n\n"1,200"\n3\n');
+  expect((await cli(EACH)).stderr).toContain('"1,200" can mean 1200 or 1.2');
+  write('rows.csv', 'n\n"1,200"\n3.5\n');
+  await cli(EACH);
+  expect(asked()).toEqual(['a 1200', 'a 3.5']);
+  write('rows.csv', 'id;n\n1;12,5\n2;1.300\n');
+  await cli(EACH);
+  expect(asked()).toEqual(['a 12.5', 'a 1300']);
+});
+
+test('a column that the template has in single braces stops the batch', async () => {
+  const { cli, write, asked } = await setupBatch();
+  write('p.prompt', '---\nmodel: o:a\n---\n{{id}}: Hi {name}');
+  expect((await cli(EACH)).stderr).toContain('write {{name}}');
+  expect(asked()).toEqual([]);
+});

@@ -102,3 +102,20 @@ test("over HTTP the prompts are served too, and a value can't name a file on the
   expect((await client.listPrompts()).prompts).toMatchObject([{ name: 'look' }]);
   expect((await call('look', { photo: join(cwd, 'look.prompt') })).error.kind).toBe('denied');
 });
+
+test("a .prompt.yml is served, and an MCP prompt's value in single braces is refused", async () => {
+  const { client, call, write } = await serving();
+  write('prompts/recap.prompt.yml', 'model: o:a\nmessages:\n  - role: user\n    content: Recap {{history}}');
+  write('prompts/say.prompt', 'Say {phrase}');
+  expect((await call('recap', { history: 'it' })).text).toContain('openai:a says: Recap it');
+  await expect(client.getPrompt({ name: 'say', arguments: { phrase: 'x' } })).rejects.toThrow('write {{phrase}}');
+  expect((await client.getPrompt({ name: 'say' })).description).toContain('{phrase}, which is no placeholder');
+});
+
+test("over HTTP, other callers' answers in the state folder can't be attached", async () => {
+  const { url, write, stateDir, loopback } = await setupHttp({ args: ['--allow-dir', '~'] });
+  const files = [write(join(stateDir, 'answers', 'run', '0.md'), 'Private')];
+  const { error } = await (await connectMcp(url)).call('prompt', { text: 'Hi', files });
+  expect(error).toMatchObject({ kind: 'denied', message: expect.stringContaining('state folder') });
+  expect(loopback.generations).toEqual([]);
+});
