@@ -7,7 +7,10 @@ interface Named {
   short?: string;
 }
 
-/** What else people and other tools call a provider, in lower case and without punctuation. */
+/**
+ * What else people and other tools call a provider, in lower case and without punctuation. `grok` is left out, because
+ * it is as often a misspelling of `groq`.
+ */
 const SYNONYMS = new Map(
   Object.entries({
     gpt: 'openai',
@@ -16,7 +19,6 @@ const SYNONYMS = new Map(
     google: 'gemini',
     googleai: 'gemini',
     googlegenai: 'gemini',
-    grok: 'xai',
     mistralai: 'mistral',
     togetherai: 'together',
     azureopenai: 'azure',

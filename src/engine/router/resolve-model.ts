@@ -95,7 +95,15 @@ async function interpret(
   const [prefix = '', ...path] = name.split('/');
   const provider = findProvider(context.providers, prefix);
   const model = path.join('/') || 'auto';
-  if (provider && !provider.unset) return resolveModel(context, { provider, name: model }, medium);
+  if (provider && !provider.unset) {
+    if (model === 'auto') return resolveModel(context, { provider, name: model }, medium);
+    // Local servers name open models in this form too, so the prefix alone must not send a prompt to that vendor.
+    const ids = lists.find((list) => list.provider === provider)?.models.map(({ id }) => id) ?? [];
+    const listed = ids.includes(model)
+      ? model
+      : context.settings.correct && (unambiguousMatch(model, ids) ?? looseMatch(model, ids));
+    if (listed) return { provider, model: listed };
+  }
   if (!context.settings.correct) return undefined;
   /** Picks the newest model that has the name as one of its words. */
   const newestOfFamily = (list: Listing) => {
@@ -116,7 +124,7 @@ async function interpret(
     ) ??
     onlyMatch(name, lists, newestOfFamily) ??
     // The provider has no key, and asking it gives the error that says which one to set.
-    (provider && resolveModel(context, { provider, name: model }, medium))
+    (provider?.unset ? resolveModel(context, { provider, name: model }, medium) : undefined)
   );
 }
 

@@ -50,6 +50,12 @@ test('a name that a provider lists is taken as it is, and a family that has no k
   expect((await ask('claude')).error.message).toContain('ANTHROPIC_API_KEY');
 });
 
+test("an open model's name is not sent to its maker, who doesn't list it", async () => {
+  const { ask, asked } = await start();
+  expect((await ask('google/gemma-9-4b')).error.message).toContain('No ready provider lists');
+  expect(asked()).toEqual([]);
+});
+
 test("the version of a Bedrock id is part of its name, even where the gateway doesn't list it", async () => {
   const { ask, loopback } = await start({ reply: () => 'Paris' }, ({ env }) => ({
     env: { JUST_PROMPT_PROVIDER_GW_URL: env.OPENAI_BASE_URL },
