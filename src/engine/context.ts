@@ -7,7 +7,8 @@ import { createHttpClient } from '../atoms/net/fetch.js';
 import { createRedactor } from '../atoms/settings/redact.js';
 import type { Settings } from '../atoms/settings/types.js';
 import { createLogger } from '../atoms/shared/logger.js';
-import { openStore } from '../atoms/store/open-store.js';
+import { Backlog } from '../atoms/store/backlog.js';
+import { openBacklog, openStore } from '../atoms/store/open-store.js';
 import type { RunStore } from '../atoms/store/types.js';
 import { startTracing } from '../atoms/tracing/tracing.js';
 import { EventBus } from './runs/event-bus.js';
@@ -55,7 +56,7 @@ export function createContext(settings: Settings, options: ContextOptions = {}):
     (declaration) => new ProviderHandle(declaration, { settings, files, log, fetch: http.fetch }),
   );
   const store = options.store ?? openStore(settings);
-  const runs = new RunLog<Run>(store, log, redact);
+  const runs = new RunLog<Run>(store, options.store ? new Backlog() : openBacklog(settings), log, redact);
   const events = new EventBus(log);
   const tracing = startTracing(settings, redact, log);
   if (tracing) events.subscribe(tracing.add);

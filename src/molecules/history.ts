@@ -38,7 +38,7 @@ function checkCount(name: string, count: number): void {
 export async function listRuns({ runs, owner }: Context, request: ListRunsRequest = {}): Promise<RunSummary[]> {
   const { limit = 20, search, before } = request;
   checkCount('limit', limit);
-  await runs.flush();
+  await runs.sync();
   return runs.store.list({ limit, owner, search: search || undefined, before });
 }
 
@@ -57,7 +57,7 @@ function sumOf(totals: SpendTotal[]): UsageReport['total'] {
 export async function getUsage({ runs, owner }: Context, { days: count = 30 } = {}): Promise<UsageReport> {
   checkCount('days', count);
   const since = dayOf(Math.max(0, Date.now() - (count - 1) * DAY_MS));
-  await runs.flush();
+  await runs.sync();
   const days = await runs.store.spend({ sinceDay: since, owner });
   const models = [...new Set(days.map(({ model }) => model))]
     .map((model) => ({ model, ...sumOf(days.filter((day) => day.model === model)) }))
@@ -76,7 +76,7 @@ export async function pruneRuns(context: Context, { olderThanDays }: { olderThan
   if (!(Number.isFinite(olderThanDays) && olderThanDays >= 0)) {
     throw new JustPromptError('invalid_input', `The age is ${olderThanDays}: give a number of days from 0 up.`);
   }
-  await context.runs.flush();
+  await context.runs.sync();
   const runIds = await context.runs.store.prune(Math.max(0, Math.round(Date.now() - olderThanDays * DAY_MS)));
   for (const runId of runIds) await removeCopies(context, runId);
   return runIds;

@@ -1,11 +1,6 @@
 import type { FinishReason, JsonSchema, Media, Message, Replay, Source, ToolCall, Usage } from './data-types.js';
 import type { Failure } from './errors.js';
-
-/** Identifies the process that executes a run, so that readers can tell a slow call from a crashed process. */
-interface Writer {
-  host: string;
-  pid: number;
-}
+import type { ProcessId } from './processes.js';
 
 /** The fields that every event has. */
 export interface EventHeader {
@@ -47,7 +42,8 @@ export type StoredBody =
       owner?: string;
       /** The caller's W3C trace context. */
       traceparent?: string;
-      writer: Writer;
+      /** The process that makes the run, so that a reader can tell a slow call from a dead one. */
+      writer: ProcessId;
     }
   /** A request was sent to `model`, which is `provider:model` with the provider's full name. */
   | { type: 'model-called'; model: string; purpose: 'answer' | 'correction' | 'repair' }

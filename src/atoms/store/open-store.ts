@@ -1,5 +1,7 @@
+import { createHash } from 'node:crypto';
 import { join } from 'node:path';
 import type { Settings } from '../settings/types.js';
+import { Backlog } from './backlog.js';
 import { createMemoryStore } from './memory-store.js';
 import { createPostgresStore } from './postgres-store.js';
 import { createSqliteStore } from './sqlite-store.js';
@@ -8,7 +10,7 @@ import type { RunStore } from './types.js';
 /** Creates the store that the settings ask for. Nothing is opened before its first use. */
 export function openStore(settings: Settings): RunStore {
   const { databaseUrl, home } = settings;
-  const disk = databaseUrl ? createPostgresStore(databaseUrl) : createSqliteStore(join(home, 'runs.db'));
+  const disk: RunStore = databaseUrl ? createPostgresStore(databaseUrl) : createSqliteStore(join(home, 'runs.db'));
   if (settings.history) return disk;
   const memory = createMemoryStore();
   return {
@@ -20,8 +22,17 @@ export function openStore(settings: Settings): RunStore {
       if (spend.length > 0) await disk.append([], spend);
     },
     spend: disk.spend,
+    verify: disk.verify,
     // Someone who has turned history off can still prune the runs that were stored earlier.
     prune: async (before) => [...(await disk.prune(before)), ...(await memory.prune(before))],
     close: disk.close,
   };
+}
+
+/** Creates the backlog of the store that the settings ask for. Each database has its own, so no run reaches another. */
+export function openBacklog({ databaseUrl, home, history }: Settings): Backlog {
+  // The password is left out, so that the backlog is still found after it has been changed.
+  const database = databaseUrl?.replace(/:[^:@/]*@/, '@').replace(/\bpassword=[^&]*/, '');
+  const name = database ? `postgres-${createHash('sha256').update(database).digest('hex').slice(0, 12)}` : 'sqlite';
+  return new Backlog({ folder: join(home, 'backlog', name), history });
 }

@@ -73,7 +73,7 @@ async function selectPage(read: Query, query: RunQuery & { before: string }, siz
 }
 
 /** A store in a PostgreSQL database that several machines may share. */
-export function createPostgresStore(url: string, connectTimeoutMs = 5000): Required<RunStore> {
+export function createPostgresStore(url: string, connectTimeoutMs = 5000): Omit<Required<RunStore>, 'verify'> {
   const database = createPostgresDatabase(url, connectTimeoutMs);
   const { sender, write } = createPostgresWriter(database);
   const listeners = new Set<Promise<() => void>>();

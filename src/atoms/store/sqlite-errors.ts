@@ -17,7 +17,7 @@ const LOCKED: KnownError = {
 const DAMAGED: KnownError = {
   markers: ['SQLITE_CORRUPT', 'SQLITE_NOTADB'],
   kind: 'internal',
-  text: 'is damaged: move it away, with its -wal and -shm files, and a new one is begun.',
+  text: 'is damaged: move it away, with its -wal and -shm files, and a new one is begun. The .recover command of sqlite3 can rescue runs from the old one.',
 };
 
 const DISK_FULL: KnownError = {

@@ -118,6 +118,14 @@ export function createSqliteStore(path: string, lockTimeoutMs = 10_000): RunStor
       await use(emptyWriteAheadLog);
       return rows.map((row) => fromColumn(row.run_id));
     },
+    verify: () =>
+      use((database) => {
+        const [finding] = database.all<{ quick_check: string }>('PRAGMA quick_check(1)');
+        if (finding?.quick_check !== 'ok') throw new Error(`SQLITE_CORRUPT: ${finding?.quick_check}`);
+        // SQLite checks the structure of its pages, but not the text that they hold.
+        const unreadable = database.all('SELECT 1 FROM events WHERE NOT json_valid(event) LIMIT 1');
+        if (unreadable.length > 0) throw new Error('SQLITE_CORRUPT: an event is not JSON');
+      }),
     close,
   };
 }

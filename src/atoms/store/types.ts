@@ -92,5 +92,7 @@ export interface RunStore {
   ): Promise<() => void>;
   /** Sends JSON of any size to the listeners of other processes, in order with this one's events. */
   broadcast?(topic: string, data: unknown): Promise<void>;
+  /** Reads all that is stored, and rejects if any of it is damaged. */
+  verify?(): Promise<void>;
   close(): Promise<void>;
 }

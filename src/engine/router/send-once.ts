@@ -2,11 +2,15 @@ import type { Provider } from '../../atoms/llm-providers/types.js';
 import type { Question } from '../../atoms/shared/data-types.js';
 import { type Failure, JustPromptError, toFailure } from '../../atoms/shared/errors.js';
 import type { LiveBody, StoredBody } from '../../atoms/shared/events.js';
-import { abortable, abortError, MAX_TIMER_MS, onAbort } from '../../atoms/shared/waiting.js';
+import { startIdleTimer } from '../../atoms/shared/idle-timer.js';
+import { abortable, abortError, onAbort } from '../../atoms/shared/waiting.js';
 import { checkBudget } from '../budget.js';
 import type { Context } from '../context.js';
 import { type Reply, ReplyCollector } from './reply.js';
 import { nameOf, type Target } from './resolve-model.js';
+
+/** Keep-alives hold a request open for this many times `--timeout`. */
+const KEEP_ALIVE_TIMEOUTS = 10;
 
 /** Why a request is made. */
 export type Purpose = Extract<StoredBody, { type: 'model-called' }>['purpose'];
@@ -32,15 +36,18 @@ async function collect(
   const controller = new AbortController();
   const { signal } = controller;
   const stop = onAbort(channel.signal, () => controller.abort(abortError(channel.signal)));
-  const onIdleTimeout = () => {
-    const message = `${nameOf(target)} was silent for ${timeout} s. Try again, or raise --timeout.`;
-    controller.abort(new JustPromptError('timeout', message));
-  };
-  const idleTimer = setTimeout(onIdleTimeout, Math.min(timeout * 1000, MAX_TIMER_MS));
+  const timeOutAfter = (seconds: number, what: string) =>
+    startIdleTimer(seconds * 1000, () => {
+      const message = `${nameOf(target)} ${what} for ${seconds} s. Try again, or raise --timeout.`;
+      controller.abort(new JustPromptError('timeout', message));
+    });
+  const silence = timeOutAfter(timeout, 'was silent');
+  const noProgress = timeOutAfter(timeout * KEEP_ALIVE_TIMEOUTS, 'sent only keep-alives');
   const read = async () => {
     for await (const event of client.prompt({ ...question, model, reasoning }, signal)) {
       if (signal.aborted) return;
-      idleTimer.refresh();
+      silence.reset();
+      if (event.type !== 'activity') noProgress.reset();
       collector.add(event);
     }
   };
@@ -50,7 +57,8 @@ async function collect(
     // The answer is complete once the finish event has arrived, so a later connection error is ignored.
     if (!collector.finish) throw error;
   } finally {
-    clearTimeout(idleTimer);
+    silence.stop();
+    noProgress.stop();
     stop();
     collector.end();
   }

@@ -1,8 +1,10 @@
+import { rm } from 'node:fs/promises';
 import type { Redactor } from '../../atoms/settings/redact.js';
 import { JustPromptError, messageOf } from '../../atoms/shared/errors.js';
 import type { StoredEvent } from '../../atoms/shared/events.js';
 import type { Logger } from '../../atoms/shared/logger.js';
 import { waitAtMost } from '../../atoms/shared/waiting.js';
+import type { Backlog } from '../../atoms/store/backlog.js';
 import { createMemoryStore } from '../../atoms/store/memory-store.js';
 import type { RunStore, Spend, SpendTotal, StoredRun } from '../../atoms/store/types.js';
 
@@ -13,8 +15,9 @@ const HEARTBEAT_MS = 2000;
 /** How long an answer waits for an unresponsive store. */
 const STORE_TIMEOUT_MS = 5000;
 /** The server must exit within two seconds of being closed. */
-const CLOSE_TIMEOUT_MS = 1200;
-const MAX_UNSAVED_SPEND = 100_000;
+const CLOSE_TIMEOUT_MS = 1000;
+/** How often the store is tried again while runs are waiting for it. */
+const CATCH_UP_MS = 1000;
 
 /** The parts of a running `Run` that the log uses. */
 interface LoggedRun {
@@ -22,12 +25,14 @@ interface LoggedRun {
   readonly events: StoredEvent[];
   readonly done: Promise<void>;
   storeProblem?: string;
+  backlogFile?: string;
   recordProgress(): void;
   cancel(reason: JustPromptError): void;
 }
 
 /**
- * Writes the events of active runs to the store in batches. A store failure causes a warning, and never fails a run.
+ * Writes the events of active runs to the store in batches. A store failure causes a warning, and never fails a run:
+ * what the store couldn't take waits in the backlog, and is stored once the store is back.
  */
 export class RunLog<Run extends LoggedRun> {
   /** The runs that are active in this process. */
@@ -35,10 +40,16 @@ export class RunLog<Run extends LoggedRun> {
   /** The number of events already stored for each run. */
   private readonly saved = new WeakMap<Run, number>();
   private readonly dirty = new Set<Run>();
-  /** Holds finished runs that could not be written to the store. */
-  private readonly fallbackStore = createMemoryStore();
+  /** The number of events in the backlog for each run. */
+  private readonly kept = new WeakMap<Run, number>();
   private unsavedSpend: Spend[] = [];
+  /** The spend of the write that is in progress. */
+  private writingSpend: Spend[] = [];
   private writing?: Promise<void>;
+  private writingSince = 0;
+  private catchingUp?: Promise<void>;
+  private catchUpTimer?: NodeJS.Timeout;
+  private backlogChecked = false;
   private next?: Promise<void>;
   private batch?: NodeJS.Timeout;
   private heartbeat?: NodeJS.Timeout;
@@ -47,6 +58,7 @@ export class RunLog<Run extends LoggedRun> {
 
   constructor(
     readonly store: RunStore,
+    readonly backlog: Backlog,
     private readonly log: Logger,
     private readonly redact: Redactor,
   ) {}
@@ -56,6 +68,8 @@ export class RunLog<Run extends LoggedRun> {
     if (this.closed) throw new JustPromptError('cancelled', 'just-prompt has been closed, and takes no new run.');
     this.live.set(run.id, run);
     this.heartbeat ??= setInterval(() => this.onHeartbeat(), HEARTBEAT_MS).unref();
+    // An earlier process may have left runs behind.
+    if (!this.backlogChecked) void this.catchUp();
   }
 
   /** Schedules a write for a run that has new events. */
@@ -66,30 +80,75 @@ export class RunLog<Run extends LoggedRun> {
 
   /** Records the spend of a paid request. It is written together with the next event. */
   spent(spend: Spend): void {
-    if (this.unsavedSpend.length < MAX_UNSAVED_SPEND) this.unsavedSpend.push(spend);
+    this.unsavedSpend.push(spend);
   }
 
-  /** Removes a finished run from `live`, once it can be read from the store or the fallback store. */
+  /** Removes a finished run from `live`, once it can be read from the store or the backlog. */
   async end(run: Run): Promise<void> {
     // Waiting one turn of the event loop lets runs that end together share one transaction.
     if (this.live.size > 1) await new Promise((resolve) => setImmediate(resolve));
-    await this.flush();
-    if (this.saved.get(run) !== run.events.length) {
-      run.storeProblem ??= 'its store is not answering.';
-      await this.fallbackStore.append(run.events, []);
-    }
+    await this.save(run);
     this.live.delete(run.id);
+  }
+
+  /** Waits until a run's events so far are in the store or, if that fails or hangs, in the backlog. */
+  async save(run: Run): Promise<void> {
+    const count = run.events.length;
+    await this.flush();
+    await this.keepUnsaved(run, count);
+  }
+
+  private async keepUnsaved(run: Run, count: number): Promise<void> {
+    if (Math.max(this.saved.get(run) ?? 0, this.kept.get(run) ?? 0) >= count) return;
+    run.storeProblem ??= 'It is not answering.';
+    [run.backlogFile] = await Promise.all([this.backlog.addRun(run.id, run.events), this.keepUnsavedSpend()]);
+    this.kept.set(run, count);
+    this.scheduleCatchUp();
+  }
+
+  private async keepUnsavedSpend(): Promise<void> {
+    if (this.unsavedSpend.length > 0) await this.backlog.addSpend(this.unsavedSpend.splice(0));
+  }
+
+  private scheduleCatchUp(): void {
+    if (this.closed) return;
+    this.catchUpTimer ??= setTimeout(() => {
+      this.catchUpTimer = undefined;
+      void this.catchUp();
+    }, CATCH_UP_MS).unref();
+  }
+
+  /** Moves the backlog into the store, and tries again later if that fails. */
+  private catchUp(): Promise<void> {
+    this.backlogChecked = true;
+    if (this.catchingUp) this.scheduleCatchUp();
+    this.catchingUp ??= (this.lastProblem ? this.keepUnsavedSpend() : Promise.resolve())
+      .then(() => this.backlog.moveTo(this.store))
+      .catch(() => this.scheduleCatchUp())
+      .finally(() => {
+        this.catchingUp = undefined;
+      });
+    return this.catchingUp;
+  }
+
+  /** Brings the store up to date for a query: with this process's events, and with the backlog of any process. */
+  async sync(): Promise<void> {
+    await this.flush();
+    await waitAtMost(this.catchUp(), STORE_TIMEOUT_MS);
   }
 
   /** Waits until all events so far are written, or the store has failed or timed out. */
   async flush(): Promise<void> {
     const written = this.dirty.size > 0 ? this.write() : this.writing;
-    if (written) await waitAtMost(written, STORE_TIMEOUT_MS);
+    // A write that has already hung for that long must not hold up each further answer.
+    if (written && performance.now() - this.writingSince < STORE_TIMEOUT_MS)
+      await waitAtMost(written, STORE_TIMEOUT_MS);
   }
 
   /** Starts a write. If one is in progress, all callers share a single write that follows it. */
   private write(): Promise<void> {
     if (!this.writing) {
+      this.writingSince = performance.now();
       this.writing = this.writeBatch().finally(() => {
         this.writing = undefined;
       });
@@ -103,8 +162,8 @@ export class RunLog<Run extends LoggedRun> {
   }
 
   /**
-   * Writes the new events of each changed run. Events that fail are retried with the run's next event, so the log has
-   * no gaps.
+   * Writes the new events of each changed run. Events that fail are written again with the run's next ones, so the log
+   * has no gaps.
    */
   private async writeBatch(): Promise<void> {
     clearTimeout(this.batch);
@@ -114,22 +173,29 @@ export class RunLog<Run extends LoggedRun> {
     const spend = this.unsavedSpend;
     this.dirty.clear();
     this.unsavedSpend = [];
+    this.writingSpend = spend;
     let problem: string | undefined;
     try {
       await this.store.append(events, spend);
       for (const { run, count } of runs) this.saved.set(run, count);
     } catch (error) {
-      this.unsavedSpend = spend.concat(this.unsavedSpend);
+      this.unsavedSpend = this.writingSpend.concat(this.unsavedSpend);
       problem = this.redact.message(messageOf(error));
+      this.scheduleCatchUp();
     }
+    this.writingSpend = [];
     for (const { run } of runs) run.storeProblem = problem;
-    if (problem && problem !== this.lastProblem) this.log.warning(`Runs are kept in memory only. ${problem}`);
+    if (problem && problem !== this.lastProblem)
+      this.log.warning(`Runs are kept aside until the run log works. ${problem}`);
     this.lastProblem = problem;
   }
 
   /** Stores partial text, and marks the active runs as alive. */
   private onHeartbeat(): void {
-    for (const run of this.live.values()) run.recordProgress();
+    for (const run of this.live.values()) {
+      run.recordProgress();
+      if (run.storeProblem) this.changed(run);
+    }
     if (this.live.size > 0) {
       // The error is ignored here, because `writeBatch` already reports a failing store.
       this.store.touch([...this.live.keys()], Date.now()).catch(() => {});
@@ -139,9 +205,15 @@ export class RunLog<Run extends LoggedRun> {
     this.heartbeat = undefined;
   }
 
-  /** Reads a run that has finished in this process, or that any process has stored. */
+  /** Reads a run that any process has stored or left in the backlog. */
   async read(runId: string): Promise<StoredRun | undefined> {
-    return (await this.fallbackStore.read(runId)) ?? this.store.read(runId);
+    const waiting = await this.backlog.readRun(runId);
+    if (!waiting) return this.store.read(runId);
+    const kept = { events: waiting, seenAt: waiting.at(-1)?.time ?? 0 };
+    if (waiting.some(({ type }) => type === 'run-ended')) return kept;
+    // The store may have come back while the run went on.
+    const stored = await this.store.read(runId).catch(() => undefined);
+    return stored && stored.events.length >= waiting.length ? stored : kept;
   }
 
   /**
@@ -151,7 +223,7 @@ export class RunLog<Run extends LoggedRun> {
   async spendSince(sinceDay: string): Promise<SpendTotal[]> {
     await this.flush();
     const unsaved = createMemoryStore();
-    await unsaved.append([], this.unsavedSpend);
+    await unsaved.append([], [...this.unsavedSpend, ...(await this.backlog.readSpend())]);
     const stored = await this.store.spend({ sinceDay }).catch((error) => {
       this.log.warning(`The budget counts this process's spend alone. ${messageOf(error)}`);
       return [];
@@ -166,7 +238,19 @@ export class RunLog<Run extends LoggedRun> {
     const reason = new JustPromptError('interrupted', 'just-prompt was stopped before the answer ended. Ask again.');
     for (const run of runs) run.cancel(reason);
     const recorded = Promise.all(runs.map((run) => run.done)).then(() => this.flush());
-    await waitAtMost(recorded, CLOSE_TIMEOUT_MS);
+    await waitAtMost(Promise.all([recorded, this.catchingUp]), CLOSE_TIMEOUT_MS);
     clearInterval(this.heartbeat);
+    clearTimeout(this.catchUpTimer);
+    await Promise.all([...this.live.values()].map((run) => this.keepUnsaved(run, run.events.length)));
+    await Promise.all([this.keepUnsavedSpend(), this.keepWritingSpend()]);
+  }
+
+  /** The process may exit before a slow write ends, so its spend goes to a file, which is deleted if it succeeds. */
+  private async keepWritingSpend(): Promise<void> {
+    const { writing, writingSpend } = this;
+    if (writingSpend.length === 0) return;
+    this.writingSpend = [];
+    const file = await this.backlog.addSpend(writingSpend);
+    writing?.then(() => (file && !this.lastProblem ? rm(file) : undefined)).catch(() => {});
   }
 }

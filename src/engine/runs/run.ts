@@ -1,10 +1,10 @@
-import { hostname } from 'node:os';
 import type { FileAccess } from '../../atoms/files/types.js';
 import type { Redactor } from '../../atoms/settings/redact.js';
 import type { Settings } from '../../atoms/settings/types.js';
 import { JustPromptError, messageOf } from '../../atoms/shared/errors.js';
 import type { EventHeader, LiveBody, RunEvent, StoredBody, StoredEvent } from '../../atoms/shared/events.js';
 import type { Logger } from '../../atoms/shared/logger.js';
+import { thisProcess } from '../../atoms/shared/processes.js';
 import type { RunResult } from '../../atoms/shared/result.js';
 import { abortable, abortError, onAbort, waitAtMost } from '../../atoms/shared/waiting.js';
 import { EventBus, type Listener } from './event-bus.js';
@@ -59,6 +59,8 @@ export class Run {
   readonly done: Promise<void>;
   /** The store's error message, set while this run's events can't be written. */
   storeProblem?: string;
+  /** The file that holds the run until the store takes it. */
+  backlogFile?: string;
   private readonly bus: EventBus;
   /** There is one controller per slot, because Node warns of a leak when a signal has more than ten listeners. */
   private readonly controllers: AbortController[];
@@ -76,7 +78,7 @@ export class Run {
     this.bus = new EventBus(context.log);
     if (hooks.onEvent) this.bus.subscribe(hooks.onEvent);
     context.runs.open(this);
-    const writer = { host: hostname(), pid: process.pid };
+    const writer = thisProcess();
     this.start = this.emit({ type: 'run-started', ...opening, owner, traceparent, writer }) as RunStart;
     this.controllers = slotsOf(this.start).map(() => new AbortController());
     this.done = this.complete(work);
@@ -171,9 +173,13 @@ export class Run {
   async report(): Promise<RunResult> {
     this.recordProgress();
     const result = foldRun(this.start, this.events);
-    await this.context.runs.flush();
-    if (this.storeProblem)
-      result.notes.push(`This run is not in the run log, so keep what you need: ${this.storeProblem}`);
+    await this.context.runs.save(this);
+    if (this.storeProblem) {
+      const meanwhile = this.backlogFile ? 'is kept in a file until then' : 'is lost if this process ends first';
+      result.notes.push(
+        `This run is not in the run log yet. It will be stored once the log works, and ${meanwhile}. ${this.storeProblem}`,
+      );
+    }
     return result;
   }
 

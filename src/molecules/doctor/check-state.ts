@@ -7,13 +7,16 @@ import { dayOf } from '../../atoms/store/spend.js';
 import type { Context } from '../../engine/context.js';
 import type { Check } from './types.js';
 
-/** Opens the run log as a run would, reads it, and takes its write lock. */
-export async function checkRunLog({ settings, runs: { store } }: Context): Promise<Check> {
+/** Opens the run log as a run would, takes its write lock, and checks all of it for damage. */
+export async function checkRunLog({ settings, runs }: Context): Promise<Check> {
   const name = 'run log';
+  const { store } = runs;
   try {
     await store.spend({ sinceDay: dayOf(Date.now()) });
     await store.list({ limit: 1 });
     await store.touch([], Date.now());
+    await store.verify?.();
+    await runs.sync();
   } catch (error) {
     return { name, status: 'failed', detail: messageOf(error) };
   }

@@ -66,15 +66,17 @@ describe("a store that can't be written", () => {
     const { start, stateDir } = await setupSandbox({ reply: () => 'Paris' });
     mkdirSync(stateDir);
     spoil(stateDir);
-    const before = bytesIn(stateDir);
+    const log = join(stateDir, 'runs.db');
+    const contents = () => (statSync(log).isFile() ? readFileSync(log, 'latin1') : bytesIn(log));
+    const before = contents();
     const server = await start({ args: ['--daily-budget', '5'] });
     const { run } = await ask(server, ['o:a']);
     expect(run).toMatchObject({ responses: ['Paris'], notes: [expect.stringContaining('not in the run log')] });
     const followUp = await ask(server, ['o:a'], { continue_run: run.run_id });
     expect(followUp.slot.status).toBe('ok');
     expect((await server.call('get_run', { run_id: run.run_id })).structuredContent.responses).toEqual(['Paris']);
-    expect(server.stderr().match(/kept in memory only/g)).toHaveLength(1);
-    expect(bytesIn(stateDir)).toBe(before);
+    expect(server.stderr().match(/kept aside/g)).toHaveLength(1);
+    expect(contents()).toBe(before);
   });
 
   test('with a full disk costs a warning, and never an answer', async () => {
