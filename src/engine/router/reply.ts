@@ -29,6 +29,11 @@ function namesTag({ system, messages }: Question, { open }: ReasoningTag): boole
   return system?.includes(open) || parts.some((part) => part.type === 'text' && part.text.includes(open));
 }
 
+/** A schema that the model refused has been moved into the system prompt. */
+function asksForJson({ schema, system = '' }: Question): boolean {
+  return schema !== undefined || system.includes('JSON Schema');
+}
+
 /** Collects a provider's events into a reply, and checks that it is a usable answer. */
 export class ReplyCollector {
   text = '';
@@ -120,7 +125,8 @@ export class ReplyCollector {
     this.emitRedacted('text', '', true);
     if (loneClose) this.notes.push(`The text before ${loneClose} is reasoning, and was kept apart from the answer.`);
     else if (!tag && !this.reasoning) this.separateOpenThought();
-    if (stopped && this.question.schema && !this.text && this.toolCalls.length === 0) this.takeJsonFromReasoning();
+    if (stopped && !this.text && this.toolCalls.length === 0 && asksForJson(this.question))
+      this.takeJsonFromReasoning();
     const others = [
       ...this.toolCalls.map((call) => call.arguments),
       ...this.sources.flatMap(({ url, title = '' }) => [url, title]),

@@ -93,5 +93,9 @@ export async function callTool(
   }
   unlink();
   await progress?.stop();
-  return toResult(withIgnoredArgumentsNote(ignored, clipToFit(cap, output)));
+  const result = toResult(withIgnoredArgumentsNote(ignored, clipToFit(cap, output)));
+  // Images are added last, because the caps are on text and structure.
+  for (const { mediaType, data } of output.images ?? [])
+    result.content.push({ type: 'image', mimeType: mediaType, data });
+  return result;
 }

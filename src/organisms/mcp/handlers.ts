@@ -1,4 +1,5 @@
 import { JustPromptError } from '../../atoms/shared/errors.js';
+import type { RunResult } from '../../atoms/shared/result.js';
 import type { Run } from '../../engine/runs/run.js';
 import { getRun } from '../../molecules/get-run.js';
 import { listModels, whyNoModels } from '../../molecules/list-models.js';
@@ -9,6 +10,14 @@ import type { FromFileArguments, PromptArguments, ToFileArguments } from './para
 import { runOutput } from './run-output.js';
 import { answerPage, detailsPage } from './run-pages.js';
 import type { ToolCallContext, ToolOutput } from './types.js';
+
+/** Converts a run's result to a tool's output, with the images that have no file for the caller to read. */
+async function outputOf(call: ToolCallContext, result: RunResult): Promise<ToolOutput> {
+  const images = result.results.flatMap(({ media = [] }) =>
+    media.filter(({ file, mediaType }) => mediaType.startsWith('image/') && (!file || call.context.files.confined)),
+  );
+  return { ...(await runOutput(call, result)), images };
+}
 
 /** Converts the shared tool arguments to the molecules' options. */
 function optionsOf(input: PromptArguments, { signal, onEvent }: ToolCallContext): PromptOptions {
@@ -34,7 +43,7 @@ function saveOptionsOf(input: ToFileArguments, call: ToolCallContext) {
 /** Returns a run's result when it ends or the call's deadline passes. An unfinished run keeps going. */
 export async function reportRun(run: Run, call: ToolCallContext): Promise<ToolOutput> {
   await run.settled(call.deadline - Date.now());
-  return runOutput(call, await run.report());
+  return outputOf(call, await run.report());
 }
 
 /** Handles the `prompt` tool. */
@@ -108,5 +117,5 @@ export async function fetchRun(
   if (index !== undefined) return answerPage(call.cap, result, index, offset);
   if (offset > 0)
     throw new JustPromptError('invalid_input', '"offset" is a place in one answer: give its "index" too.');
-  return runOutput(call, result);
+  return outputOf(call, result);
 }

@@ -1,4 +1,4 @@
-import type { JsonSchema } from '../../atoms/shared/data-types.js';
+import type { JsonSchema, Media } from '../../atoms/shared/data-types.js';
 import type { RunEvent } from '../../atoms/shared/events.js';
 import type { Context } from '../../engine/context.js';
 
@@ -63,6 +63,8 @@ export interface ToolOutput {
   texts: string[];
   structured: Record<string, unknown>;
   isError?: boolean;
+  /** Images that the caller can't read from a file. */
+  images?: Media[];
 }
 
 /** The definition of a tool. Its handler loads its code on first use. */
