@@ -6,7 +6,7 @@ import { JustPromptError } from '../shared/errors.js';
 import { LIMITS } from '../shared/limits.js';
 
 /** Callbacks for an XML part. Names come without their namespace prefix, which differs between programs. */
-export interface XmlHandlers {
+interface XmlHandlers {
   open?(name: string, attributes: Record<string, string>): void;
   text?(text: string, parent: string): void;
   close?(name: string): void;
