@@ -1,4 +1,5 @@
 import { parseJson } from '../../atoms/llm-providers/common/api-error.js';
+import { seemsTruncated } from '../../atoms/llm-providers/common/estimate-tokens.js';
 import type { ProviderEvent } from '../../atoms/llm-providers/types.js';
 import type { Redactor } from '../../atoms/settings/redact.js';
 import type { FinishReason, Media, Question, Replay, Source, ToolCall, Usage } from '../../atoms/shared/data-types.js';
@@ -171,6 +172,10 @@ export class ReplyCollector {
     }
     if (!text && toolCalls.length === 0 && media.length === 0)
       throw new JustPromptError('empty', this.emptyReplyMessage(model));
+    if (seemsTruncated(this.question, this.usage?.inputTokens))
+      this.notes.push(
+        `The server seems to have cut the prompt to ${this.usage?.inputTokens} tokens: raise its context window, or send less.`,
+      );
     if (finish.reason === 'length')
       this.notes.push('The answer is cut short at the token cap: raise max_tokens, or ask it to go on.');
     if (finish.reason === 'other')

@@ -1,4 +1,5 @@
 import type { CompiledSchema } from '../../atoms/schema/compile.js';
+import { schemaInstruction } from '../../atoms/schema/instruction.js';
 import type { Message, Question } from '../../atoms/shared/data-types.js';
 import { JustPromptError } from '../../atoms/shared/errors.js';
 import type { ModelRouter } from './model-router.js';
@@ -47,7 +48,9 @@ export async function repairUntilValid(
       const message = `${reply.model}'s answer misses the schema after ${repairs} repairs (${errors}). Simplify the schema, or use another model.`;
       throw new JustPromptError('invalid_answer', message);
     }
-    const text = `That doesn't fit the schema:\n- ${checked.errors.join('\n- ')}\nReply again with the whole JSON, mended, and nothing else.`;
+    // Some servers ignore a native schema without a word, and then the model has never seen it.
+    const reminder = repairs === 0 ? `\n\n${schemaInstruction(schema.wire)}` : '';
+    const text = `That doesn't fit the schema:\n- ${checked.errors.join('\n- ')}\nReply again with the whole JSON, mended, and nothing else.${reminder}`;
     messages = [
       ...messages,
       { role: 'assistant', text: reply.text, replay: reply.replay },

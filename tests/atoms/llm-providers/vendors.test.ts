@@ -123,3 +123,12 @@ test("Together's list is a bare array, in which a type says what can't chat", as
   const { provider } = await vendor('together', { failListing: () => ({ status: 200, body }) });
   expect(await provider.listModels(new AbortController().signal)).toEqual([{ id: 'a' }, { id: 'b', chat: false }]);
 });
+
+test.each([
+  [{}, '/openai/v1/responses'],
+  [{ stop: ['END'] }, '/openai/v1/chat/completions'],
+])('azure is asked with %j at %s', async (settings, path) => {
+  const { provider, loopback } = await vendor('azure');
+  await ask(provider, settings);
+  expect(loopback.generations).toMatchObject([{ path, headers: { 'api-key': 'key-of-azure' } }]);
+});

@@ -208,6 +208,21 @@ describe('a native schema', () => {
   });
 });
 
+test('a model whose server ignores the schema is shown it in the repair', async () => {
+  const { ask } = await start(({ prompt }) => (prompt.includes('"required":["n"]') ? '{"n":1}' : 'One'));
+  expect(await ask('gw:m', { schema: SCHEMA })).toMatchObject({ data: { n: 1 } });
+});
+
+test.each([
+  [4096, 10_000, 1],
+  [4096, 4000, 0],
+  [9999, 10_000, 0],
+])('%i input tokens for %i words give %i notes of a cut prompt', async (input, words, count) => {
+  const { ask } = await start(() => ({ text: 'Hi', usage: { input } }));
+  const { notes } = await ask('gw:m', { text: 'word '.repeat(words) });
+  expect(notes.filter((note) => note.includes('cut the prompt'))).toHaveLength(count);
+});
+
 describe('an effort', () => {
   const listing = "'none' is not supported. Supported values are: 'low', 'medium', and 'high' for reasoning.effort.";
   test.each([

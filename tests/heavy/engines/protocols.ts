@@ -135,9 +135,10 @@ export function describeProtocol({ test, url }, protocol: keyof typeof PROTOCOLS
       expect(error).toMatchObject({ kind: 'unknown_model', message: expect.stringContaining('no model "absent"') });
     });
 
-    const outcome = quirks.truncatesPrompt ? 'is cut by the engine, which only the token count shows' : 'is refused';
+    const outcome = quirks.truncatesPrompt ? 'is cut by the engine, which a note tells' : 'is refused';
     test(`a prompt beyond the context window ${outcome}`, async () => {
-      const [refused, truncated] = [{ error: { kind: 'context_overflow' } }, { usage: { inputTokens: WINDOW } }];
+      const refused = { error: { kind: 'context_overflow' } };
+      const truncated = { notes: expect.arrayContaining([expect.stringContaining(`cut the prompt to ${WINDOW}`)]) };
       expect(await prompt(TOO_LONG, { maxTokens: 1 })).toMatchObject(quirks.truncatesPrompt ? truncated : refused);
     });
   });

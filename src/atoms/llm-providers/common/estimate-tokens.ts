@@ -1,11 +1,12 @@
-import type { ModelRequest } from '../types.js';
+import type { Question } from '../../shared/data-types.js';
 import { filesOf } from './conversation.js';
 
 const IMAGE_TOKENS = 1024;
 const TURN_TOKENS = 16;
+const MIN_WINDOW = 256;
 
 /** Collects all the text that a request sends to the model. */
-function textsOf({ system = '', messages, tools }: ModelRequest): string[] {
+function textsOf({ system = '', messages, tools }: Question): string[] {
   const turns = messages.flatMap((message) => {
     if (message.role === 'user') return message.parts.map((part) => (part.type === 'text' ? part.text : ''));
     if (message.role === 'tool') return message.results.map((result) => result.content);
@@ -18,7 +19,7 @@ function textsOf({ system = '', messages, tools }: ModelRequest): string[] {
  * Estimates lower and upper bounds for a prompt's tokens, without a tokenizer or a request. A digit or
  * punctuation mark is often a whole token.
  */
-export function estimateTokens(request: ModelRequest): { min: number; max: number } {
+export function estimateTokens(request: Question): { min: number; max: number } {
   let min = 0;
   let max = filesOf(request).length * IMAGE_TOKENS;
   for (const text of textsOf(request)) {
@@ -31,4 +32,13 @@ export function estimateTokens(request: ModelRequest): { min: number; max: numbe
     }
   }
   return { min: Math.floor(min), max: Math.ceil(max) };
+}
+
+/**
+ * Whether a server seems to have cut the prompt to its window without saying so, as Ollama's compatible APIs do. It
+ * then reports a window's size, which is a power of two, for a prompt that must be longer.
+ */
+export function seemsTruncated(request: Question, inputTokens = 0): boolean {
+  const isWindowSize = inputTokens >= MIN_WINDOW && Number.isInteger(Math.log2(inputTokens));
+  return isWindowSize && estimateTokens(request).min > inputTokens;
 }
