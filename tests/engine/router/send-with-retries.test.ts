@@ -69,11 +69,16 @@ describe("an option that the user didn't ask for", () => {
     if (own.maxTokens) expect(capOf(bodies()[2])).toBe(50);
   });
 
+  const usage = { input_tokens: 1, output_tokens: 1 };
   const chat = { choices: [{ index: 0, message: { role: 'assistant', content: 'Paris' }, finish_reason: 'stop' }] };
+  const message = { type: 'message', role: 'assistant', content: [{ type: 'output_text', text: 'Paris' }] };
   test.each([
+    ['o:m', 400, { object: 'response', status: 'completed', output: [message], usage }],
     ['gw:m', 403, chat],
     ['q:m', 422, chat],
+    ['a:m', 400, { ...message, content: [{ type: 'text', text: 'Paris' }], stop_reason: 'end_turn', usage }],
     ['g:m', 400, { candidates: [{ content: { parts: [{ text: 'Paris' }] }, finishReason: 'STOP' }] }],
+    ['l:m', 400, { message: { role: 'assistant', content: 'Paris' }, done: true, done_reason: 'stop' }],
   ])('%s, which refuses to stream with HTTP %i, answers in one piece', async (model, status, whole) => {
     const { ask, bodies } = await start(({ body, path }) =>
       body.stream || body.stream_options || path.includes('stream')
