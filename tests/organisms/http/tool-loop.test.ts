@@ -137,3 +137,23 @@ test("one provider's signature never reaches another", async () => {
   await completions.create({ ...request, model: 'a:m', messages });
   expect([countIn(loopback, 'loopback-signature'), countIn(loopback, 'Result 0')]).toEqual([0, 1]);
 });
+
+test("a tool call's thought signature goes back unchanged, although the client never sees it", async () => {
+  const extra_content = { google: { thought_signature: 'c2lnbmVk' } };
+  const signed = {
+    id: 'own',
+    type: 'function',
+    function: { name: 'weather', arguments: '{"city":"Lyon"}' },
+    extra_content,
+  };
+  const reply = {
+    status: 200,
+    body: { choices: [{ message: { tool_calls: [signed] }, finish_reason: 'tool_calls' }] },
+  };
+  const { url, loopback } = await setupHttp({ reply: () => reply });
+  const { completions } = openAi(url).chat;
+  const request = { ...asking('d:m'), tools };
+  request.messages.push(...answered(await completions.create(request)));
+  await completions.create(request);
+  expect(loopback.generations[1].body.messages[1].tool_calls).toEqual([signed]);
+});

@@ -188,3 +188,20 @@ describe('on a model that refuses tools', () => {
     expect(loopback.generations[3].prompt.split('</tool_result>')).toHaveLength(2);
   });
 });
+
+test("a loop sends a tool call's thought signature back unchanged", async () => {
+  const extra_content = { google: { thought_signature: 'c2lnbmVk' } };
+  const signed = {
+    id: 'own',
+    type: 'function',
+    function: { name: 'weather', arguments: '{"city":"Lyon"}' },
+    extra_content,
+  };
+  const reply = {
+    status: 200,
+    body: { choices: [{ message: { tool_calls: [signed] }, finish_reason: 'tool_calls' }] },
+  };
+  const { client, loopback } = await setupClient({ reply: inTurn(reply, 'Dry') });
+  await client.llmFunction({ model: 'd:m', prompt: 'Dry?', tools: [weather] })();
+  expect(loopback.generations[1].body.messages[1].tool_calls).toEqual([signed]);
+});
