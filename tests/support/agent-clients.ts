@@ -38,6 +38,8 @@ const CLIENTS = {
         DISABLE_TELEMETRY: '1',
         // Otherwise the model would have to search for the MCP tools first.
         ENABLE_TOOL_SEARCH: 'false',
+        // Otherwise the first turn starts without the tools if the server is slow to start.
+        CLAUDE_CODE_MCP_STARTUP_WAIT_MS: '60000',
       };
     },
     headless: (prompt) => ['-p', prompt, '--allowedTools', 'mcp__just-prompt'],
