@@ -52,7 +52,9 @@ const project = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
 const output = resolve(process.argv[2] ?? `${project.name}.mcpb`);
 const stage = mkdtempSync(join(tmpdir(), 'just-prompt-mcpb-'));
 try {
-  execFileSync(process.execPath, [join(ROOT, 'scripts/build.mjs'), join(stage, 'dist')], { stdio: 'inherit' });
+  execFileSync(process.execPath, [join(ROOT, 'scripts/build.mjs'), join(stage, 'dist'), '--no-types'], {
+    stdio: 'inherit',
+  });
   rmSync(join(stage, 'dist', 'library'), { recursive: true });
   cpSync(await fetchTool('libsql-desktops'), join(stage, 'node_modules'), { recursive: true });
   cpSync(join(ROOT, 'LICENSE'), join(stage, 'LICENSE'));

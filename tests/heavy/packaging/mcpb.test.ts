@@ -1,12 +1,14 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { expect } from 'vitest';
+import { expect, vi } from 'vitest';
 import { run } from '../../support/cli.js';
 import { NODE, ROOT } from '../../support/paths.js';
 import { setupSandbox } from '../../support/setup.js';
 import { ALL_ANSWERS, ASK_ALL } from '../../support/six-providers.js';
 import { needsTools, toolPath } from '../../support/tools.js';
+
+vi.setConfig({ testTimeout: 600_000 });
 
 needsTools('mcpb', 'libsql-desktops')('the desktop bundle asks for the keys, and answers once unpacked', async () => {
   const sandbox = await setupSandbox();
