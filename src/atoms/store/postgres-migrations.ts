@@ -48,6 +48,15 @@ export const MIGRATIONS = [
      CONSTRAINT just_prompt_written_once PRIMARY KEY (sender, number)
    );
    CREATE INDEX ON just_prompt_notices (xid);`,
+  `CREATE TABLE just_prompt_contents (hash text COLLATE "C" PRIMARY KEY, data bytea NOT NULL);
+   ALTER TABLE just_prompt_contents ALTER data SET STORAGE EXTERNAL;
+   CREATE TABLE just_prompt_run_contents (
+     run_id text COLLATE "C",
+     hash text COLLATE "C" REFERENCES just_prompt_contents,
+     PRIMARY KEY (run_id, hash)
+   );
+   CREATE INDEX ON just_prompt_run_contents (hash);
+  `,
 ];
 
 /** Every write checks this condition, because a newer server may migrate the log while this one runs. */

@@ -32,4 +32,8 @@ export const MIGRATIONS = [
      cost_usd REAL NOT NULL,
      PRIMARY KEY (day, model, owner)
    ) WITHOUT ROWID;`,
+  `CREATE TABLE contents (hash TEXT NOT NULL UNIQUE, data BLOB NOT NULL);
+   CREATE TABLE run_contents (run_id TEXT NOT NULL, hash TEXT NOT NULL, PRIMARY KEY (run_id, hash)) WITHOUT ROWID;
+   CREATE INDEX run_contents_by_hash ON run_contents (hash);
+  `,
 ];
