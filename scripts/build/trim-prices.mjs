@@ -3,12 +3,12 @@ import { findProvider } from '@pydantic/genai-prices';
 /** The list's providers that we have, and those that it falls back on for them. */
 const PROVIDERS = 'openai anthropic google groq deepseek x-ai azure openrouter together cerebras mistral moonshotai';
 
-/** One provider's names and prices as JSON text, which costs nothing until it is parsed. */
+/** One provider's names, prices and windows as JSON text, which costs nothing until it is parsed. */
 function trimmed(providerId) {
   const { fallback_model_providers, models } = findProvider({ providerId });
   return JSON.stringify({
     fallback_model_providers,
-    models: models.map(({ id, match, prices }) => ({ id, match, prices })),
+    models: models.map(({ id, match, prices, context_window }) => ({ id, match, prices, context_window })),
   });
 }
 

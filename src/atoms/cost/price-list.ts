@@ -16,11 +16,16 @@ export const LISTED_PROVIDERS: ReadonlyMap<string, string> = new Map([
   ['mistral', 'mistral'],
 ]);
 
+const RATE_KEYS = ['input_mtok', 'output_mtok', 'cache_read_mtok', 'cache_write_mtok'];
+
 /** Suffixes such as a date or `-latest`, which name a release of a model and not a different model. */
 const RELEASE_SUFFIX = /(?:-preview|-exp)?(?:-latest|-\d{4}-\d\d-\d\d|[-@]\d{8}|-\d\d-(?:\d\d|\d{4})|-\d{4}|-00\d)?$/;
 
-/** Finds a model's prices by its lower-case name. The price list ships with the package and is never downloaded. */
-export async function findListedPrices(provider: string, model: string): Promise<ModelInfo['prices'] | undefined> {
+/** Finds a model's prices and context window by its lower-case name. The price list ships with the package and is never downloaded. */
+export async function findListedModel(
+  provider: string,
+  model: string,
+): Promise<Pick<ModelInfo, 'prices' | 'context_window'> | undefined> {
   const providerId = LISTED_PROVIDERS.get(provider);
   if (!providerId) return undefined;
   // The build replaces this module with a trimmed copy that exports only this function (scripts/build/trim-prices.mjs).
@@ -29,7 +34,8 @@ export async function findListedPrices(provider: string, model: string): Promise
   for (const id of [providerId, ...(findProvider({ providerId })?.fallback_model_providers ?? [])]) {
     const found = findProvider({ providerId: id })?.models.find((each) => matches(each.match, name));
     // The list also matches by prefix, which would give a new `…-pro` or `…-lite` model the price of its base model.
-    if (found) return isSameModel(found, name) ? found.prices : undefined;
+    if (found)
+      return isSameModel(found, name) ? { prices: found.prices, context_window: found.context_window } : undefined;
   }
   return undefined;
 }
@@ -40,13 +46,13 @@ export async function findListedPrices(provider: string, model: string): Promise
  */
 export function ratesOf(prices: ModelInfo['prices'], inputTokens: number, now: Date): Price | undefined {
   const current = Array.isArray(prices) ? currentPrices(prices, now) : prices;
-  const [input, output, cachedInput] = ['input_mtok', 'output_mtok', 'cache_read_mtok'].map((key) => {
+  const [input, output, cachedInput, cacheWrite] = RATE_KEYS.map((key) => {
     const rate = current?.[key];
     if (typeof rate !== 'object') return rate;
     const reached = rate.tiers.filter((tier) => inputTokens > tier.start);
     return reached.sort((one, other) => other.start - one.start)[0]?.price ?? rate.base;
   });
-  return input && output ? { input, output, cachedInput } : undefined;
+  return input && output ? { input, output, cachedInput, cacheWrite } : undefined;
 }
 
 /** Picks the last entry whose start date has passed, or whose time-of-day window includes `now`. */

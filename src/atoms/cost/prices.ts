@@ -1,23 +1,31 @@
+import type { ProviderHandle } from '../llm-providers/provider-handle.js';
 import { BUILT_IN_PROVIDERS } from '../llm-providers/registry.js';
+import type { ModelDetails } from '../llm-providers/types.js';
 import type { Price, Settings } from '../settings/types.js';
-import type { Usage } from '../shared/data-types.js';
-import { findListedPrices, ratesOf } from './price-list.js';
+import { findListedModel, ratesOf } from './price-list.js';
+import { createQuote, type Quote } from './quote.js';
 
 /** Model names come from callers, so the cache needs a bound in a long-running server. */
 const MAX_CACHED_PRICES = 1000;
+const FREE: Price = { input: 0, output: 0 };
+/** What Anthropic charges for a cache write, as a multiple of the input price. */
+const ANTHROPIC_CACHE_WRITE = 1.25;
 
-/** Converts token usage to a cost in US dollars. */
+/** Knows what models cost, and how much they take. */
 export interface Pricer {
-  /** Returns undefined if the price or either token count is unknown. It never rejects. */
-  costOf(provider: string, model: string, usage: Usage): Promise<number | undefined>;
+  /**
+   * Returns a model's prices and limits, and never rejects. It asks the provider only for a price that is otherwise
+   * unknown, or if `askProvider` is set, and then waits a few seconds at most.
+   */
+  quote(provider: ProviderHandle, model: string, options?: { askProvider?: boolean }): Promise<Quote>;
   /** Starts loading the price list, so that it is ready when the first answer arrives. */
   warm(): void;
 }
 
-/** Creates a pricer that uses the user's price overrides first, and the bundled price list otherwise. */
+/** Creates a pricer that uses the user's prices first, then the provider's own list, then the bundled one. */
 export function createPricer(settings: Pick<Settings, 'prices'>): Pricer {
   const overrides = new Map(Object.entries(settings.prices).map(([key, price]) => [normalizeKey(key), price]));
-  const listed = new Map<string, ReturnType<typeof findListedPrices>>();
+  const listed = new Map<string, ReturnType<typeof findListedModel>>();
 
   /** Looks a model up once and caches the result. A failure to load the price list must not fail the answer. */
   const lookUp = (provider: string, model: string) => {
@@ -26,33 +34,42 @@ export function createPricer(settings: Pick<Settings, 'prices'>): Pricer {
     if (!listed.has(key))
       listed.set(
         key,
-        findListedPrices(provider, model).catch(() => undefined),
+        findListedModel(provider, model).catch(() => undefined),
       );
     return listed.get(key);
   };
 
   return {
-    /** A user's override takes priority over the list, even when it is 0. */
-    async costOf(provider, model, { inputTokens, outputTokens, cachedInputTokens = 0 }) {
-      if (inputTokens === undefined || outputTokens === undefined) return undefined;
-      let price: Price | undefined = overrides.get(normalizeKey(`${provider}:${model}`));
-      if (!price) {
-        const prices = await lookUp(provider.toLowerCase(), model.toLowerCase());
-        price = prices && ratesOf(prices, inputTokens, new Date());
-      }
-      if (!price) return undefined;
-      const cached = Math.min(cachedInputTokens, inputTokens);
-      const millionths =
-        (inputTokens - cached) * price.input +
-        cached * (price.cachedInput ?? price.input) +
-        outputTokens * price.output;
-      // Rounding far below the price of one token removes floating-point noise such as 0.30000000000000004.
-      return Math.round(millionths * 1e6) / 1e12;
+    async quote(provider, model, { askProvider = false } = {}) {
+      const own = overrides.get(normalizeKey(`${provider.name}:${model}`));
+      const fixed = own ?? (provider.isSelfHosted(model) ? FREE : undefined);
+      const bundled = await lookUp(provider.name.toLowerCase(), model.toLowerCase());
+      const bundledAt = (inputTokens: number) => bundled && ratesOf(bundled.prices, inputTokens, new Date());
+      const needsPrice = Boolean(provider.declaration.listsPrices) && !fixed && !bundledAt(0);
+      const details = await detailsOf(provider, model, askProvider || needsPrice);
+      const priceAt = (inputTokens: number) => {
+        const rates = bundledAt(inputTokens);
+        // A provider's list gives the base rate, so the bundled list's surcharge for a long prompt still applies.
+        const isLong = rates && details.price && rates.input > (bundledAt(0)?.input ?? Infinity);
+        const price = fixed ?? (isLong ? rates : (details.price ?? rates));
+        if (!price || provider.name !== 'anthropic') return price;
+        return { ...price, cacheWrite: price.cacheWrite ?? price.input * ANTHROPIC_CACHE_WRITE };
+      };
+      return createQuote(priceAt, { ...details, contextWindow: details.contextWindow ?? bundled?.context_window });
     },
     warm() {
       void lookUp('openai', '');
     },
   };
+}
+
+async function detailsOf(provider: ProviderHandle, model: string, ask: boolean): Promise<ModelDetails> {
+  try {
+    return (await (await provider.load()).describeModel?.(model, ask)) ?? {};
+  } catch {
+    // A provider without a key still has its bundled prices.
+    return {};
+  }
 }
 
 /** Converts `provider:model` to lower case, and expands a short provider prefix to the full name. */

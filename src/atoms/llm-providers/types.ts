@@ -1,5 +1,5 @@
 import type { FileAccess } from '../files/types.js';
-import type { Settings } from '../settings/types.js';
+import type { Price, Settings } from '../settings/types.js';
 import type { Effort, FinishReason, Question, ToolCall, Usage } from '../shared/data-types.js';
 import type { Logger } from '../shared/logger.js';
 
@@ -53,8 +53,8 @@ export type ProviderEvent =
   | { type: 'media'; mediaType: string; data: string }
   /** A page or document that the answer cites. The same URL may come more than once. */
   | { type: 'source'; url: string; title?: string }
-  /** The token totals so far. Each event replaces the previous one. */
-  | { type: 'usage'; usage: Usage }
+  /** The token totals so far. Each event replaces the previous one. `costUsd` is what the provider billed. */
+  | { type: 'usage'; usage: Usage; costUsd?: number }
   /** Tells the user that a setting was changed or omitted for this model. */
   | { type: 'note'; text: string }
   /** Data that later requests must send back with this turn, as the assistant message's `replay.data`. */
@@ -75,10 +75,19 @@ export interface ModelInfo {
   remote?: boolean;
 }
 
+/** What a provider says about one model's limits, in tokens, and its price. */
+export interface ModelDetails {
+  contextWindow?: number;
+  maxOutputTokens?: number;
+  price?: Price;
+}
+
 /** A client for one vendor's API. It never retries, and throws a `JustPromptError` that tells the user what to do. */
 export interface Provider {
   prompt(request: ModelRequest, signal: AbortSignal): AsyncIterable<ProviderEvent>;
   listModels(signal: AbortSignal): Promise<ModelInfo[]>;
+  /** Without `ask`, it answers from what earlier requests have shown, and sends nothing. */
+  describeModel?(model: string, ask: boolean): Promise<ModelDetails | undefined>;
   close?(): Promise<void>;
 }
 
@@ -117,6 +126,8 @@ export interface ProviderDeclaration {
   concurrency?: number;
   /** True if the provider runs on the user's own hardware, so that its calls are free. */
   selfHosted?: boolean;
+  /** True if the provider's model list has prices. */
+  listsPrices?: boolean;
   /** The kinds of media that the provider can generate besides text. */
   media?: ('image' | 'speech')[];
   /**

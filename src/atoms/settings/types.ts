@@ -12,6 +12,7 @@ export interface Price {
   input: number;
   output: number;
   cachedInput?: number;
+  cacheWrite?: number;
 }
 
 /** Everything that flags, the environment and `.env` files decide, read once and passed down. */

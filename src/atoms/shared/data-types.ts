@@ -141,6 +141,11 @@ export interface Question {
   toolChoice?: 'auto' | 'none' | 'required' | { name: string };
   /** Requests images or speech instead of text. The prompt is the last user message. */
   media?: ImageSettings | SpeechSettings;
+  /**
+   * Asks the provider to cache what later requests will repeat: the whole conversation, or all that comes before the
+   * last part of its last message.
+   */
+  cache?: 'conversation' | 'prefix';
 }
 
 /**
@@ -159,7 +164,10 @@ export interface Usage {
   /** All output, reasoning included. */
   outputTokens?: number;
   reasoningTokens?: number;
+  /** The input that was read from the provider's prompt cache. */
   cachedInputTokens?: number;
+  /** The input that was written to the provider's prompt cache. */
+  cacheWriteTokens?: number;
 }
 
 /** Why a model stopped. */

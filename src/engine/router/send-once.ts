@@ -6,6 +6,7 @@ import { startIdleTimer } from '../../atoms/shared/idle-timer.js';
 import { abortable, abortError, onAbort } from '../../atoms/shared/waiting.js';
 import { checkBudget } from '../budget.js';
 import type { Context } from '../context.js';
+import { recordSpend } from './record-spend.js';
 import { type Reply, ReplyCollector } from './reply.js';
 import { nameOf, type Target } from './resolve-model.js';
 
@@ -64,29 +65,6 @@ async function collect(
   }
 }
 
-/** Records the usage and cost of a finished request. */
-async function recordSpend(
-  channel: SlotChannel,
-  target: Target,
-  collector: ReplyCollector,
-  ms: number,
-  cause?: Failure,
-) {
-  const { pricer, runs, owner } = channel.context;
-  const { usage, started, finish } = collector;
-  const model = nameOf(target);
-  // If we abandoned the request, the provider may still have processed it and charged for it.
-  const charged = started || ['timeout', 'cancelled', 'interrupted'].includes(cause?.kind ?? '');
-  let costUsd = usage && finish ? await pricer.costOf(target.provider.name, target.model, usage) : undefined;
-  if (charged && target.provider.isSelfHosted(target.model)) costUsd ??= 0;
-  if (charged) {
-    const { inputTokens, outputTokens } = usage ?? {};
-    runs.spent({ time: Date.now(), model, owner, inputTokens, outputTokens, costUsd });
-  }
-  const unpriced = (charged && costUsd === undefined) || undefined;
-  channel.emit({ type: 'model-returned', model, ms, finish: finish?.reason, usage, costUsd, unpriced, cause });
-}
-
 /** Sends one request, subject to the provider's concurrency limit and the daily budget. */
 export function sendOnce(channel: SlotChannel, target: Target, question: Question, purpose: Purpose): Promise<Reply> {
   const { context, signal } = channel;
@@ -120,7 +98,7 @@ export function sendOnce(channel: SlotChannel, target: Target, question: Questio
       // Notes about adjusted settings would be misleading if the request failed without any text, so they are dropped.
       for (const text of quiet || (cause && !collector.text) ? [] : collector.notes)
         channel.emit({ type: 'note', text });
-      await recordSpend(channel, target, collector, Date.now() - startedAt, cause);
+      await recordSpend(channel, { target, question, collector, ms: Date.now() - startedAt, cause });
     }
   });
 }
