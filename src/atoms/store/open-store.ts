@@ -22,6 +22,7 @@ export function openStore(settings: Settings): RunStore {
       if (spend.length > 0) await disk.append([], spend);
     },
     spend: disk.spend,
+    reservations: disk.reservations,
     verify: disk.verify,
     // Someone who has turned history off can still prune the runs that were stored earlier.
     prune: async (before) => [...(await disk.prune(before)), ...(await memory.prune(before))],

@@ -56,6 +56,22 @@ export const MIGRATIONS = [
      PRIMARY KEY (run_id, hash)
    );
    CREATE INDEX ON just_prompt_run_contents (hash);
+   CREATE TABLE just_prompt_reservations (
+     id text COLLATE "C" PRIMARY KEY,
+     max_cost_usd float8 NOT NULL,
+     holder text NOT NULL,
+     seen_at float8 NOT NULL,
+     abandoned boolean NOT NULL DEFAULT false,
+     day text COLLATE "C" NOT NULL,
+     model text COLLATE "C" NOT NULL,
+     owner text NOT NULL,
+     unpriced_calls bigint NOT NULL,
+     input_tokens bigint NOT NULL,
+     output_tokens bigint NOT NULL,
+     cost_usd float8 NOT NULL
+   );
+   CREATE TABLE just_prompt_reservation_counter (version bigint PRIMARY KEY);
+   INSERT INTO just_prompt_reservation_counter VALUES (0);
   `,
 ];
 

@@ -4,7 +4,9 @@ import { listByPages, type Page } from './pages.js';
 import { createPostgresDatabase, type Query } from './postgres-database.js';
 import { listenForChanges } from './postgres-listener.js';
 import { FORMAT_IS_CURRENT } from './postgres-migrations.js';
+import { createPostgresReservations } from './postgres-reservations.js';
 import { createPostgresWriter, STALE_NOTICES } from './postgres-writes.js';
+import { allSpend } from './reservations.js';
 import { containsText, SEARCHED_TYPES } from './search.js';
 import { completeSummary, lastSeen, SUMMARY_TYPES } from './summary.js';
 import type { RunQuery, RunStore, RunSummary, SpendTotal } from './types.js';
@@ -29,7 +31,7 @@ const LIST = `SELECT summary, (SELECT string_agg(event, ',' ORDER BY seq) ${WANT
 // The sums are cast to float8, because the driver returns larger integer types as strings.
 const SUM_SPEND = `SELECT day, model, sum(calls)::float8 AS calls, sum(unpriced_calls)::float8 AS "unpricedCalls",
   sum(input_tokens)::float8 AS "inputTokens", sum(output_tokens)::float8 AS "outputTokens", sum(cost_usd) AS "costUsd"
-  FROM just_prompt_spend WHERE day >= $1 AND ($2::text IS NULL OR owner = $2) GROUP BY 1, 2 ORDER BY 1, 2`;
+  FROM ${allSpend('just_prompt_')} WHERE day >= $1 AND ($2::text IS NULL OR owner = $2) GROUP BY 1, 2 ORDER BY 1, 2`;
 
 // The second half finds runs whose first event was never stored.
 const OLD_RUNS = `SELECT run_id FROM just_prompt_runs WHERE time < $1 UNION SELECT run_id FROM just_prompt_events AS event
@@ -80,6 +82,7 @@ export function createPostgresStore(url: string, connectTimeoutMs = 5000): Omit<
   return {
     append: (events, spend) => write(events, spend),
     broadcast: (topic, data) => write([], [], { topic, data }),
+    reservations: createPostgresReservations(database),
     async touch(runIds, time) {
       await database.write(TOUCH, [runIds.map(toColumn), time]);
     },

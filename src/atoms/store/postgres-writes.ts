@@ -37,6 +37,8 @@ const WRITE = `WITH current_format AS (SELECT WHERE ${FORMAT_IS_CURRENT}),
       calls = total.calls + excluded.calls, unpriced_calls = total.unpriced_calls + excluded.unpriced_calls,
       input_tokens = total.input_tokens + excluded.input_tokens,
       output_tokens = total.output_tokens + excluded.output_tokens, cost_usd = total.cost_usd + excluded.cost_usd
+  ), released AS (
+    DELETE FROM just_prompt_reservations WHERE id = ANY($21::text[]) AND ${FORMAT_IS_CURRENT}
   ), swept AS (
     DELETE FROM just_prompt_notices WHERE $4::boolean AND ${FORMAT_IS_CURRENT} AND ${STALE_NOTICES}
   )
@@ -71,6 +73,7 @@ export function createPostgresWriter(database: PostgresDatabase) {
       rows.map((row) => row[4]).join('\n'),
       ...transpose(events.filter((event) => event.type === 'run-started').map(runRow), 4),
       ...transpose(spend.map(spendRow), 7),
+      spend.flatMap(({ reservationId }) => reservationId ?? []),
     ];
     await database.write(WRITE, values).catch((error: JustPromptError) => {
       if ((error.cause as { constraint?: string } | undefined)?.constraint !== 'just_prompt_written_once') throw error;

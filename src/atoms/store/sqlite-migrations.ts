@@ -35,5 +35,19 @@ export const MIGRATIONS = [
   `CREATE TABLE contents (hash TEXT NOT NULL UNIQUE, data BLOB NOT NULL);
    CREATE TABLE run_contents (run_id TEXT NOT NULL, hash TEXT NOT NULL, PRIMARY KEY (run_id, hash)) WITHOUT ROWID;
    CREATE INDEX run_contents_by_hash ON run_contents (hash);
+   CREATE TABLE reservations (
+     id TEXT PRIMARY KEY,
+     max_cost_usd REAL NOT NULL,
+     holder TEXT NOT NULL,
+     seen_at INTEGER NOT NULL,
+     abandoned INTEGER NOT NULL DEFAULT 0,
+     day TEXT NOT NULL,
+     model TEXT NOT NULL,
+     owner TEXT NOT NULL,
+     unpriced_calls INTEGER NOT NULL,
+     input_tokens INTEGER NOT NULL,
+     output_tokens INTEGER NOT NULL,
+     cost_usd REAL NOT NULL
+   ) WITHOUT ROWID;
   `,
 ];

@@ -3,9 +3,11 @@ import { codeOf } from '../shared/errors.js';
 import type { StoredEvent } from '../shared/events.js';
 import { eventRow, fromColumn, runRow, spendRow, toColumn, toMarks } from './columns.js';
 import { listByPages, PAGE_SIZE, type Page } from './pages.js';
+import { allSpend } from './reservations.js';
 import { containsText, SEARCHED_TYPES } from './search.js';
 import type { Database } from './sqlite-database.js';
 import { createDatabaseQueue } from './sqlite-queue.js';
+import { createSqliteReservations, deleteReservation } from './sqlite-reservations.js';
 import { completeSummary, lastSeen, SUMMARY_TYPES } from './summary.js';
 import type { RunQuery, RunStore, RunSummary, SpendTotal } from './types.js';
 
@@ -16,7 +18,7 @@ const ADD_SPEND = `INSERT INTO spend VALUES (?, ?, ?, 1, ?, ?, ?, ?) ON CONFLICT
 
 const SUM_SPEND = `SELECT day, model, sum(calls) AS calls, sum(unpriced_calls) AS unpricedCalls,
   sum(input_tokens) AS inputTokens, sum(output_tokens) AS outputTokens, sum(cost_usd) AS costUsd
-  FROM spend WHERE day >= ? AND owner = coalesce(?, owner) GROUP BY day, model ORDER BY day, model`;
+  FROM ${allSpend()} WHERE day >= ? AND owner = coalesce(?, owner) GROUP BY day, model ORDER BY day, model`;
 
 const READ_MARKS = 'SELECT key, run_id FROM marks WHERE key IN (SELECT value FROM json_each(?))';
 
@@ -76,7 +78,9 @@ export function createSqliteStore(path: string, lockTimeoutMs = 10_000): RunStor
       write((database) => {
         for (const event of events) insertEvent(database, event);
         for (const one of spend) database.run(ADD_SPEND, spendRow(one));
+        for (const one of spend) deleteReservation(database, one.reservationId);
       }),
+    reservations: createSqliteReservations(use),
     touch: (runIds, time) =>
       write((database) => {
         const sql = 'UPDATE runs SET touched_at = max(touched_at, ?) WHERE run_id = ?';

@@ -1,4 +1,5 @@
 import type { StoredEvent } from '../shared/events.js';
+import type { ProcessId } from '../shared/processes.js';
 
 /** One paid request. It holds no text, so it is kept when prompts and answers are not. */
 export interface Spend {
@@ -10,6 +11,41 @@ export interface Spend {
   outputTokens?: number;
   /** Absent when the price is unknown. */
   costUsd?: number;
+  /** The reservation that this spend replaces. Only a store that has `reservations` is given one. */
+  reservationId?: string;
+}
+
+/** Money that is set aside for a request under way. */
+export interface Reservation {
+  id: string;
+  /** The most that the request can cost. */
+  maxCostUsd: number;
+  holder: ProcessId;
+  /** What counts as spent if the holder dies. Its `time` is the holder's latest heartbeat. */
+  estimate: Spend;
+}
+
+/** A reservation as a list shows it. */
+export interface HeldReservation extends Omit<Reservation, 'estimate'> {
+  /** The time of the holder's latest heartbeat. */
+  seenAt: number;
+}
+
+/** A store's reservations. The store's `append` deletes one in the same transaction that stores its spend. */
+export interface Reservations {
+  /** Those that are not abandoned. */
+  list(): Promise<HeldReservation[]>;
+  /**
+   * Adds one if the spend of its day and the other reservations come to less than `limitUsd`, as one atomic step.
+   * Returns whether it did. It may also decline because another was added at the same moment.
+   */
+  add(reservation: Reservation, limitUsd: number): Promise<boolean>;
+  /** Stores a new estimate and heartbeat, and undoes `abandon`. A reservation that is deleted stays deleted. */
+  renew(reservation: Reservation): Promise<void>;
+  /** Makes one count as spend, by its estimate, unless it has been renewed since it was listed. */
+  abandon(reservation: HeldReservation): Promise<void>;
+  /** Deletes one whose request cost nothing. */
+  release(id: string): Promise<void>;
 }
 
 /** The spend on one model on one day. */
@@ -75,6 +111,8 @@ export interface RunStore {
   list(query: RunQuery): Promise<RunSummary[]>;
   /** Totals from `sinceDay` on, oldest day first; with no owner, everyone's. */
   spend(query: { sinceDay: string; owner?: string }): Promise<SpendTotal[]>;
+  /** Lets processes share a daily budget exactly. Without it, each process knows only its own calls under way. */
+  reservations?: Reservations;
   /** Adds a look-up key for a run. It lasts until the run is pruned, or another run is marked with the same key. */
   mark?(key: string, runId: string): Promise<void>;
   /** The ids of the runs that have these keys, by key. */
