@@ -9,6 +9,8 @@ export interface Dialect {
   maxTokensField?: 'max_completion_tokens';
   /** True if the vendor cuts answers short unless the request has a token cap. */
   needsTokenCap?: boolean;
+  /** A model's output limit, where that is known without asking for the vendor's list of models. */
+  outputLimit?(model: string): number;
   /** The request field for the seed, or false if the vendor has none. The default is `seed`. */
   seedField?: 'random_seed' | false;
   /** True if the vendor reports usage without being asked through `stream_options`. */

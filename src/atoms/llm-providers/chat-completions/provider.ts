@@ -31,6 +31,11 @@ export function createChatProvider(connection: Connection, Sdk: Client, dialect:
     runRequest(endpoint, signal, async (send) => readTokenLimits(await getModels(send))),
   );
 
+  async function limitsOf(model: string, signal: AbortSignal) {
+    if (dialect.outputLimit) return { output: dialect.outputLimit(model) };
+    return (await lookUpLimits('all', signal))?.get(model) ?? {};
+  }
+
   async function* chat(request: ModelRequest, signal: AbortSignal, send: typeof fetch) {
     const { media } = request;
     if (media) {
@@ -41,7 +46,7 @@ export function createChatProvider(connection: Connection, Sdk: Client, dialect:
     }
     const notes: string[] = [];
     const needsCap = dialect.needsTokenCap && !request.maxTokens;
-    const limits = needsCap ? ((await lookUpLimits('all', signal))?.get(request.model) ?? {}) : undefined;
+    const limits = needsCap ? await limitsOf(request.model, signal) : undefined;
     const body = toChatRequest(request, connection.name, dialect, notes, limits);
     const options = { body, stream: true as const, ...withFetch(send) };
     const response = await client.post(`${root}/chat/completions`, options).asResponse();
