@@ -103,7 +103,8 @@ export async function startRun(context: Context, request: RunRequest): Promise<R
       }
       const given = await runSlot(context, run, slot, plan, (call) => {
         const turns = previous ? conversationOf(thread.runs, plans, slot, messages, request.single) : messages;
-        return answer(call, { ...question, messages: turns }, schema);
+        const cache = previous ? { upTo: 'end' as const } : question.cache;
+        return answer(call, { ...question, messages: turns, cache }, schema);
       });
       if (given) await sink?.take(run, slot, given);
       return given;

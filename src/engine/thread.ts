@@ -2,6 +2,7 @@ import type { Message } from '../atoms/shared/data-types.js';
 import { JustPromptError } from '../atoms/shared/errors.js';
 import { escapeXml, splitSuffix } from '../atoms/shared/utils.js';
 import type { Context } from './context.js';
+import { withoutRepeatedFiles } from './repeated-files.js';
 import type { SlotPlan } from './router/plan-slots.js';
 import { mergeUserMessages, NO_ANSWER } from './router/valid-question.js';
 import { type RunRecord, readRun } from './runs/read-run.js';
@@ -126,7 +127,7 @@ function withOptionalFiles(message: Message): Message {
   };
 }
 
-/** Builds the full conversation for one slot: the thread, then the new messages. */
+/** Builds the full conversation for one slot: the thread, then the new messages, with each unchanged file once. */
 export function conversationOf(
   thread: RunRecord[],
   plans: SlotPlan[],
@@ -135,5 +136,5 @@ export function conversationOf(
   singleAssistant = false,
 ): Message[] {
   const earlier = thread.flatMap((run) => turnsOf(run, ownSlot(run, plans, index), singleAssistant));
-  return mergeUserMessages([...earlier.map(withOptionalFiles), ...added]);
+  return mergeUserMessages(withoutRepeatedFiles([...earlier.map(withOptionalFiles), ...added]));
 }

@@ -19,8 +19,11 @@ export const VENDORS: ProviderDeclaration[] = [
     keyVariable: 'OPENROUTER_API_KEY',
     baseUrl: 'https://openrouter.ai/api/v1',
     media: ['image', 'speech'],
+    listsPrices: true,
     dialect: {
       alwaysSendsUsage: true,
+      cacheKey: true,
+      cacheMarks: /^~?anthropic\//i,
       reasoningFields: ({ reasoning }) => ({
         reasoning:
           reasoning && 'budget' in reasoning
@@ -35,6 +38,7 @@ export const VENDORS: ProviderDeclaration[] = [
     name: 'xai',
     keyVariable: 'XAI_API_KEY',
     baseUrl: 'https://api.x.ai/v1',
+    listsPrices: true,
     media: ['image'],
     dialect: {
       maxTokensField: 'max_completion_tokens',
@@ -66,6 +70,7 @@ export const VENDORS: ProviderDeclaration[] = [
     name: 'together',
     keyVariable: 'TOGETHER_API_KEY',
     baseUrl: 'https://api.together.ai/v1',
+    listsPrices: true,
     media: ['image', 'speech'],
     dialect: {
       needsTokenCap: true,

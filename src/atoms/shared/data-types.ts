@@ -142,10 +142,10 @@ export interface Question {
   /** Requests images or speech instead of text. The prompt is the last user message. */
   media?: ImageSettings | SpeechSettings;
   /**
-   * Asks the provider to cache what later requests will repeat: the whole conversation, or all that comes before the
-   * last part of its last message.
+   * Asks the provider to cache what later requests will repeat: the system prompt, all that comes before the last part
+   * of the last message, or everything.
    */
-  cache?: 'conversation' | 'prefix';
+  cache?: { upTo: 'system' | 'last-part' | 'end'; key?: string };
 }
 
 /**

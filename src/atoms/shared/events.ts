@@ -55,6 +55,8 @@ export type StoredBody =
       finish?: FinishReason;
       usage?: Usage;
       costUsd?: number;
+      /** True if `costUsd` rests on an estimate of the tokens. */
+      estimated?: boolean;
       /** True if the request may have been charged for, but its price is unknown. */
       unpriced?: boolean;
       cause?: Failure;

@@ -35,6 +35,8 @@ export interface SlotResult {
   /** The total over all of the slot's requests, including name corrections, retries and repairs. */
   usage?: Usage;
   costUsd?: number;
+  /** True if part of the cost is estimated, because a request ended without a full count of its tokens. */
+  costEstimated?: boolean;
   notes: string[];
   error?: Failure;
   /** The text received so far from a failed or pending call. */
@@ -55,6 +57,8 @@ export interface RunResult {
   usage?: Usage;
   /** The sum of the known costs. `unpriced` lists the models whose cost is not included. */
   costUsd?: number;
+  /** True if part of the cost is estimated. */
+  costEstimated?: boolean;
   unpriced?: string[];
   /** If a schema was given, the distinct values of each top-level field and the models that gave them. */
   agreement?: Record<string, { value: unknown; models: string[] }[]>;

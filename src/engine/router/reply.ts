@@ -40,6 +40,8 @@ export class ReplyCollector {
   text = '';
   reasoning = '';
   usage?: Usage;
+  /** What the provider says that it billed. */
+  billedUsd?: number;
   finish?: Extract<ProviderEvent, { type: 'finish' }>;
   /** True once the provider has started to answer, which means that the request may be charged for. */
   started = false;
@@ -86,9 +88,16 @@ export class ReplyCollector {
     } else if (event.type === 'source') this.sources.push({ url: event.url, title: event.title });
     else if (event.type === 'tool-call') this.toolCalls.push(event.call);
     else if (event.type === 'media') this.media.push({ mediaType: event.mediaType, data: event.data });
-    else if (event.type === 'usage') this.usage = event.usage;
-    else if (event.type === 'replay') this.replay = { provider: this.provider, data: event.data };
+    else if (event.type === 'usage') {
+      this.usage = event.usage;
+      this.billedUsd = event.costUsd ?? this.billedUsd;
+    } else if (event.type === 'replay') this.replay = { provider: this.provider, data: event.data };
     else if (event.type === 'finish') this.finish = event;
+  }
+
+  /** All the text that the model has written, in its reasoning and tool calls too. */
+  get output(): string {
+    return this.reasoning + this.text + this.toolCalls.map((call) => call.arguments).join('');
   }
 
   /** Throws once the answer exceeds the size limit. */

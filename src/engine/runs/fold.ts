@@ -19,7 +19,7 @@ export function makesMedia({ kind }: RunStart): boolean {
 }
 
 /** Sums the usage and cost of some requests. */
-function totalOf(requests: ModelReturnedEvent[]): Pick<RunResult, 'usage' | 'costUsd' | 'unpriced'> {
+function totalOf(requests: ModelReturnedEvent[]): Pick<RunResult, 'usage' | 'costUsd' | 'costEstimated' | 'unpriced'> {
   const usage: Usage = {};
   for (const [field, count] of requests.flatMap((request) => Object.entries(request.usage ?? {}))) {
     if (count !== undefined) usage[field as keyof Usage] = (usage[field as keyof Usage] ?? 0) + count;
@@ -29,6 +29,7 @@ function totalOf(requests: ModelReturnedEvent[]): Pick<RunResult, 'usage' | 'cos
   return {
     usage: Object.keys(usage).length > 0 ? usage : undefined,
     costUsd: costs.length > 0 ? Math.round(costs.reduce((sum, cost) => sum + cost) * 1e12) / 1e12 : undefined,
+    costEstimated: requests.some(({ estimated }) => estimated) || undefined,
     unpriced: unpriced.length > 0 ? unpriced : undefined,
   };
 }
@@ -37,9 +38,9 @@ function totalOf(requests: ModelReturnedEvent[]): Pick<RunResult, 'usage' | 'cos
  * Returns the usage and cost of one call. The cost is undefined if any price is unknown, because a partial sum would be
  * mistaken for the total.
  */
-export function spendOf(requests: ModelReturnedEvent[]): Pick<SlotResult, 'usage' | 'costUsd'> {
-  const { usage, costUsd, unpriced } = totalOf(requests);
-  return { usage, costUsd: unpriced ? undefined : costUsd };
+export function spendOf(requests: ModelReturnedEvent[]): Pick<SlotResult, 'usage' | 'costUsd' | 'costEstimated'> {
+  const { unpriced, ...total } = totalOf(requests);
+  return unpriced ? { usage: total.usage } : total;
 }
 
 /** Builds one slot's result from its events. */

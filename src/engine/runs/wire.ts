@@ -9,6 +9,7 @@ function usageToWire(usage: Usage | undefined) {
     output_tokens: usage.outputTokens,
     reasoning_tokens: usage.reasoningTokens,
     cached_input_tokens: usage.cachedInputTokens,
+    cache_write_tokens: usage.cacheWriteTokens,
   });
 }
 
@@ -28,6 +29,7 @@ function slotToWire(result: RunResult, slot: SlotResult) {
     ms: slot.ms,
     usage: usageToWire(slot.usage),
     cost_usd: slot.costUsd,
+    cost_estimated: slot.costEstimated,
     notes: slot.notes,
     error: slot.error,
     partial_text: slot.partialText,
@@ -53,6 +55,7 @@ export function runToWire(result: RunResult) {
     notes: result.notes,
     usage: usageToWire(result.usage),
     cost_usd: result.costUsd,
+    cost_estimated: result.costEstimated,
     unpriced: result.unpriced,
     run_id: result.runId,
   });

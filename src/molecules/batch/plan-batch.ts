@@ -15,6 +15,7 @@ import { numberReader } from './number-columns.js';
 import { ResultsFile } from './results-file.js';
 import type { Row } from './row.js';
 import { readRows } from './rows.js';
+import { SharedStart } from './shared-start.js';
 
 const MAX_ERRORS_SHOWN = 5;
 
@@ -40,6 +41,7 @@ export interface Batch {
   jobs: Job[];
   results: ResultsFile;
   notes: string[];
+  sharedStart: SharedStart;
   /** Builds a row's request. It is not cached, because the attachments of all rows may not fit in memory. */
   requestFor(values: Row['values']): Promise<RunRequest>;
 }
@@ -77,6 +79,7 @@ export async function planBatch(context: Context, request: BatchRequest): Promis
   const jobs: Job[] = [];
   const errors: string[] = [];
   const allNotes = new Set(notes);
+  const sharedStart = new SharedStart();
   const occurrences = new Map<string, number>();
   for (const [index, { place, values }] of rows.entries()) {
     if (request.signal?.aborted) throw abortError(request.signal);
@@ -85,6 +88,7 @@ export async function planBatch(context: Context, request: BatchRequest): Promis
     );
     if (!rowRequest) continue;
     for (const note of rowRequest.notes ?? []) allNotes.add(note);
+    sharedStart.add(rowRequest.question);
     const sent = digest([rowRequest.question, rowRequest.schema, rowRequest.continueRun]);
     for (const model of models) {
       // A repeated row or model is asked again, so each occurrence needs its own key.
@@ -102,5 +106,5 @@ export async function planBatch(context: Context, request: BatchRequest): Promis
   if (unused.length > 0) allNotes.add(`Copied to the results, and not sent: ${shorten(quoted(unused), 200)}.`);
   const folder = await prepareFolder(context.files, request.outputDir ?? '.', path);
   const results = await new ResultsFile(join(folder.path, `${prompt.stem}_${stem}.results.jsonl`)).open(context.files);
-  return { jobs, results, notes: [...allNotes, ...folder.notes], requestFor };
+  return { jobs, results, notes: [...allNotes, ...folder.notes], sharedStart, requestFor };
 }

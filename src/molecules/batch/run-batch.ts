@@ -28,7 +28,8 @@ async function call(context: Context, batch: Batch, job: Job, signal: AbortSigna
   const { model } = job;
   try {
     const request = { ...(await batch.requestFor(job.values)), models: [model], notes: [], signal };
-    return await (await startRun(context, request)).result();
+    const question = { ...request.question, cache: batch.sharedStart.cache };
+    return await (await startRun(context, { ...request, question })).result();
   } catch (thrown) {
     // An attached file may have been deleted since the rows were checked.
     const { kind, message } = toFailure(thrown);
@@ -86,7 +87,14 @@ export async function runBatch(context: Context, batch: Batch, hooks: BatchHooks
     Math.floor(LIMITS.queuedCalls / models.length),
   );
   const queues = models.map((model) => jobs.filter((job) => job.model === model && !done.has(job)).reverse());
-  await Promise.all(queues.flatMap((queue) => Array.from({ length: workerCount }, () => work(queue))));
+  const { isCacheable } = batch.sharedStart;
+  await Promise.all(
+    queues.map(async (queue) => {
+      // Rows that are sent together would each pay to write the provider's cache, so the first one goes alone.
+      if (isCacheable) await work(queue.splice(-1));
+      await Promise.all(Array.from({ length: workerCount }, () => work(queue)));
+    }),
+  );
   await results.replace(lines());
   return lines();
 }

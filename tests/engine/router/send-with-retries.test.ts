@@ -220,6 +220,7 @@ test('a model whose server ignores the schema is shown it in the repair', async 
 
 test.each([
   [4096, 10_000, 1],
+  [4098, 10_000, 1],
   [4096, 4000, 0],
   [9999, 10_000, 0],
 ])('%i input tokens for %i words give %i notes of a cut prompt', async (input, words, count) => {

@@ -25,6 +25,10 @@ export function createAnthropic(connection: Connection): Provider {
         yield* noteEvents(notes);
         yield* readReply(response, new AnthropicReader(Boolean(request.tools?.length)));
       }),
+    async describeModel(model, ask) {
+      const info = await lookUp.latest(model, ask);
+      return { contextWindow: info?.max_input_tokens || undefined, maxOutputTokens: info?.max_tokens || undefined };
+    },
     listModels: (signal) =>
       runRequest(endpoint, signal, async (send) => {
         const models: ModelInfo[] = [];

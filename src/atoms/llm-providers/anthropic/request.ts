@@ -10,6 +10,7 @@ import { systemWithSchema } from '../../schema/instruction.js';
 import type { FilePart, Message, TextPart } from '../../shared/data-types.js';
 import { omitRefusedFields, placeSystemPrompt, streams } from '../common/adjustments.js';
 import { argumentsOf, isPdf, replayOf, toValidCallId, unsupportedSettingNotes } from '../common/conversation.js';
+import { CACHE_MARK, withCacheMarks } from '../common/prompt-cache.js';
 import { toStrict } from '../common/strict-schema.js';
 import { withinRefusedCap } from '../common/token-cap.js';
 import type { ModelRequest } from '../types.js';
@@ -86,8 +87,14 @@ export function toAnthropicRequest(
   const body: MessageCreateParamsBase = {
     model: request.model,
     max_tokens: cap,
-    system: system || undefined,
-    messages: messages.flatMap((message) => toMessages(message, provider)),
+    system:
+      system && request.cache?.upTo === 'system'
+        ? [{ type: 'text', text: system, ...CACHE_MARK }]
+        : system || undefined,
+    messages: withCacheMarks(
+      messages.flatMap((message) => toMessages(message, provider)),
+      request,
+    ),
     stream: streams(request),
     stop_sequences: request.stop,
     thinking,

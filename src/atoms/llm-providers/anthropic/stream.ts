@@ -8,6 +8,7 @@ import type {
   TextCitation,
 } from '@anthropic-ai/sdk/resources/messages';
 import type { FinishReason } from '../../shared/data-types.js';
+import { billedCostOf } from '../common/billed-cost.js';
 import { argumentsOf, newCallId, usageEvents } from '../common/conversation.js';
 import type { Reader, Stage } from '../common/read-reply.js';
 import { argumentsText, joinArguments, sourceEvents } from '../common/reply-parts.js';
@@ -31,12 +32,16 @@ interface PartialBlock {
 /** Anthropic's `input_tokens` excludes tokens read from or written to the cache, so they are added back. */
 function usageOf(usage: Partial<MessageDeltaUsage>): ProviderEvent[] {
   const { input_tokens: fresh, cache_read_input_tokens: read, cache_creation_input_tokens: written } = usage;
-  return usageEvents({
-    inputTokens: typeof fresh === 'number' ? fresh + (read ?? 0) + (written ?? 0) : undefined,
-    outputTokens: usage.output_tokens,
-    reasoningTokens: usage.output_tokens_details?.thinking_tokens,
-    cachedInputTokens: read,
-  });
+  return usageEvents(
+    {
+      inputTokens: typeof fresh === 'number' ? fresh + (read ?? 0) + (written ?? 0) : undefined,
+      outputTokens: usage.output_tokens,
+      reasoningTokens: usage.output_tokens_details?.thinking_tokens,
+      cachedInputTokens: read,
+      cacheWriteTokens: written || undefined,
+    },
+    billedCostOf(usage),
+  );
 }
 
 function citationEvents(citation: TextCitation): ProviderEvent[] {

@@ -36,6 +36,10 @@ export interface Dialect {
   noNamedToolChoice?: boolean;
   /** Matches the tool call ids that the vendor accepts, if it restricts them. */
   callIds?: RegExp;
+  /** True if the vendor takes `prompt_cache_key`. */
+  cacheKey?: boolean;
+  /** Matches the names of the models that cache only what `cache_control` marks. */
+  cacheMarks?: RegExp;
 }
 
 /** The Chat Completions dialect of OpenAI's own models. */
@@ -43,4 +47,5 @@ export const OPENAI_DIALECT: Dialect = {
   maxTokensField: 'max_completion_tokens',
   schemas: 'openai',
   callIds: /^.{1,40}$/,
+  cacheKey: true,
 };

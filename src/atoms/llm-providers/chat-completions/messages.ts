@@ -16,10 +16,21 @@ function ownReplay({ replay }: AssistantMessage, provider: string): ChatReplay {
   return replay?.provider === provider && isObject(replay.data) ? replay.data : {};
 }
 
-/** Converts a conversation to Chat Completions messages. */
-export function toMessages({ system, messages, tools }: Question, provider: string, dialect: Dialect): object[] {
+interface ChatMessage {
+  role: string;
+  content?: string | object[];
+  [field: string]: unknown;
+}
+
+/** Converts a conversation to Chat Completions messages. Unless `keepParts` is set, a message's texts are joined. */
+export function toMessages(
+  { system, messages, tools }: Question,
+  provider: string,
+  dialect: Dialect,
+  keepParts = false,
+): ChatMessage[] {
   const idOf = (id: string) => (dialect.callIds ? toValidCallId(id, dialect.callIds) : id);
-  const turns = messages.flatMap((message): object[] => {
+  const turns = messages.flatMap((message): ChatMessage[] => {
     if (message.role === 'tool') {
       return message.results.map((result) => ({
         role: 'tool',
@@ -30,7 +41,8 @@ export function toMessages({ system, messages, tools }: Question, provider: stri
     if (message.role === 'user') {
       const { parts } = message;
       // Some models accept only a string as content, not a list of parts.
-      const plain = parts.every((part) => part.type === 'text') && parts.map((part) => part.text).join('\n\n');
+      const plain =
+        !keepParts && parts.every((part) => part.type === 'text') && parts.map((part) => part.text).join('\n\n');
       return [{ role: 'user', content: plain === false ? parts.map((part) => toPart(part, dialect)) : plain }];
     }
     const { calls: signatures, ...replayed } = ownReplay(message, provider);

@@ -1,10 +1,10 @@
 import { isObject } from '../../schema/subschemas.js';
 import { ProviderApiError } from '../common/api-error.js';
-import type { TokenLimits } from '../common/token-cap.js';
-import type { ModelInfo } from '../types.js';
+import type { ModelDetails, ModelInfo } from '../types.js';
+import { listedPriceOf, type PriceFields } from './listed-price.js';
 
 /** An entry of `/models`, including the vendor-specific fields that describe what a model can do. */
-interface ModelEntry {
+interface ModelEntry extends PriceFields {
   id: string;
   created?: number;
   /** Sent by OpenAI. */
@@ -16,7 +16,11 @@ interface ModelEntry {
   max_completion_tokens?: number;
   /** Sent by OpenRouter. */
   architecture?: { output_modalities?: string[] };
+  top_provider?: { max_completion_tokens?: number | null };
+  /** Sent by xAI and Mistral. */
+  aliases?: string[];
   /** Sent by Mistral. */
+  max_context_length?: number;
   capabilities?: { completion_chat?: boolean };
   /** Sent by Together. */
   type?: string;
@@ -55,13 +59,18 @@ function entriesOf(reply: unknown): ModelEntry[] {
   return entries.filter((entry): entry is ModelEntry => typeof entry?.id === 'string');
 }
 
-/** Reads each model's token limits from the response of `/models`. */
-export function readTokenLimits(reply: unknown): Map<string, TokenLimits> {
+/** Reads each model's limits and price from the response of `/models`, under each of its names. */
+export function readModelDetails(reply: unknown): Map<string, ModelDetails> {
   return new Map(
-    entriesOf(reply).map((entry) => [
-      entry.id,
-      { window: entry.context_window ?? entry.context_length, output: entry.max_completion_tokens || undefined },
-    ]),
+    entriesOf(reply).flatMap((entry) => {
+      const details = {
+        contextWindow: (entry.context_window ?? entry.context_length ?? entry.max_context_length) || undefined,
+        maxOutputTokens: (entry.max_completion_tokens ?? entry.top_provider?.max_completion_tokens) || undefined,
+        price: listedPriceOf(entry),
+      };
+      const aliases = Array.isArray(entry.aliases) ? entry.aliases : [];
+      return [...aliases, entry.id].map((name) => [name, details] as const);
+    }),
   );
 }
 

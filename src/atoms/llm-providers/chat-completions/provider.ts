@@ -4,7 +4,7 @@ import { cachedLookUp } from '../common/look-up.js';
 import { readReply } from '../common/read-reply.js';
 import type { Connection, ModelRequest, Provider } from '../types.js';
 import type { Dialect } from './dialect.js';
-import { readModels, readTokenLimits } from './models.js';
+import { readModelDetails, readModels } from './models.js';
 import { toChatRequest } from './request.js';
 import { ChatReader } from './stream.js';
 
@@ -26,14 +26,14 @@ export function createChatProvider(connection: Connection, Sdk: Client, dialect:
   const endpoint = endpointOf(connection, dialect.keyHeader);
   const client = new Sdk(sharedClientOptions(connection));
   const getModels = (send: typeof fetch) => client.get(`${root}/models`, withFetch(send));
-  // One list has every model's limits, so it is cached under one name.
-  const lookUpLimits = cachedLookUp((_, signal) =>
-    runRequest(endpoint, signal, async (send) => readTokenLimits(await getModels(send))),
+  // One list has every model's limits and price, so it is cached under one name.
+  const lookUp = cachedLookUp((_, signal) =>
+    runRequest(endpoint, signal, async (send) => readModelDetails(await getModels(send))),
   );
 
   async function limitsOf(model: string, signal: AbortSignal) {
-    if (dialect.outputLimit) return { output: dialect.outputLimit(model) };
-    return (await lookUpLimits('all', signal))?.get(model) ?? {};
+    if (dialect.outputLimit) return { maxOutputTokens: dialect.outputLimit(model) };
+    return (await lookUp('all', signal))?.get(model) ?? {};
   }
 
   async function* chat(request: ModelRequest, signal: AbortSignal, send: typeof fetch) {
@@ -56,6 +56,7 @@ export function createChatProvider(connection: Connection, Sdk: Client, dialect:
 
   return {
     prompt: (request, signal) => runStreamingRequest(endpoint, request, signal, (send) => chat(request, signal, send)),
+    describeModel: async (model, ask) => (await lookUp.latest('all', ask))?.get(model),
     listModels: (signal) => runRequest(endpoint, signal, async (send) => readModels(await getModels(send))),
   };
 }

@@ -2,10 +2,11 @@ import { systemWithSchema } from '../../schema/instruction.js';
 import { EFFORTS, type JsonSchema } from '../../shared/data-types.js';
 import { omitRefusedFields, placeSystemPrompt, streams } from '../common/adjustments.js';
 import { moveSchemaToPromptForTools, rejectUnsupportedFiles, unsupportedSettingNotes } from '../common/conversation.js';
+import { cacheKeyOf, withCacheMarks } from '../common/prompt-cache.js';
 import { isReasoningOff, nearestEffort } from '../common/reasoning.js';
 import { isAnyObject, namedSchema, OPENAI_RULES } from '../common/strict-schema.js';
-import { fittingCap, type TokenLimits, withinRefusedCap } from '../common/token-cap.js';
-import type { ModelRequest } from '../types.js';
+import { fittingCap, withinRefusedCap } from '../common/token-cap.js';
+import type { ModelDetails, ModelRequest } from '../types.js';
 import type { Dialect } from './dialect.js';
 import { toMessages } from './messages.js';
 
@@ -47,7 +48,7 @@ export function toChatRequest(
   provider: string,
   dialect: Dialect,
   notes: string[],
-  limits?: TokenLimits,
+  limits?: ModelDetails,
 ): object {
   const request = dialect.schemas === 'openai' ? original : moveSchemaToPromptForTools(original);
   const { schema } = request;
@@ -61,9 +62,13 @@ export function toChatRequest(
     schema && (dialect.schemas === 'json-mode' || (isAnyObject(schema) && dialect.schemas !== 'as-written'));
   const system = jsonMode ? systemWithSchema(request.system, schema) : request.system;
   const cap = request.maxTokens ?? (limits && fittingCap(request, limits));
+  const marked = dialect.cacheMarks?.test(request.model);
+  const keepParts = marked && request.cache?.upTo === 'last-part';
+  const messages = toMessages(placeSystemPrompt({ ...request, system }), provider, dialect, keepParts);
   const body = {
     model: request.model,
-    messages: toMessages(placeSystemPrompt({ ...request, system }), provider, dialect),
+    messages: marked ? withCacheMarks(messages, request) : messages,
+    prompt_cache_key: dialect.cacheKey ? cacheKeyOf(request) : request.cache?.key,
     stream: streams(request),
     stream_options: dialect.alwaysSendsUsage ? undefined : { include_usage: true },
     [request.adjustments?.capField ?? maxTokensField]: withinRefusedCap(cap, request),

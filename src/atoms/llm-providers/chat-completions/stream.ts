@@ -1,6 +1,7 @@
 import type { CompletionUsage } from 'openai/resources/completions';
 import type { FinishReason } from '../../shared/data-types.js';
 import { ProviderApiError } from '../common/api-error.js';
+import { billedCostOf } from '../common/billed-cost.js';
 import { usageEvents } from '../common/conversation.js';
 import { isFailedFinish, type Reader, type Stage } from '../common/read-reply.js';
 import { unsentPart } from '../common/reply-parts.js';
@@ -72,12 +73,16 @@ function usageOf(chunk: Chunk): ProviderEvent[] {
   if (!usage) return [];
   // xAI excludes reasoning tokens from `completion_tokens`, but includes them in the total.
   const rest = usage.total_tokens - usage.prompt_tokens || 0;
-  return usageEvents({
-    inputTokens: usage.prompt_tokens,
-    outputTokens: Math.max(rest, usage.completion_tokens),
-    reasoningTokens: usage.completion_tokens_details?.reasoning_tokens,
-    cachedInputTokens: usage.prompt_tokens_details?.cached_tokens ?? usage.prompt_cache_hit_tokens,
-  });
+  return usageEvents(
+    {
+      inputTokens: usage.prompt_tokens,
+      outputTokens: Math.max(rest, usage.completion_tokens),
+      reasoningTokens: usage.completion_tokens_details?.reasoning_tokens,
+      cachedInputTokens: usage.prompt_tokens_details?.cached_tokens ?? usage.prompt_cache_hit_tokens,
+      cacheWriteTokens: usage.prompt_tokens_details?.cache_write_tokens || undefined,
+    },
+    billedCostOf(usage),
+  );
 }
 
 /**

@@ -100,7 +100,11 @@ export function noteEvents(notes: string[]): ProviderEvent[] {
 }
 
 /** Returns a usage event with the known counts, or no event if no count is known. */
-export function usageEvents(counts: { [Count in keyof Usage]: number | null | undefined }): ProviderEvent[] {
+export function usageEvents(
+  counts: { [Count in keyof Usage]: number | null | undefined },
+  costUsd?: number,
+): ProviderEvent[] {
   const known = Object.entries(counts).filter(([, count]) => Number.isFinite(count));
-  return known.length > 0 ? [{ type: 'usage', usage: Object.fromEntries(known) }] : [];
+  if (known.length === 0 && costUsd === undefined) return [];
+  return [{ type: 'usage', usage: Object.fromEntries(known), ...(costUsd !== undefined && { costUsd }) }];
 }

@@ -4,6 +4,8 @@ import { filesOf } from './conversation.js';
 const IMAGE_TOKENS = 1024;
 const TURN_TOKENS = 16;
 const MIN_WINDOW = 256;
+/** A server that cuts a prompt keeps a few tokens free, or adds a few of its own. */
+const WINDOW_SLACK = 8;
 
 /** Collects all the text that a request sends to the model. */
 function textsOf({ system = '', messages, tools }: Question): string[] {
@@ -36,9 +38,10 @@ export function estimateTokens(request: Question): { min: number; max: number } 
 
 /**
  * Whether a server seems to have cut the prompt to its window without saying so, as Ollama's compatible APIs do. It
- * then reports a window's size, which is a power of two, for a prompt that must be longer.
+ * then reports about a window's size, which is a power of two, for a prompt that must be longer.
  */
 export function seemsTruncated(request: Question, inputTokens = 0): boolean {
-  const isWindowSize = inputTokens >= MIN_WINDOW && Number.isInteger(Math.log2(inputTokens));
+  const window = 2 ** Math.round(Math.log2(inputTokens));
+  const isWindowSize = window >= MIN_WINDOW && Math.abs(inputTokens - window) <= WINDOW_SLACK;
   return isWindowSize && estimateTokens(request).min > inputTokens;
 }

@@ -8,8 +8,13 @@ const MAX_CACHED_MODELS = 256;
 /** Fetches information about a model, or resolves to undefined if it is unavailable. */
 type LookUp<Info> = (model: string, signal: AbortSignal) => Promise<Info | undefined>;
 
+interface CachedLookUp<Info> extends LookUp<Info> {
+  /** Returns what the last lookup found, however old it is. With `ask`, a missing or old result is fetched first. */
+  latest(model: string, ask: boolean): Promise<Info | undefined>;
+}
+
 /** Caches a model lookup. Concurrent calls share one request, and a failed or slow lookup resolves to undefined. */
-export function cachedLookUp<Info>(find: LookUp<Info>): LookUp<Info> {
+export function cachedLookUp<Info>(find: LookUp<Info>): CachedLookUp<Info> {
   const cache = new Map<string, { info: Promise<Info | undefined>; expiresAt: number }>();
 
   /**
@@ -29,6 +34,8 @@ export function cachedLookUp<Info>(find: LookUp<Info>): LookUp<Info> {
     return info;
   }
 
-  return (model, signal) =>
+  const lookUp: LookUp<Info> = (model, signal) =>
     signal.aborted ? Promise.reject(abortError(signal)) : abortable(getOrFetch(model), signal);
+  const latest = async (model: string, ask: boolean) => (ask ? getOrFetch(model) : cache.get(model)?.info);
+  return Object.assign(lookUp, { latest });
 }

@@ -207,6 +207,13 @@ const REFUSALS: Row[] = [
   { instead: capWithinNamedLimit },
   { instead: schemaAfterFailedGeneration },
   ownFields(['stream_options'], 'stream_options, so its usage may be unknown', /stream_?options/i, /include_usage/i),
+  ownFields(['prompt_cache_key'], '`prompt_cache_key`, so it was left out', /prompt_?cache_?key/i),
+  ownFields(
+    ['messages.*.content.*.cache_control', 'system.*.cache_control'],
+    '`cache_control`, so the prompt was not cached',
+    /cache_?control/i,
+    /prompt caching/i,
+  ),
   ownFields(['store'], '`store: false`, so the provider may keep the request', field('store')),
   ownFields(
     ['include'],
@@ -291,7 +298,7 @@ function mayNameOption({ kind, text, error }: Rejection): boolean {
   // These errors are about the conversation or the model's own output, so dropping an option would not help.
   if (
     /tool_use_failed|json_validate_failed/.test(error.codes) ||
-    /^messages\b(?!.*(\bsystem\b|reasoning_))/.test(error.message)
+    /^messages\b(?!.*(\bsystem\b|reasoning_|cache_control))/.test(error.message)
   )
     return false;
   if (kind === 'bad_request') return true;

@@ -1,4 +1,4 @@
-import type { ModelRequest } from '../types.js';
+import type { ModelDetails, ModelRequest } from '../types.js';
 import { estimateTokens } from './estimate-tokens.js';
 
 /** What Groq and Together allow when a request has no cap. */
@@ -7,12 +7,6 @@ const VENDOR_DEFAULT_CAP = 2048;
 const UNLISTED_MODEL_CAP = 8192;
 /** Used when the list gives a window but no output limit. */
 const UNKNOWN_OUTPUT_CAP = 32_768;
-
-/** A model's limits in tokens, as far as its vendor lists them. */
-export interface TokenLimits {
-  window?: number;
-  output?: number;
-}
 
 /** Lowers a cap to what the model has said that it takes. Without a cap, that limit becomes the cap. */
 export function withinRefusedCap(cap: number | undefined, request: ModelRequest): number | undefined {
@@ -24,7 +18,10 @@ export function withinRefusedCap(cap: number | undefined, request: ModelRequest)
 }
 
 /** Chooses a cap that fits the model and the prompt, for a vendor whose own default would cut answers short. */
-export function fittingCap(request: ModelRequest, { window, output }: TokenLimits): number | undefined {
+export function fittingCap(
+  request: ModelRequest,
+  { contextWindow: window, maxOutputTokens: output }: ModelDetails,
+): number | undefined {
   if (!window) return output ?? UNLISTED_MODEL_CAP;
   const room = window - estimateTokens(request).max;
   return room > VENDOR_DEFAULT_CAP ? Math.min(room, output ?? UNKNOWN_OUTPUT_CAP) : undefined;

@@ -3,6 +3,7 @@ import { placeSystemPrompt, streams } from '../common/adjustments.js';
 import { ProviderApiError } from '../common/api-error.js';
 import { noteEvents } from '../common/conversation.js';
 import { endpointOf, runRequest, runStreamingRequest } from '../common/exchange.js';
+import { cachedLookUp } from '../common/look-up.js';
 import { readReply, responseOf } from '../common/read-reply.js';
 import type { Connection, ModelInfo, Provider } from '../types.js';
 import { toConfig, toContents } from './request.js';
@@ -29,6 +30,9 @@ export function createGemini(connection: Connection): Provider {
   /** Creates an SDK client for one call, so that the call can use its own `fetch`. */
   const modelsFor = (send: typeof fetch) =>
     new GoogleGenAI({ apiKey: 'unused', apiVersion: 'v1beta', httpOptions: { baseUrl, fetch: send } }).models;
+  const lookUp = cachedLookUp((model, signal) =>
+    runRequest(endpoint, signal, (send) => modelsFor(send).get({ model: pathOf(model) })),
+  );
 
   return {
     prompt: (request, signal) =>
@@ -50,6 +54,10 @@ export function createGemini(connection: Connection): Provider {
         yield* noteEvents(notes);
         yield* readReply(response, new GeminiReader(Boolean(request.tools?.length)));
       }),
+    async describeModel(model, ask) {
+      const info = await lookUp.latest(model, ask);
+      return { contextWindow: info?.inputTokenLimit, maxOutputTokens: info?.outputTokenLimit };
+    },
     listModels: (signal) =>
       runRequest(endpoint, signal, async (send) => {
         const models: ModelInfo[] = [];

@@ -1,5 +1,6 @@
 import { JustPromptError } from '../../shared/errors.js';
 import { ProviderApiError } from '../common/api-error.js';
+import { billedCostOf } from '../common/billed-cost.js';
 import { noteEvents, usageEvents } from '../common/conversation.js';
 import type { ProviderEvent } from '../types.js';
 import {
@@ -35,10 +36,13 @@ const AUDIO_TYPES = new Map([
 function* readImages(reply: Images, provider: string, count = 1, format?: string): Iterable<ProviderEvent> {
   if (reply.error) throw new ProviderApiError(reply);
   const { data = [], usage } = reply;
-  yield* usageEvents({
-    inputTokens: usage?.input_tokens ?? usage?.prompt_tokens,
-    outputTokens: usage?.output_tokens ?? usage?.completion_tokens,
-  });
+  yield* usageEvents(
+    {
+      inputTokens: usage?.input_tokens ?? usage?.prompt_tokens,
+      outputTokens: usage?.output_tokens ?? usage?.completion_tokens,
+    },
+    billedCostOf(usage),
+  );
   const images = data.flatMap((each) => (each.b64_json ? { data: each.b64_json, mediaType: each.media_type } : []));
   if (images.length === 0 && data.some((each) => each.url)) {
     const message = `${provider} sent a link in place of the image, and links aren't followed. Use a model that returns base64.`;

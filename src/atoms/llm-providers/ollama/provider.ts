@@ -7,7 +7,7 @@ import { readReply, responseOf } from '../common/read-reply.js';
 import type { Connection, Provider } from '../types.js';
 import { toOllamaRequest } from './request.js';
 import { OllamaReader } from './stream.js';
-import { WindowKeeper } from './window.js';
+import { trainedWindowOf, WindowKeeper } from './window.js';
 
 /** Creates the provider for Ollama's native API, which is its only API that can set the context size. */
 export function createOllama(connection: Connection): Provider {
@@ -38,6 +38,7 @@ export function createOllama(connection: Connection): Provider {
         yield* noteEvents(notes);
         yield* readReply(response, new OllamaReader(Boolean(request.tools?.length)));
       }),
+    describeModel: async (model, ask) => ({ contextWindow: trainedWindowOf(await lookUp.latest(model, ask)) }),
     listModels: (signal) =>
       runRequest(endpoint, signal, async (send) => {
         const { models } = await clientFor(send).list();

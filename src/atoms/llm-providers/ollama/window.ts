@@ -20,6 +20,12 @@ function defaultWindowOf(details: ModelDetails | undefined): number {
   return Number(/^num_ctx\s+(\d+)/m.exec(details?.parameters ?? '')?.[1] ?? DEFAULT_WINDOW);
 }
 
+/** Returns the largest window that the model was trained for. */
+export function trainedWindowOf(details: ModelDetails | undefined): number | undefined {
+  const trained = Object.entries(details?.model_info ?? {}).find(([key]) => /^[^.]+\.context_length$/.test(key))?.[1];
+  return typeof trained === 'number' ? trained : undefined;
+}
+
 /** Returns a `num_ctx` large enough for the prompt and its answer, or undefined if the server's default is enough. */
 export function contextSizeFor(
   request: ModelRequest,
@@ -27,8 +33,7 @@ export function contextSizeFor(
   notes: string[],
 ): number | undefined {
   const { min, max } = estimateTokens(request);
-  const trained = Object.entries(details?.model_info ?? {}).find(([key]) => /^[^.]+\.context_length$/.test(key))?.[1];
-  const limit = typeof trained === 'number' ? trained : Infinity;
+  const limit = trainedWindowOf(details) ?? Infinity;
   if (min > limit) {
     throw new JustPromptError(
       'context_overflow',

@@ -14,6 +14,7 @@ import {
   toValidCallId,
   unsupportedSettingNotes,
 } from '../common/conversation.js';
+import { cacheKeyOf } from '../common/prompt-cache.js';
 import { nearestEffort } from '../common/reasoning.js';
 import { isAnyObject, namedSchema, OPENAI_RULES } from '../common/strict-schema.js';
 import { withinRefusedCap } from '../common/token-cap.js';
@@ -62,6 +63,7 @@ export function toResponsesRequest(original: ModelRequest, provider: string, not
     input: request.messages.flatMap((message) => toItems(message, provider)),
     stream: streams(request),
     store: false,
+    prompt_cache_key: cacheKeyOf(request),
     max_output_tokens: maxTokens && Math.max(maxTokens, MIN_OUTPUT_TOKENS),
     temperature: request.temperature,
     top_p: request.topP,

@@ -5,6 +5,7 @@ import type {
   ResponseStreamEvent,
 } from 'openai/resources/responses/responses';
 import { ProviderApiError } from '../common/api-error.js';
+import { billedCostOf } from '../common/billed-cost.js';
 import { usageEvents } from '../common/conversation.js';
 import type { Reader, Stage } from '../common/read-reply.js';
 import { argumentsText, joinArguments, sourceEvents, unsentPart } from '../common/reply-parts.js';
@@ -32,12 +33,16 @@ function finishOf(response: Response, items: ResponseOutputItem[], refusal: stri
 }
 
 function usageOf({ usage }: Response): ProviderEvent[] {
-  return usageEvents({
-    inputTokens: usage?.input_tokens,
-    outputTokens: usage?.output_tokens,
-    reasoningTokens: usage?.output_tokens_details?.reasoning_tokens,
-    cachedInputTokens: usage?.input_tokens_details?.cached_tokens,
-  });
+  return usageEvents(
+    {
+      inputTokens: usage?.input_tokens,
+      outputTokens: usage?.output_tokens,
+      reasoningTokens: usage?.output_tokens_details?.reasoning_tokens,
+      cachedInputTokens: usage?.input_tokens_details?.cached_tokens,
+      cacheWriteTokens: usage?.input_tokens_details?.cache_write_tokens || undefined,
+    },
+    billedCostOf(usage),
+  );
 }
 
 function contentOf(item: ResponseOutputItem) {

@@ -78,10 +78,12 @@ export async function runToolLoop(
   const { turns } = call;
   // Every tool call in a step listens to this signal, so Node's listener limit is lifted.
   setMaxListeners(0, call.signal);
+  // Each step repeats the whole of the step before it.
+  const cache = question.tools?.length ? { upTo: 'end' as const } : question.cache;
   for (;;) {
     // If a forced tool choice applied to every step, the model could never give its answer.
     const toolChoice = turns.length === 0 || returnToolCalls ? question.toolChoice : undefined;
-    const reply = await call.router.ask({ ...question, toolChoice, messages: [...question.messages, ...turns] });
+    const reply = await call.router.ask({ ...question, cache, toolChoice, messages: [...question.messages, ...turns] });
     const { text, toolCalls, replay, model } = reply;
     const reading = toolCalls.map(async (each): Promise<ParsedToolCall> => {
       const read = await toolbox.read(each);

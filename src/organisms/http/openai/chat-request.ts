@@ -35,6 +35,7 @@ const PARAMETERS = z.object({
   top_p: z.number().min(0).max(1).optional(),
   stop: z.union([z.string(), z.array(z.string())]).optional(),
   seed: z.int().optional(),
+  prompt_cache_key: z.string().optional(),
   reasoning_effort: z.enum(EFFORTS).optional(),
   response_format: responseFormat.optional(),
   tools: z.array(tool).optional(),
@@ -67,7 +68,6 @@ const UNSUPPORTED: Record<string, UnsupportedParameter> = {
   service_tier: { noOpValues: ['"auto"'] },
   metadata: { noOpValues: ['{}'] },
   prediction: {},
-  prompt_cache_key: {},
   prompt_cache_options: {},
   prompt_cache_retention: {},
   safety_identifier: {},
@@ -124,6 +124,7 @@ export function readChatRequest(body: Record<string, unknown>): ChatRequest {
     topP: given.top_p,
     stop: stop.length > 0 ? stop : undefined,
     seed: given.seed,
+    cache: given.prompt_cache_key ? { upTo: 'end', key: given.prompt_cache_key } : undefined,
     reasoning: given.reasoning_effort && { effort: given.reasoning_effort },
   };
   return {
