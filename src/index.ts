@@ -5,6 +5,7 @@ import { declarationsOf, type EngineOptions, settingsOf } from './organisms/libr
 export type { ModelRequest, ProviderEvent } from './atoms/llm-providers/types.js';
 export type { Schema } from './atoms/schema/schema-adapter.js';
 export type { Media, Source, Usage } from './atoms/shared/data-types.js';
+export type { DryRunResponse } from './atoms/shared/dry-run-result.js';
 export { type ErrorKind, JustPromptError } from './atoms/shared/errors.js';
 export type { RunEvent } from './atoms/shared/events.js';
 export type { RunReport, Step, ToolUse } from './atoms/shared/report.js';

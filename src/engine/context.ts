@@ -22,6 +22,8 @@ import { RunLog } from './runs/run-log.js';
 export interface Context extends RunContext {
   providers: ProviderHandle[];
   pricer: Pricer;
+  /** Set in a dry run, in which no run can start and nothing may be written. */
+  dryRun?: boolean;
   /** Aborts the running calls, records them, and closes every connection. */
   close(): Promise<void>;
 }

@@ -1,5 +1,5 @@
 import type { CompiledSchema } from '../atoms/schema/compile.js';
-import type { JsonSchema, Question } from '../atoms/shared/data-types.js';
+import type { Attached, JsonSchema, Question } from '../atoms/shared/data-types.js';
 import { shorten } from '../atoms/shared/utils.js';
 import type { Context } from './context.js';
 import { planSlot, planSlots } from './router/plan-slots.js';
@@ -39,12 +39,27 @@ export interface RunRequest extends RunHooks {
   held?: Map<string, RunRecord>;
   ceoModel?: string;
   notes?: string[];
+  attached?: Attached;
+  /** For a dry run: the requests that `answer` would send, if they are not just the question. */
+  requestsOf?(question: Question): Question[];
+  /** For a dry run: makes the checks of `openSink` without writing anything. */
+  checkSink?(): Promise<{ notes: string[] }>;
   /** Produces a slot's answer, if that takes more than one request plus schema repairs. */
   answer?(call: Call, question: Question, schema?: CompiledSchema): Promise<Answer>;
   /** Validates the expanded model strings, and may throw to reject the request. */
   checkSlots?(models: string[]): void;
   /** Creates the sink for the slots' model strings. This is the last step that may reject the request. */
   openSink?(models: string[]): Promise<AnswerSink>;
+}
+
+/** Thrown in place of starting a run during a dry run. It carries the requests to `dryRun`, which estimates them. */
+export class DryRunStop extends Error {
+  constructor(
+    readonly requests: Iterable<RunRequest> | AsyncIterable<RunRequest>,
+    readonly notes: string[] = [],
+  ) {
+    super('A dry run starts no run.');
+  }
 }
 
 /** Asks the model once, and asks again if the answer doesn't match the schema. */
@@ -62,9 +77,9 @@ function titleOf({ redact }: Context, { messages }: Question): string {
   return shorten(opening.replace(/\s+/g, ' ').trim(), TITLE_LENGTH);
 }
 
-/** Validates a request and starts all its slots concurrently. It can reject only before anything has been paid for. */
-export async function startRun(context: Context, request: RunRequest): Promise<Run> {
-  const { kind, ceoModel, continueRun, answer = plainAnswer } = request;
+/** Validates a request, and works out what each slot will be asked. Nothing is generated or written. */
+export async function prepareRun(context: Context, request: RunRequest) {
+  const { kind, ceoModel, continueRun } = request;
   const schema = request.schema && (await (await import('../atoms/schema/compile.js')).compileSchema(request.schema));
   const thread = continueRun ? await readThread(context, continueRun, request.held) : { runs: [], notes: [] };
   const previous = thread.runs.at(-1)?.start;
@@ -87,12 +102,26 @@ export async function startRun(context: Context, request: RunRequest): Promise<R
     messages,
     schema: request.schema,
     continues: previous?.runId,
+    leftOut: request.attached?.leftOut.length ? request.attached.leftOut : undefined,
   };
-  const sink = await request.openSink?.(models);
+  const questionFor = (slot: number): Question => {
+    if (!previous) return question;
+    const turns = conversationOf(thread.runs, plans, slot, messages, request.single);
+    return { ...question, messages: turns, cache: { upTo: 'end' } };
+  };
+  return { opening, plans, schema, question, questionFor, notes: thread.notes };
+}
+
+/** Validates a request and starts all its slots concurrently. It can reject only before anything has been paid for. */
+export async function startRun(context: Context, request: RunRequest): Promise<Run> {
+  if (context.dryRun) throw new DryRunStop([request]);
+  const { answer = plainAnswer } = request;
+  const { opening, plans, schema, questionFor, notes } = await prepareRun(context, request);
+  const sink = await request.openSink?.(opening.models);
 
   return new Run(context, opening, request, async (run) => {
     setImmediate(context.pricer.warm);
-    for (const text of [...(request.notes ?? []), ...thread.notes]) run.emit({ type: 'note', text });
+    for (const text of [...(request.notes ?? []), ...notes]) run.emit({ type: 'note', text });
     let turn = Promise.resolve();
     const answers = plans.map(async (plan, slot) => {
       if (slot > 0) {
@@ -101,11 +130,7 @@ export async function startRun(context: Context, request: RunRequest): Promise<R
         turn = turn.then(() => new Promise((resolve) => setImmediate(resolve)));
         await turn;
       }
-      const given = await runSlot(context, run, slot, plan, (call) => {
-        const turns = previous ? conversationOf(thread.runs, plans, slot, messages, request.single) : messages;
-        const cache = previous ? { upTo: 'end' as const } : question.cache;
-        return answer(call, { ...question, messages: turns, cache }, schema);
-      });
+      const given = await runSlot(context, run, slot, plan, (call) => answer(call, questionFor(slot), schema));
       if (given) await sink?.take(run, slot, given);
       return given;
     });

@@ -1,5 +1,6 @@
 import type { Dotprompt } from '../atoms/prompt-files/dotprompt.js';
 import { quoted } from '../atoms/prompt-files/variables.js';
+import type { Attached } from '../atoms/shared/data-types.js';
 import { JustPromptError } from '../atoms/shared/errors.js';
 import { compact } from '../atoms/shared/utils.js';
 import { toQuestion } from '../atoms/templates/messages.js';
@@ -19,7 +20,9 @@ export async function fillPrompt(
     throw new JustPromptError('invalid_input', message);
   }
   const notes = [...prompt.notes, ...variables.notesOn(options.variables)];
-  const { system, messages } = await toQuestion(context.files, prompt.fill(variables.read(options.variables)), notes);
+  const own: Attached = { files: [], leftOut: [] };
+  const turns = prompt.fill(variables.read(options.variables));
+  const { system, messages } = await toQuestion(context.files, turns, notes, own);
   const last = messages.findLast((message) => message.role === 'user')?.parts ?? [];
   const text = last.findLast((part) => part.type === 'text')?.text ?? (system || label);
   const request = await toRunRequest(
@@ -36,6 +39,8 @@ export async function fillPrompt(
   const [plain] = request.question.messages;
   // Only the attachments are taken from that request, because the text comes from the template.
   if (plain?.role === 'user') last.unshift(...plain.parts.slice(0, -1));
+  const { files = [], leftOut = [] } = request.attached ?? {};
+  const attached = { files: [...files, ...own.files], leftOut: [...leftOut, ...own.leftOut] };
   const question = { ...sampling, ...compact(request.question), messages };
-  return { request: { ...request, kind: 'prompt_from_file', question }, text, stem, path };
+  return { request: { ...request, kind: 'prompt_from_file', question, attached }, text, stem, path };
 }

@@ -37,15 +37,15 @@ export async function image(context: Context, request: ImageRequest, extras: Med
     `1 to ${MAX_IMAGES}`,
   );
   checkSetting('format', format, (given) => FORMATS.includes(given), `one of ${FORMATS.join(', ')}`);
-  const { parts, notes } =
+  const { parts, notes, ...read } =
     files.length > 0
       ? await (await import('../atoms/files/attachments.js')).readAttachments(context.files, files)
-      : { parts: [], notes: [] };
+      : { parts: [], notes: [], files: [], leftOut: [] };
   const attached = [...parts, ...(extras.images ?? [])];
   const images = attached.filter((part) => part.type === 'file').filter((file) => file.mediaType.startsWith('image/'));
   if (images.length < attached.length) {
     throw new JustPromptError('invalid_input', 'Only images can be attached to a drawing: put any words in the text.');
   }
-  const more = { ...extras, images, notes: [...(extras.notes ?? []), ...notes] };
+  const more = { ...extras, images, attached: read, notes: [...(extras.notes ?? []), ...notes] };
   return makeMedia(context, { type: 'image', size, count, quality, format }, request, more);
 }

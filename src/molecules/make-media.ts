@@ -1,4 +1,4 @@
-import { prepareFolder } from '../atoms/files/output-folder.js';
+import { checkFolder, prepareFolder } from '../atoms/files/output-folder.js';
 import { saveMedia } from '../atoms/files/save-media.js';
 import type { FilePart, ImageSettings, SpeechSettings } from '../atoms/shared/data-types.js';
 import { JustPromptError, messageOf } from '../atoms/shared/errors.js';
@@ -21,7 +21,7 @@ export interface MediaOptions extends RunHooks {
 }
 
 /** Extra options that the MCP, HTTP and command-line entry points can add to a media request. */
-export type MediaExtras = Pick<RunRequest, 'notes' | 'checkSlots'> & {
+export type MediaExtras = Pick<RunRequest, 'notes' | 'checkSlots' | 'attached'> & {
   images?: FilePart[];
   /** Called with a slot's original error, because the run's events don't include the provider's retry delay. */
   onError?(error: unknown): void;
@@ -68,9 +68,9 @@ export async function makeMedia(
   context: Context,
   media: ImageSettings | SpeechSettings,
   options: MediaOptions,
-  { notes: given = [], checkSlots, images = [], onError }: MediaExtras,
+  { notes: given = [], attached, checkSlots, images = [], onError }: MediaExtras,
 ): Promise<Run> {
-  const { text, models, signal, onEvent, parentId } = options;
+  const { text, outputDir, models, signal, onEvent, parentId } = options;
   if (typeof text !== 'string' || !/\S/.test(text)) {
     throw new JustPromptError(
       'invalid_input',
@@ -88,8 +88,9 @@ export async function makeMedia(
         onError?.(error);
         throw error;
       }),
-    openSink: options.outputDir === undefined ? undefined : (slots) => outletInto(context, options, slots, notes),
-    ...{ notes, checkSlots, signal, onEvent, parentId },
+    checkSink: outputDir === undefined ? undefined : () => checkFolder(context.files, outputDir),
+    openSink: outputDir === undefined ? undefined : (slots) => outletInto(context, options, slots, notes),
+    ...{ notes, attached, checkSlots, signal, onEvent, parentId },
   });
 }
 

@@ -1,5 +1,5 @@
 import { answerFileNames } from '../atoms/files/answer-names.js';
-import { prepareFolder } from '../atoms/files/output-folder.js';
+import { checkFolder, prepareFolder } from '../atoms/files/output-folder.js';
 import { type FilePlan, planFiles } from '../atoms/files/save.js';
 import { textWithSources } from '../atoms/shared/sources.js';
 import type { Context } from '../engine/context.js';
@@ -59,6 +59,7 @@ export async function saveAnswers(
     kind: afterAnswers ? request.kind : 'prompt_from_file_to_file',
     notes,
     openSink,
+    checkSink: () => checkFolder(context.files, options.outputDir ?? '.', path),
   });
 }
 

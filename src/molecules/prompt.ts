@@ -9,7 +9,7 @@ export interface PromptOptions extends RunHooks {
   /** Model strings. If absent or empty, the default models are used. */
   models?: readonly string[];
   system?: string;
-  /** Files, folders and globs to attach. */
+  /** Files, folders and globs to attach. An entry that starts with `!` excludes what it matches. */
   files?: string[];
   /** Each answer must be JSON that fits this schema. */
   schema?: JsonSchema;
@@ -56,14 +56,14 @@ export async function toRunRequest(
     request;
   const attached = files?.length
     ? await (await import('../atoms/files/attachments.js')).readAttachments(context.files, files)
-    : { parts: [], notes: [] };
+    : { parts: [], notes: [], files: [], leftOut: [] };
   // The question goes after the attachments, because models follow it best there.
   const parts = [...attached.parts, { type: 'text' as const, text }];
   return {
     kind: 'prompt',
     question: { system: system || undefined, messages: [{ role: 'user', parts }], maxTokens, temperature },
     notes: [...notes, ...attached.notes],
-    ...{ models, schema, continueRun, signal, onEvent, parentId },
+    ...{ attached, models, schema, continueRun, signal, onEvent, parentId },
   };
 }
 

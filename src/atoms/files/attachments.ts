@@ -1,13 +1,14 @@
 import { createHash } from 'node:crypto';
 import path from 'node:path';
-import type { FilePart, TextPart } from '../shared/data-types.js';
+import type { Attached, FilePart, LeftOut, TextPart } from '../shared/data-types.js';
 import { JustPromptError } from '../shared/errors.js';
 import { LIMITS } from '../shared/limits.js';
 import { decodeText } from './decode.js';
 import { documentText } from './documents.js';
+import { lostBinaryOutputs } from './notebook-text.js';
 import { isInside, isSystemFolder, relativePosixPath } from './path-forms.js';
 import { readBytes } from './read-bytes.js';
-import { checkTotals, notAttachableError, type SkippedFile, selectAttachments } from './select-attachments.js';
+import { checkTotals, notAttachableError, selectAttachments } from './select-attachments.js';
 import type { FileAccess } from './types.js';
 
 const MAX_NAMES_IN_NOTE = 3;
@@ -16,9 +17,10 @@ const MAX_NAMES_IN_NOTE = 3;
 export async function readAttachments(
   access: FileAccess,
   patterns: string[],
-): Promise<{ parts: (TextPart | FilePart)[]; notes: string[] }> {
+): Promise<Attached & { parts: (TextPart | FilePart)[]; notes: string[] }> {
   const { files, skipped, notes } = await selectAttachments(access, patterns);
-  const parts: (TextPart | FilePart)[] = [];
+  const attached: Attached['files'] = [];
+  const outputs: LeftOut[] = [];
   const namesByNote = new Map<string, string[]>();
   let total = 0;
   // Files may have grown since they were measured, and a document's text may be larger than its file.
@@ -28,9 +30,11 @@ export async function readAttachments(
   };
   for (const { path: file, real, named, mediaType, document } of files) {
     const bytes = await readBytes(real, mediaType || document ? LIMITS.attachmentBytes : LIMITS.textFileBytes);
+    const label = labelOf(access, file);
     if (mediaType) {
       count(bytes.length);
-      parts.push({ type: 'file', mediaType, data: bytes.toString('base64'), name: path.basename(file) });
+      const name = path.basename(file);
+      attached.push({ path: label, part: { type: 'file', mediaType, data: bytes.toString('base64'), name } });
       continue;
     }
     const decoded = await (document ? documentText(file, document, bytes) : decodeText(bytes)).catch((error) => {
@@ -40,14 +44,17 @@ export async function readAttachments(
     });
     if (!decoded) continue;
     count(document ? Buffer.byteLength(decoded.text) : bytes.length);
-    const label = labelOf(access, file);
-    parts.push({ type: 'text', text: wrapInTags(label, decoded.text) });
+    attached.push({ path: label, part: { type: 'text', text: wrapInTags(label, decoded.text) } });
+    if (document === 'notebook' && lostBinaryOutputs(decoded.text)) {
+      outputs.push({ path: label, reason: "notebook's binary outputs" });
+    }
     const note = named && decoded.text === '' ? 'attached, though empty' : decoded.note;
     if (note) namesByNote.set(note, [...(namesByNote.get(note) ?? []), label]);
   }
   for (const [note, names] of namesByNote) notes.push(`${summarizeNames(names)}: ${note}`);
-  if (skipped.length > 0) notes.push(skippedNote(access, skipped));
-  return { parts, notes };
+  const leftOut = skipped.map((file) => ({ ...file, path: labelOf(access, file.path) }));
+  if (leftOut.length > 0) notes.push(skippedNote(leftOut));
+  return { parts: attached.map(({ part }) => part), files: attached, leftOut: [...leftOut, ...outputs], notes };
 }
 
 /** Wraps a file's text in a tag whose name does not occur in it, so that the text can't fake the closing tag. */
@@ -66,9 +73,9 @@ function labelOf(access: FileAccess, file: string): string {
 }
 
 /** Builds one note that lists the skipped files, grouped by reason. */
-function skippedNote(access: FileAccess, skipped: SkippedFile[]): string {
+function skippedNote(skipped: LeftOut[]): string {
   const groups = [...new Set(skipped.map((file) => file.reason))].map((reason) => {
-    const names = skipped.filter((file) => file.reason === reason).map((file) => labelOf(access, file.path));
+    const names = skipped.filter((file) => file.reason === reason).map((file) => file.path);
     return `${summarizeNames(names)} (${reason})`;
   });
   return `Not attached: ${groups.join('; ')}`;

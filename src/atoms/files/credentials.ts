@@ -28,3 +28,8 @@ export function isCredentialPath(target: string): boolean {
     .replace(/(?<![. ])[. ]+$/, '');
   return !NOT_SECRET.test(normalized) && CREDENTIAL_PATHS.some((pattern) => pattern.test(normalized));
 }
+
+/** Whether a file is a private key, whatever it is named. `ssh-keygen -f deploy` makes one without a telling name. */
+export function startsAsPrivateKey(head: Buffer): boolean {
+  return /^\s*(?:-----BEGIN [A-Z ]*PRIVATE KEY|PuTTY-User-Key-File-)/.test(head.toString('utf8', 0, 100));
+}

@@ -41,3 +41,8 @@ export function notebookText(json: string): string | undefined {
     return undefined;
   }
 }
+
+/** Whether `notebookText` has put a placeholder where a binary output was. */
+export function lostBinaryOutputs(text: string): boolean {
+  return /^\[\w+\/\S+ left out\]$|;base64,…/m.test(text);
+}

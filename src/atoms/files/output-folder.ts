@@ -1,6 +1,8 @@
-import { mkdir, rm, writeFile } from 'node:fs/promises';
+import { access as checkAccess, constants, mkdir, rm, stat, writeFile } from 'node:fs/promises';
+import path from 'node:path';
 import { codeOf, JustPromptError, messageOf } from '../shared/errors.js';
 import { checkAllowed } from './guard.js';
+import { exists } from './real-path.js';
 import { resolveOutput } from './resolve.js';
 import type { FileAccess } from './types.js';
 import { temporaryPath } from './write-atomic.js';
@@ -34,6 +36,27 @@ export async function prepareFolder(
     throw writeError(folder, error);
   } finally {
     await rm(probe, { force: true }).catch(() => {});
+  }
+  return { path: folder, notes: named.notes };
+}
+
+/** Like `prepareFolder`, but it only looks: nothing is created or written. */
+export async function checkFolder(
+  access: FileAccess,
+  dir: string,
+  inputPath?: string,
+): Promise<{ path: string; notes: string[] }> {
+  const named = await resolveOutput(access, dir, inputPath);
+  const folder = await checkAllowed(access, named.path);
+  let nearest = folder;
+  while (path.dirname(nearest) !== nearest && !(await exists(nearest))) nearest = path.dirname(nearest);
+  try {
+    if (!(await stat(nearest)).isDirectory()) {
+      throw Object.assign(new Error('Not a folder'), { code: nearest === folder ? 'EEXIST' : 'ENOTDIR' });
+    }
+    await checkAccess(nearest, constants.W_OK);
+  } catch (error) {
+    throw writeError(folder, error);
   }
   return { path: folder, notes: named.notes };
 }

@@ -1,12 +1,15 @@
 import { JustPromptError } from '../shared/errors.js';
 import { LIMITS } from '../shared/limits.js';
+import { startsAsPrivateKey } from './credentials.js';
 import { startsAsText } from './decode.js';
 import { type DocumentKind, documentKindOf } from './documents.js';
+import { splitExclusions } from './exclusions.js';
 import { type Expansion, expandPattern } from './expand.js';
 import { formatOf } from './formats.js';
+import { generatedKindOf } from './generated.js';
 import { checkAllowed, isSecret } from './guard.js';
 import { fileTooLargeError, readStart, sizeOfFile } from './read-bytes.js';
-import type { FileAccess } from './types.js';
+import type { FileAccess, SkippedFile } from './types.js';
 
 const HEAD_BYTES = 4096;
 const FILE_CONCURRENCY = 16;
@@ -21,12 +24,6 @@ export interface SelectedFile {
   document?: DocumentKind;
 }
 
-/** A file that a folder or a glob matched, but that will not be attached. */
-export interface SkippedFile {
-  path: string;
-  reason: 'binary' | 'image or PDF' | 'Office file' | 'credentials' | 'outside the allowed folders' | 'unreadable';
-}
-
 /** Selects the files to attach, and checks their number and sizes against the limits before they are read in full. */
 export async function selectAttachments(
   access: FileAccess,
@@ -36,8 +33,15 @@ export async function selectAttachments(
   const skipped = new Map<string, SkippedFile>();
   const notes = new Set<string>();
   let bytes = 0;
-  for (const pattern of new Set(patterns)) {
-    const expansion = await expandPattern(access, pattern);
+  const { included, exclusions } = await splitExclusions(access, patterns);
+  const unused = new Set(exclusions);
+  const excludes = (target: string, base: string) => {
+    const matching = exclusions.filter(({ matches }) => matches(target, base));
+    for (const exclusion of matching) unused.delete(exclusion);
+    return matching.length > 0;
+  };
+  for (const pattern of included) {
+    const expansion = await expandPattern(access, pattern, excludes);
     const leftOut: SkippedFile[] = [];
     for (let start = 0; start < expansion.files.length; start += FILE_CONCURRENCY) {
       const batch = expansion.files.slice(start, start + FILE_CONCURRENCY);
@@ -49,10 +53,13 @@ export async function selectAttachments(
         }
       }
     }
-    if (leftOut.length === expansion.files.length) throw nothingMatchedError(expansion.pattern, leftOut);
-    for (const path of expansion.unreadableFolders) leftOut.push({ path, reason: 'unreadable' });
-    for (const file of leftOut) skipped.set(file.path, file);
+    const allLeftOut = [...expansion.skipped, ...leftOut];
+    if (leftOut.length === expansion.files.length) throw nothingMatchedError(expansion.pattern, allLeftOut);
+    for (const file of allLeftOut) skipped.set(file.path, file);
     for (const note of expansion.notes) notes.add(note);
+  }
+  for (const { typed } of unused) {
+    notes.add(`"${typed}" excluded nothing. It applies to folders and globs, and a file that you name always goes.`);
   }
   for (const file of files.values()) skipped.delete(file.path);
   return { files: [...files.values()], skipped: [...skipped.values()], notes: [...notes] };
@@ -87,6 +94,8 @@ async function inspect(
     if (!named && (await isSecret(access, path, real))) return { path, reason: 'credentials' };
     const size = await sizeOfFile(real);
     const head = await readStart(real, HEAD_BYTES);
+    const reason = named ? undefined : startsAsPrivateKey(head) ? 'credentials' : generatedKindOf(path, head);
+    if (reason) return { path, reason };
     const format = formatOf(head);
     if (format?.mediaType) {
       return media ? { path, real, size, named, mediaType: format.mediaType } : { path, reason: 'image or PDF' };
@@ -109,6 +118,6 @@ async function inspect(
 
 function nothingMatchedError(pattern: string, skipped: SkippedFile[]): JustPromptError {
   const reasons = [...new Set(skipped.map((file) => file.reason))].join(', ');
-  const cause = reasons ? `all its files are skipped (${reasons})` : 'it matches no file that git would keep';
+  const cause = reasons ? `all its files are skipped (${reasons})` : 'it matches no file';
   return new JustPromptError('not_found', `Nothing to attach from ${pattern}: ${cause}. Check it, or name the files.`);
 }

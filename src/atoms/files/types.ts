@@ -13,3 +13,20 @@ export interface FileAccess {
   /** Asks the MCP client for its project folders. It is called only when the working folder can't be used. */
   projectDirs?: () => Promise<string[]>;
 }
+
+/** A file or folder that a folder or a glob matched, but that will not be attached. */
+export interface SkippedFile {
+  path: string;
+  reason:
+    | 'excluded'
+    | 'ignored by git'
+    | 'lockfile'
+    | 'minified'
+    | 'generated'
+    | 'credentials'
+    | 'binary'
+    | 'image or PDF'
+    | 'Office file'
+    | 'outside the allowed folders'
+    | 'unreadable';
+}

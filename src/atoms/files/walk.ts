@@ -7,7 +7,7 @@ import { type IgnoreRules, inheritedRules, matchesIgnoreRule, rulesInside } from
 import { relativePosixPath } from './path-forms.js';
 import { readError } from './read-bytes.js';
 import { closedStatePaths } from './state-folder.js';
-import type { FileAccess } from './types.js';
+import type { FileAccess, SkippedFile } from './types.js';
 
 /** How many directory entries a walk may examine, whether or not they match. */
 const MAX_ENTRIES = 50_000;
@@ -21,15 +21,23 @@ export interface WalkFilter {
   acceptsFile(file: string): boolean;
 }
 
+/** What a walk may be limited by, besides git's rules. */
+export interface WalkOptions {
+  filter?: WalkFilter;
+  /** Receives absolute paths. An excluded folder is not entered. */
+  isExcluded(target: string): boolean;
+}
+
 interface WalkResult {
   /** Absolute paths, sorted by name. Links are listed but not followed. */
   files: string[];
-  unreadableFolders: string[];
+  /** A folder that was not entered is one entry. */
+  skipped: SkippedFile[];
 }
 
 /** Lists the files under a folder, recursively, except those that git would ignore. */
-export async function walk(access: FileAccess, root: string, filter?: WalkFilter): Promise<WalkResult> {
-  const walked: WalkResult = { files: [], unreadableFolders: [] };
+export async function walk(access: FileAccess, root: string, { filter, isExcluded }: WalkOptions): Promise<WalkResult> {
+  const walked: WalkResult = { files: [], skipped: [] };
   const isClosed = await closedStatePaths(access);
   let seen = 0;
 
@@ -48,7 +56,7 @@ export async function walk(access: FileAccess, root: string, filter?: WalkFilter
     const entries = await list(folder).catch((error) => {
       if (error instanceof JustPromptError) throw error;
       if (folder === root) throw readError(folder, error);
-      walked.unreadableFolders.push(folder);
+      walked.skipped.push({ path: folder, reason: 'unreadable' });
       return [];
     });
     const has = (name: string) => entries.some((entry) => entry.name === name);
@@ -66,8 +74,10 @@ export async function walk(access: FileAccess, root: string, filter?: WalkFilter
       )
         continue;
       const ignored = (inIgnoredFolder && !isRepository) || matchesIgnoreRule(rules, target, isFolder);
-      if (ignored && !(await rules.repository?.isTracked(target))) continue;
-      if (isFolder) await visit(target, rules, ignored);
+      if (isExcluded(target)) walked.skipped.push({ path: target, reason: 'excluded' });
+      else if (ignored && !(await rules.repository?.isTracked(target))) {
+        walked.skipped.push({ path: target, reason: 'ignored by git' });
+      } else if (isFolder) await visit(target, rules, ignored);
       else if (walked.files.push(target) > MAX_MATCHES) {
         throw tooManyFilesError(root, `the limit of ${LIMITS.attachmentFiles} files`);
       }
@@ -79,5 +89,8 @@ export async function walk(access: FileAccess, root: string, filter?: WalkFilter
 }
 
 function tooManyFilesError(root: string, what: string): JustPromptError {
-  return new JustPromptError('limit', `${root} holds more than ${what}: name a smaller folder, or a narrower glob`);
+  return new JustPromptError(
+    'limit',
+    `${root} holds more than ${what}: name a smaller folder or a narrower glob, or exclude some with !GLOB`,
+  );
 }

@@ -28,6 +28,19 @@ export interface FilePart {
   optional?: boolean;
 }
 
+/** A file or folder that a folder or a glob matched, and that was not sent. */
+export interface LeftOut {
+  path: string;
+  /** Such as `ignored by git`, `lockfile` or `credentials`. */
+  reason: string;
+}
+
+/** The files that a request sends, each with its part of the message, and those that were left out. */
+export interface Attached {
+  files: { path: string; part: TextPart | FilePart }[];
+  leftOut: LeftOut[];
+}
+
 /**
  * A page that an answer cites.
  *

@@ -1,4 +1,14 @@
-import type { FinishReason, JsonSchema, Media, Message, Replay, Source, ToolCall, Usage } from './data-types.js';
+import type {
+  FinishReason,
+  JsonSchema,
+  LeftOut,
+  Media,
+  Message,
+  Replay,
+  Source,
+  ToolCall,
+  Usage,
+} from './data-types.js';
 import type { Failure } from './errors.js';
 import type { ProcessId } from './processes.js';
 
@@ -38,6 +48,7 @@ export type StoredBody =
       messages: Message[];
       schema?: JsonSchema;
       continues?: string;
+      leftOut?: LeftOut[];
       /** The name of the token that made the request. */
       owner?: string;
       /** The caller's W3C trace context. */

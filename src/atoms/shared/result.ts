@@ -1,4 +1,4 @@
-import type { FinishReason, Media, Source, ToolCall, Usage } from './data-types.js';
+import type { FinishReason, LeftOut, Media, Source, ToolCall, Usage } from './data-types.js';
 import type { Failure } from './errors.js';
 
 /**
@@ -62,6 +62,8 @@ export interface RunResult {
   unpriced?: string[];
   /** If a schema was given, the distinct values of each top-level field and the models that gave them. */
   agreement?: Record<string, { value: unknown; models: string[] }[]>;
+  /** What the attached folders and globs matched, but was not sent. */
+  leftOut?: LeftOut[];
   /** The files written so far, if the run saves files. */
   filePaths?: string[];
   /** The CEO's answer, if the run is a board and the CEO has answered. */

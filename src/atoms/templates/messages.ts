@@ -1,6 +1,6 @@
 import { formatOf } from '../files/formats.js';
 import type { FileAccess } from '../files/types.js';
-import type { FilePart, Message, Question, TextPart } from '../shared/data-types.js';
+import type { Attached, FilePart, Message, Question, TextPart } from '../shared/data-types.js';
 import { JustPromptError } from '../shared/errors.js';
 import { LIMITS } from '../shared/limits.js';
 import { compact } from '../shared/utils.js';
@@ -53,7 +53,7 @@ function fromBytes(bytes: Uint8Array, given?: string): FilePart {
 }
 
 /** Creates a reader for a prompt's files, which enforces the total size limit of one run. */
-function fileReader(files: FileAccess, notes: string[]) {
+function fileReader(files: FileAccess, notes: string[], attached?: Attached) {
   let total = 0;
   /** Adds to the total size, and throws if that is over the limit. */
   const count = (bytes: number) => {
@@ -79,17 +79,20 @@ function fileReader(files: FileAccess, notes: string[]) {
     const read = await (await import('../files/attachments.js')).readAttachments(files, [file]);
     for (const part of read.parts) count(part.type === 'file' ? (part.data.length * 3) / 4 : part.text.length);
     notes.push(...read.notes);
+    attached?.files.push(...read.files);
+    attached?.leftOut.push(...read.leftOut);
     return read.parts;
   };
 }
 
-/** Converts a prompt's messages to a question, and reads their files. Notes about the files are added to `notes`. */
+/** Converts a prompt's messages to a question, and reads their files. They are recorded in `notes` and `attached`. */
 export async function toQuestion(
   files: FileAccess,
   turns: readonly PromptMessage[],
   notes: string[] = [],
+  attached?: Attached,
 ): Promise<Pick<Question, 'system' | 'messages'>> {
-  const read = fileReader(files, notes);
+  const read = fileReader(files, notes, attached);
   const system: string[] = [];
   const messages: Message[] = [];
   for (const { role, content } of turns) {

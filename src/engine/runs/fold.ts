@@ -135,5 +135,6 @@ export function foldRun(start: RunStart, events: StoredEvent[], abandoned = fals
     agreement: members.length > 1 && answers.length > 0 ? agreementOf(answers) : undefined,
     filePaths: FILE_SAVING_KINDS.includes(start.kind) || files.length > 0 ? files : undefined,
     decision: ceo?.text,
+    leftOut: start.leftOut,
   });
 }

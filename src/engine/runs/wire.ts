@@ -52,6 +52,7 @@ export function runToWire(result: RunResult) {
     decision: result.decision,
     results: result.results.map((slot) => slotToWire(result, slot)),
     agreement: result.agreement,
+    left_out: result.leftOut,
     notes: result.notes,
     usage: usageToWire(result.usage),
     cost_usd: result.costUsd,

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { join } from 'node:path';
-import { prepareFolder } from '../../atoms/files/output-folder.js';
+import { checkFolder, prepareFolder } from '../../atoms/files/output-folder.js';
 import { loadDotprompt } from '../../atoms/prompt-files/dotprompt.js';
 import { quoted } from '../../atoms/prompt-files/variables.js';
 import { JustPromptError, toFailure } from '../../atoms/shared/errors.js';
@@ -104,7 +104,7 @@ export async function planBatch(context: Context, request: BatchRequest): Promis
   }
   const unused = columns.filter((name) => !known.has(name));
   if (unused.length > 0) allNotes.add(`Copied to the results, and not sent: ${shorten(quoted(unused), 200)}.`);
-  const folder = await prepareFolder(context.files, request.outputDir ?? '.', path);
+  const folder = await (context.dryRun ? checkFolder : prepareFolder)(context.files, request.outputDir ?? '.', path);
   const results = await new ResultsFile(join(folder.path, `${prompt.stem}_${stem}.results.jsonl`)).open(context.files);
   return { jobs, results, notes: [...allNotes, ...folder.notes], sharedStart, requestFor };
 }

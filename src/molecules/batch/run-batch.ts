@@ -3,7 +3,7 @@ import { LIMITS } from '../../atoms/shared/limits.js';
 import type { SlotResult } from '../../atoms/shared/result.js';
 import type { Context } from '../../engine/context.js';
 import { runToWire } from '../../engine/runs/wire.js';
-import { startRun } from '../../engine/start-run.js';
+import { DryRunStop, type RunRequest, startRun } from '../../engine/start-run.js';
 import type { Batch, Job } from './plan-batch.js';
 import type { ResultLine } from './results-file.js';
 
@@ -43,6 +43,15 @@ async function call(context: Context, batch: Batch, job: Job, signal: AbortSigna
   }
 }
 
+/** Yields the request of each job, one at a time. */
+async function* requestsOf(batch: Batch, jobs: Job[]) {
+  let built: { row: number; request: RunRequest } | undefined;
+  for (const { row, values, model } of jobs) {
+    if (built?.row !== row) built = { row, request: await batch.requestFor(values) };
+    yield { ...built.request, models: [model], notes: [] };
+  }
+}
+
 /** Requests every answer that the results file lacks, and returns the file's lines in row order. */
 export async function runBatch(context: Context, batch: Batch, hooks: BatchHooks = {}): Promise<ResultLine[]> {
   const { jobs, results } = batch;
@@ -56,6 +65,11 @@ export async function runBatch(context: Context, batch: Batch, hooks: BatchHooks
   for (const job of jobs) {
     const earlier = results.answers.get(job.key);
     if (earlier) done.set(job, { ...earlier, row: job.row, input: inputOf(job) });
+  }
+  if (context.dryRun) {
+    const unanswered = jobs.filter((job) => !done.has(job));
+    const note = `Already in the results file, and not counted: ${done.size} of ${jobs.length} answers.`;
+    throw new DryRunStop(requestsOf(batch, unanswered), done.size > 0 ? [note] : []);
   }
   const archivedCount = await results.replace(lines());
   hooks.onStart?.(done.size, archivedCount);

@@ -9,16 +9,24 @@ const OUTPUT_DIR: Flag = {
   help: 'Save the answers here, and print the paths',
 };
 const JSON_RESULT: Flag = { name: 'json', help: 'Print the whole result as JSON' };
+const DRY_RUN: Flag = { name: 'dry-run', help: 'Send nothing; show the files, tokens and cost' };
 const NO_STDIN: Flag = { name: 'no-stdin', help: "Don't wait for piped input" };
 
 /** The flags shared by every command that sends a prompt. */
 const PROMPT_FLAGS: Flag[] = [
-  { name: 'file', short: 'f', value: 'FILE', multiple: true, help: 'A file, folder or glob to attach; repeatable' },
+  {
+    name: 'file',
+    short: 'f',
+    value: 'FILE',
+    multiple: true,
+    help: 'A file, folder or glob to attach, or !GLOB to exclude; repeatable',
+  },
   { name: 'system', short: 's', value: 'SYSTEM', help: 'The system prompt' },
   { name: 'schema', value: 'FILE', help: 'A JSON Schema that each answer must fit' },
   { name: 'continue', value: 'RUN', help: 'Follow up a run, by its id or as "last"' },
   { name: 'max-tokens', value: 'N', help: 'A cap per answer, reasoning included' },
   { name: 'temperature', value: 'T', help: 'From 0 to 2' },
+  DRY_RUN,
   JSON_RESULT,
 ];
 
@@ -63,7 +71,12 @@ export const runCommand: Command = {
 };
 
 /** The flags shared by `image` and `speak`. */
-const MEDIA_FLAGS: Flag[] = [{ ...OUTPUT_DIR, default: '.', help: 'Where the files are saved' }, JSON_RESULT, NO_STDIN];
+const MEDIA_FLAGS: Flag[] = [
+  { ...OUTPUT_DIR, default: '.', help: 'Where the files are saved' },
+  DRY_RUN,
+  JSON_RESULT,
+  NO_STDIN,
+];
 
 /** `just-prompt image` generates images from a description. */
 export const imageCommand: Command = {

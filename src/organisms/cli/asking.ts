@@ -12,7 +12,7 @@ import { listRuns } from '../../molecules/history.js';
 import type { PromptSource } from '../../molecules/prompt.js';
 import { type PromptOptions, toRunRequest } from '../../molecules/prompt.js';
 import { listFlag, numberFlag, textFlag } from './flag-values.js';
-import { readPiped } from './piped-input.js';
+import { readPipedBesideText } from './piped-input.js';
 import type { Session } from './session.js';
 import { LiveLines } from './view/live-lines.js';
 import { printAnswers, printSummary } from './view/run-view.js';
@@ -65,7 +65,7 @@ async function checkNoStrayFiles({ flags, positionals, settings }: Session): Pro
 export async function readTypedPrompt(session: Session, options: PromptOptions, stem: string): Promise<PromptSource> {
   await checkNoStrayFiles(session);
   const words = session.positionals.join(' ');
-  const piped = await readPiped(session);
+  const piped = await readPipedBesideText(session);
   const text = /\S/.test(words) ? words : piped.text;
   if (text === undefined) {
     throw new JustPromptError('invalid_input', 'There is nothing to ask: give a text in quotes, or pipe one in.');

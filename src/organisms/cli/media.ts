@@ -8,7 +8,7 @@ import type { MediaExtras, MediaOptions } from '../../molecules/make-media.js';
 import { speak } from '../../molecules/speak.js';
 import { optionsOf } from './asking.js';
 import { listFlag, numberFlag, textFlag } from './flag-values.js';
-import { readPiped } from './piped-input.js';
+import { readPipedBesideText } from './piped-input.js';
 import { type Session, withSession } from './session.js';
 import { LiveLines } from './view/live-lines.js';
 import { printSummary } from './view/run-view.js';
@@ -48,7 +48,7 @@ async function checkFileNames(text: string, outputDir: string): Promise<void> {
 async function runMediaCommand(session: Session, start: (options: MediaOptions, extras: MediaExtras) => Promise<Run>) {
   const { positionals, flags, err, signal } = session;
   const { models } = await optionsOf(session);
-  const piped = await readPiped(session);
+  const piped = await readPipedBesideText(session);
   const text = [positionals.join(' '), piped.text].filter(Boolean).join('\n\n');
   const live = new LiveLines(err);
   const options = { text, models, signal, outputDir: textFlag(flags, 'output-dir') || '.' };

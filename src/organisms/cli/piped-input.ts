@@ -1,3 +1,4 @@
+import { fstatSync } from 'node:fs';
 import { decodeText } from '../../atoms/files/decode.js';
 import { formatOf } from '../../atoms/files/formats.js';
 import type { FilePart } from '../../atoms/shared/data-types.js';
@@ -13,6 +14,8 @@ export interface Piped {
   text?: string;
   file?: FilePart;
   notes: string[];
+  /** Set if stdin was connected to a command or a file that gave nothing. */
+  isEmpty?: boolean;
 }
 
 /** Reads all of stdin, and throws as soon as it exceeds the size limit. */
@@ -28,6 +31,16 @@ async function collect(onData: () => void): Promise<Buffer> {
     throw new JustPromptError('limit', `The piped input is over the limit of ${limit}: send a part of it.`);
   }
   return Buffer.concat(chunks);
+}
+
+/** `/dev/null` is a device, and Node gives its child processes a socket, so neither counts. */
+function isPipeOrFile(): boolean {
+  try {
+    const stats = fstatSync(0);
+    return stats.isFIFO() || stats.isFile();
+  } catch {
+    return false;
+  }
 }
 
 /** Waits for piped input and decodes it like a file. It reads nothing if stdin is a terminal. */
@@ -50,9 +63,24 @@ export async function readPiped({ flags, err, signal }: Session): Promise<Piped>
   try {
     if (format) throw new Error(`it is ${format.name}`);
     const { text, note } = await decodeText(bytes);
-    return { text: /\S/.test(text) ? text : undefined, notes: note ? [`Piped input: ${note}`] : [] };
+    if (!/\S/.test(text)) return { notes: [], isEmpty: bytes.length > 0 || isPipeOrFile() };
+    return { text, notes: note ? [`Piped input: ${note}`] : [] };
   } catch (cause) {
     const message = `The piped input can't be sent, since ${messageOf(cause)}. Pipe plain text, an image or a PDF.`;
     throw new JustPromptError('invalid_input', message, { cause });
   }
+}
+
+/**
+ * Reads the piped input that goes with a typed text. An empty pipe is refused when a person is watching. A script only
+ * gets a note, because CI runners and `ssh` give every command an empty pipe.
+ */
+export async function readPipedBesideText(session: Session): Promise<Piped> {
+  const piped = await readPiped(session);
+  if (!piped.isEmpty || !/\S/.test(session.positionals.join(''))) return piped;
+  if (!session.err.isTerminal) {
+    return { notes: ['The piped input is empty, so the prompt goes without it. If that is meant, pass --no-stdin.'] };
+  }
+  const message = 'The piped input is empty, so nothing was sent. To ask without it, pass --no-stdin.';
+  throw new JustPromptError('invalid_input', message);
 }

@@ -41,14 +41,11 @@ export function withSession(work: (session: Session) => Promise<number>): (invoc
       controller.abort(new JustPromptError('cancelled', 'Stopped, since the output was closed.'));
     });
     try {
-      const status = await work({
-        ...invocation,
-        context,
-        out,
-        err,
-        signal: controller.signal,
-        isStdoutClosed: () => isStdoutClosed,
-      });
+      const { signal } = controller;
+      const session = { ...invocation, context, out, err, signal, isStdoutClosed: () => isStdoutClosed };
+      const status = flags['dry-run']
+        ? await (await import('./dry-run.js')).showDryRun(session, (dry) => work({ ...session, context: dry }))
+        : await work(session);
       return isStdoutClosed ? 0 : status;
     } catch (error) {
       const wrong = error instanceof JustPromptError && USAGE_ERROR_KINDS.includes(error.kind);

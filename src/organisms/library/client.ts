@@ -1,5 +1,6 @@
 import type { InputOf, OutputOf, Schema } from '../../atoms/schema/schema-adapter.js';
 import { checkFields, checkValue, type Fields } from '../../atoms/shared/check-fields.js';
+import type { DryRunResponse } from '../../atoms/shared/dry-run-result.js';
 import type { RunResult } from '../../atoms/shared/result.js';
 import type { Context } from '../../engine/context.js';
 import type { Run, RunHooks } from '../../engine/runs/run.js';
@@ -107,6 +108,26 @@ export type GetRunResponse = RunResult;
  */
 export type ListProvidersRequest = Record<string, never>;
 
+/** A request of type `any` gets the ordinary response. */
+type ResponseFor<DryRun, Response> = unknown extends DryRun
+  ? Response
+  : DryRun extends true
+    ? DryRunResponse
+    : Response;
+
+/**
+ * A method that asks models. With `dryRun: true` it sends nothing, and returns estimates.
+ *
+ * The second signature is the one that `Parameters` and `ReturnType` see. It has the first one's type parameter so that
+ * a plain function, such as a test's stub, still fits this type without annotations.
+ */
+interface AskingMethod<Request, Response> {
+  <DryRun extends boolean | undefined = undefined>(
+    request: Request & { dryRun?: DryRun },
+  ): Promise<ResponseFor<DryRun, Response>>;
+  <_DryRun extends boolean | undefined = undefined>(request: Request): Promise<Response>;
+}
+
 /**
  * The library's main interface, which `createClient` returns.
  *
@@ -117,17 +138,17 @@ export type ListProvidersRequest = Record<string, never>;
  */
 export interface Client {
   /** Sends a text to every model at once. */
-  prompt(request: PromptRequest): Promise<PromptResponse>;
+  prompt: AskingMethod<PromptRequest, PromptResponse>;
   /** Sends a file's text to every model at once. */
-  promptFromFile(request: PromptFromFileRequest): Promise<PromptFromFileResponse>;
+  promptFromFile: AskingMethod<PromptFromFileRequest, PromptFromFileResponse>;
   /** Sends a file's text to every model, and saves each answer. */
-  promptFromFileToFile(request: PromptFromFileToFileRequest): Promise<PromptFromFileToFileResponse>;
+  promptFromFileToFile: AskingMethod<PromptFromFileToFileRequest, PromptFromFileToFileResponse>;
   /** Asks a board of models the question in a file, has a CEO model decide, and saves the answers and the decision. */
-  ceoAndBoard(request: CeoAndBoardRequest): Promise<CeoAndBoardResponse>;
+  ceoAndBoard: AskingMethod<CeoAndBoardRequest, CeoAndBoardResponse>;
   /** Generates images from a text with every model. */
-  image(request: ImageRequest): Promise<ImageResponse>;
+  image: AskingMethod<ImageRequest, ImageResponse>;
   /** Generates speech from a text with every model. */
-  speak(request: SpeakRequest): Promise<SpeakResponse>;
+  speak: AskingMethod<SpeakRequest, SpeakResponse>;
   /** Waits for a run in the client's store, and returns its result. */
   getRun(request: GetRunRequest): Promise<GetRunResponse>;
   /** Lists the providers, and says which are ready. */
@@ -191,25 +212,27 @@ function checked<Request, Response>(
 export function createClient(options: ClientOptions = {}): Client {
   const engine = new Engine(checkFields('createClient', options, FIELDS.createClient));
   const events = new ClientEvents(engine);
-  /** Turns a function that starts a run into a method that waits for the run's result. */
-  const awaitingResult =
-    <Request extends RunHooks, Response extends RunResult>(
-      begin: (context: Context, request: Request) => Promise<Run>,
-    ) =>
-    (request: Request) =>
-      engine.use(async (context) => (await (await begin(context, engine.withSafeHooks(request))).result()) as Response);
+  /** Turns a function that starts a run into a method that waits for the run's result, or makes a dry run. */
+  const asking = <Request extends RunHooks, Response extends RunResult>(
+    name: string,
+    fields: NoInfer<Fields<Request & { dryRun?: boolean }>>,
+    required: NoInfer<keyof Request>,
+    begin: (context: Context, request: Request) => Promise<Run>,
+  ) =>
+    checked(name, fields, required, (request: Request & { dryRun?: boolean }) =>
+      engine.use<RunResult | DryRunResponse>(async (context) => {
+        const start = (given: Context) => begin(given, engine.withSafeHooks(request));
+        if (request.dryRun) return (await import('../../engine/dry-run.js')).dryRun(context, start, request.signal);
+        return (await start(context)).result();
+      }),
+    ) as AskingMethod<Request, Response>;
   return {
-    prompt: checked('prompt', FIELDS.prompt, 'text', awaitingResult(prompt)),
-    promptFromFile: checked('promptFromFile', FIELDS.promptFromFile, 'file', awaitingResult(promptFromFile)),
-    promptFromFileToFile: checked(
-      'promptFromFileToFile',
-      FIELDS.promptFromFileToFile,
-      'file',
-      awaitingResult(promptFromFileToFile),
-    ),
-    ceoAndBoard: checked('ceoAndBoard', FIELDS.ceoAndBoard, 'file', awaitingResult(ceoAndBoard)),
-    image: checked('image', FIELDS.image, 'text', awaitingResult(image)),
-    speak: checked('speak', FIELDS.speak, 'text', awaitingResult(speak)),
+    prompt: asking('prompt', FIELDS.prompt, 'text', prompt),
+    promptFromFile: asking('promptFromFile', FIELDS.promptFromFile, 'file', promptFromFile),
+    promptFromFileToFile: asking('promptFromFileToFile', FIELDS.promptFromFileToFile, 'file', promptFromFileToFile),
+    ceoAndBoard: asking('ceoAndBoard', FIELDS.ceoAndBoard, 'file', ceoAndBoard),
+    image: asking('image', FIELDS.image, 'text', image),
+    speak: asking('speak', FIELDS.speak, 'text', speak),
     getRun: checked('getRun', FIELDS.getRun, 'runId', (request) =>
       engine.use(async (context) => (await getRun(context, request)).result),
     ),

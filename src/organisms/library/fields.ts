@@ -15,6 +15,7 @@ const PROMPT_FIELDS = {
   continueRun: 'text',
   maxTokens: 'number',
   temperature: 'number',
+  dryRun: 'boolean',
   ...HOOKS,
 } as const;
 const FROM_FILE = { file: 'text', variables: 'object', ...PROMPT_FIELDS } as const;
@@ -25,6 +26,7 @@ const MEDIA = {
   format: 'text',
   outputDir: 'text',
   overwrite: 'boolean',
+  dryRun: 'boolean',
   ...HOOKS,
 } as const;
 const ENGINE = { env: 'object', cwd: 'text', settings: 'object', providers: 'list' } as const;

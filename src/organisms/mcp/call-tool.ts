@@ -6,10 +6,11 @@ import { onAbort } from '../../atoms/shared/waiting.js';
 import type { Context } from '../../engine/context.js';
 import { clientCapOf } from './client-caps.js';
 import { clipToFit } from './fit.js';
+import { DRY_RUN } from './parameters.js';
 import { trackProgress } from './progress.js';
 import { readArguments } from './read-arguments.js';
 import { isWithin, toResult } from './result-size.js';
-import type { ResultCap, Tool, ToolOutput } from './types.js';
+import type { ResultCap, Tool, ToolCallContext, ToolOutput } from './types.js';
 
 const ROOTS_TIMEOUT_MS = 2000;
 
@@ -81,13 +82,10 @@ export async function callTool(
   try {
     const { input, unknown } = readArguments(tool.parameters, given);
     ignored = unknown;
-    output = await tool.handle(input, {
-      context,
-      signal: controller.signal,
-      deadline,
-      cap,
-      onEvent: progress?.onEvent,
-    });
+    const call = { context, signal: controller.signal, deadline, cap, onEvent: progress?.onEvent };
+    const handle = (given: ToolCallContext) => tool.handle(input, given);
+    const isDryRun = tool.parameters.dry_run === DRY_RUN && input.dry_run;
+    output = await (isDryRun ? (await import('./dry-run-output.js')).dryRunOutput(call, handle) : handle(call));
   } catch (error) {
     output = errorOutput(context, error);
   }

@@ -3,12 +3,20 @@ import type { ArgumentsOf } from './types.js';
 /** A parameter that takes a list of model strings, with the aliases that it accepts. */
 export const MODELS = { type: 'models', aliases: ['models', 'model'] } as const;
 
+/** Any tool that declares this as `dry_run` gets a dry run, with no code in its handler. */
+export const DRY_RUN = {
+  type: 'boolean',
+  aliases: ['dryRun', 'dry-run'],
+  description: 'Only estimate tokens and cost',
+} as const;
+
 /** The parameters shared by every tool that sends a prompt. */
 export const PROMPT_PARAMETERS = {
   models_prefixed_by_provider: { ...MODELS, description: 'provider:model strings, as for prompt' },
   system: { type: 'string', description: 'System prompt' },
-  files: { type: 'strings', description: 'Absolute paths of files, folders or globs to attach: text, images, PDFs' },
+  files: { type: 'strings', description: 'Absolute files, folders or globs: text, images, PDFs. !glob excludes' },
   schema: { type: 'object', description: 'JSON Schema that each answer must fit' },
+  dry_run: DRY_RUN,
   continue_run: { type: 'string', unadvertised: true },
   max_tokens: { type: 'integer', unadvertised: true },
   temperature: { type: 'number', unadvertised: true },

@@ -3,7 +3,7 @@ import type { RunResult, SlotResult } from '../../atoms/shared/result.js';
 import { shorten } from '../../atoms/shared/utils.js';
 import { firstItems } from './fit.js';
 
-/** Shortens the parts of a run other than its answers: errors, notes and sources. A note says where they are whole. */
+/** Shortens the parts of a run other than its answers: errors, notes and lists. A note says where they are whole. */
 export function withShortDetails(result: RunResult, share: number): RunResult {
   if (share === Infinity) return result;
   let wasCut = false;
@@ -36,8 +36,9 @@ export function withShortDetails(result: RunResult, share: number): RunResult {
     return whole ? response.replace(whole, () => shorten(whole, share)) : response;
   });
   const notes = list(result.notes.map(text));
-  const note = `Long errors, notes or sources were cut. For all of them, call get_run with run_id ${result.runId} and details true.`;
-  return { ...result, results, responses, notes: wasCut ? [...notes, note] : notes };
+  const leftOut = result.leftOut && list(result.leftOut);
+  const note = `Long errors, notes or lists were cut. For all of them, call get_run with run_id ${result.runId} and details true.`;
+  return { ...result, results, responses, leftOut, notes: wasCut ? [...notes, note] : notes };
 }
 
 /** The size of each vote list that has been measured. A run is fitted many times, and its values can be megabytes. */

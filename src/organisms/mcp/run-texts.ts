@@ -16,7 +16,7 @@ function mainText({ results, responses, filePaths }: RunResult): string {
 }
 
 /** Formats dollars to three significant digits, so that small amounts stay visible. */
-function dollars(sum: number): string {
+export function dollars(sum: number): string {
   // This avoids `toLocaleString`, whose first use loads locale data and takes longer than a whole tool call.
   const decimals = Math.min(20, Math.max(0, 2 - Math.floor(Math.log10(sum))));
   return `$${sum.toFixed(decimals).replace(/(\.\d*[1-9])0+$|\.0+$/, '$1')}`;

@@ -9,6 +9,7 @@ import { startRun } from '../../engine/start-run.js';
 import { fillPrompt } from '../../molecules/fill-prompt.js';
 import { flatSchema } from './flat-schema.js';
 import { reportRun } from './handlers.js';
+import { DRY_RUN } from './parameters.js';
 import { TOOLS } from './tools.js';
 import type { Parameters, Tool } from './types.js';
 
@@ -37,6 +38,8 @@ function toolOf(prompt: Dotprompt): Tool {
     type: 'models',
     description: "provider:model strings, as for prompt. Omit for this prompt's own",
   };
+  // A template's own variable of this name stays a variable.
+  parameters.dry_run ??= DRY_RUN;
   const { output, annotations } = TOOLS.find(({ name }) => name === 'prompt') as Tool;
   const title = prompt.name ?? prompt.stem;
   return {
@@ -47,6 +50,7 @@ function toolOf(prompt: Dotprompt): Tool {
     /** Renders the prompt and sends it. */
     async handle({ [MODELS]: models, ...variables }, call) {
       const { context, signal, onEvent } = call;
+      if (parameters.dry_run === DRY_RUN) variables.dry_run = undefined;
       const options = { models: models as string[] | undefined, variables: compact(variables), signal, onEvent };
       return reportRun(await startRun(context, (await fillPrompt(context, prompt, options)).request), call);
     },

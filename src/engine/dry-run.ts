@@ -1,0 +1,174 @@
+import type { Quote } from '../atoms/cost/quote.js';
+import { estimatePartTokens, estimateTokens } from '../atoms/cost/tokens.js';
+import type { DryRunResponse, Estimate } from '../atoms/shared/dry-run-result.js';
+import { JustPromptError, messageOf } from '../atoms/shared/errors.js';
+import { compact } from '../atoms/shared/utils.js';
+import { abortable, waitAtMost } from '../atoms/shared/waiting.js';
+import type { Context } from './context.js';
+import type { Medium } from './router/pick-model.js';
+import { planSlot, type SlotPlan } from './router/plan-slots.js';
+import { nameOf, resolveModel } from './router/resolve-model.js';
+import { DryRunStop, prepareRun, type RunRequest } from './start-run.js';
+
+const RESOLVE_TIMEOUT_MS = 10_000;
+/** A CEO reads answers that don't exist yet, so their length is assumed. */
+const ASSUMED_ANSWER_TOKENS = 1000;
+const CEO_INSTRUCTION_TOKENS = 200;
+
+/** The requests that one slot would send. */
+interface SlotRequests {
+  plan: SlotPlan;
+  role?: 'ceo';
+  medium?: Medium;
+  /** The input tokens of each request. */
+  sizes: number[];
+}
+
+/** Returns what each slot of a run would send, after all the checks that the real run makes. */
+async function measure(context: Context, request: RunRequest) {
+  const prepared = await prepareRun(context, request);
+  const { plans, question, questionFor } = prepared;
+  const notes = [...(request.notes ?? []), ...prepared.notes, ...((await request.checkSink?.())?.notes ?? [])];
+  const medium = question.media?.type;
+  const slots = plans.map((plan, slot): SlotRequests => {
+    const questions = request.requestsOf?.(questionFor(slot)) ?? [questionFor(slot)];
+    return { plan, medium, sizes: questions.map(estimateTokens) };
+  });
+  if (request.ceoModel !== undefined) {
+    const answerTokens = Math.min(question.maxTokens ?? Infinity, ASSUMED_ANSWER_TOKENS);
+    const asked = estimateTokens({ system: request.question.system, messages: question.messages.slice(-1) });
+    const sizes = [asked + CEO_INSTRUCTION_TOKENS + plans.length * answerTokens];
+    slots.push({ plan: await planSlot(context, request.ceoModel), role: 'ceo', sizes });
+    notes.push(`The CEO's estimate assumes ${answerTokens} tokens for each member's answer.`);
+  }
+  return { slots, notes, masked: [] as DryRunResponse['masked'] };
+}
+
+/** Finds the model that a slot would ask first. It may read providers' model lists, which is free. */
+async function quoteFor(context: Context, { plan, medium }: SlotRequests, notes: Set<string>) {
+  const ready = plan.chain.filter(({ provider }) => !provider?.unset);
+  const candidates = ready.length > 0 ? ready : [...((await plan.loadMore?.()) ?? []), ...plan.chain.slice(0, 1)];
+  const note = (text?: string) => text && notes.add(`${plan.typed}: ${text}`);
+  for (const text of plan.notes ?? []) note(text);
+  for (const candidate of candidates) {
+    try {
+      const target = await waitAtMost(resolveModel(context, candidate, medium), RESOLVE_TIMEOUT_MS);
+      if (!target) throw new JustPromptError('timeout', 'The list of models did not arrive in time.');
+      const { provider, model } = target;
+      if (medium && !provider.declaration.media?.includes(medium)) {
+        throw new JustPromptError('unsupported', `${provider.name} has no ${medium} models.`);
+      }
+      note(candidate.note);
+      note(target.note);
+      // A model whose key is missing still has a price, and the note says which key to set.
+      if (provider.unset) await provider.load().catch((error) => note(messageOf(error)));
+      return { name: nameOf(target), quote: await context.pricer.quote(provider, model, { askProvider: true }) };
+    } catch (error) {
+      note(messageOf(error));
+    }
+  }
+  return undefined;
+}
+
+/** Prices each request by itself, because some models charge more for a long prompt. */
+function inputCostOf(sizes: number[], quote?: Quote): number | undefined {
+  const costs = sizes.flatMap((size) => quote?.inputCost(size) ?? []);
+  if (!quote || costs.length < sizes.length) return undefined;
+  return Math.round(costs.reduce((sum, cost) => sum + cost, 0) * 1e12) / 1e12;
+}
+
+async function estimateSlot(context: Context, slot: SlotRequests, notes: Set<string>): Promise<Estimate> {
+  const { plan, role, sizes } = slot;
+  const { name, quote } = (await quoteFor(context, slot, notes)) ?? {};
+  const contextWindow = quote?.contextWindow;
+  return compact({
+    model: plan.typed,
+    resolvedModel: name,
+    role,
+    requests: sizes.length,
+    inputTokens: sizes.reduce((sum, size) => sum + size, 0),
+    inputCostUsd: inputCostOf(sizes, quote),
+    contextWindow,
+    fits: contextWindow === undefined ? undefined : sizes.every((size) => size <= contextWindow),
+  });
+}
+
+/** Adds up the runs that a use case would start. A file that several of them attach is listed once. */
+async function estimateRuns(context: Context, stop: DryRunStop, signal?: AbortSignal): Promise<DryRunResponse> {
+  const notes = new Set(stop.notes);
+  const files = new Map<string, number>();
+  const leftOut = new Map<string, string>();
+  const masked = new Map<string, DryRunResponse['masked']>();
+  const slots = new Map<string, SlotRequests>();
+  for await (const request of stop.requests) {
+    const run = await abortable(measure(context, request), signal);
+    for (const note of run.notes) notes.add(note);
+    for (const { path, part } of request.attached?.files ?? []) {
+      if (!files.has(path)) files.set(path, estimatePartTokens(part));
+    }
+    for (const { path, reason } of request.attached?.leftOut ?? []) leftOut.set(path, reason);
+    for (const [place, secrets] of groupByPlace(run.masked)) masked.set(place, secrets);
+    const occurrences = new Map<string, number>();
+    for (const slot of run.slots) {
+      const name = `${slot.role} ${slot.plan.typed}`;
+      occurrences.set(name, (occurrences.get(name) ?? 0) + 1);
+      const key = `${occurrences.get(name)} ${name}`;
+      if (slots.has(key)) slots.get(key)?.sizes.push(...slot.sizes);
+      else slots.set(key, slot);
+    }
+  }
+  const estimates = Promise.all([...slots.values()].map((slot) => estimateSlot(context, slot, notes)));
+  return {
+    dryRun: true,
+    files: [...files].map(([path, tokens]) => ({ path, tokens })).sort((one, other) => other.tokens - one.tokens),
+    leftOut: [...leftOut].map(([path, reason]) => ({ path, reason })),
+    masked: [...masked.values()].flat(),
+    estimates: await abortable(estimates, signal),
+    notes: [...notes].map(context.redact.message),
+  };
+}
+
+/** Groups a run's secrets by line and kind, so that two on one line stay two, but many runs don't repeat them. */
+function groupByPlace(secrets: DryRunResponse['masked']): Map<string, DryRunResponse['masked']> {
+  const groups = new Map<string, DryRunResponse['masked']>();
+  for (const secret of secrets) {
+    const place = JSON.stringify(secret);
+    if (!groups.get(place)?.push(secret)) groups.set(place, [secret]);
+  }
+  return groups;
+}
+
+/**
+ * Runs any use case up to the point where it would start a run, and estimates that run instead. The use case must use
+ * the context that it is given.
+ */
+export async function dryRun(
+  context: Context,
+  useCase: (context: Context) => Promise<unknown>,
+  signal?: AbortSignal,
+): Promise<DryRunResponse> {
+  const dryContext = { ...context, dryRun: true };
+  try {
+    await useCase(dryContext);
+  } catch (thrown) {
+    if (thrown instanceof DryRunStop) return estimateRuns(dryContext, thrown, signal);
+    throw thrown;
+  }
+  throw new JustPromptError('invalid_input', 'This call asks no model, so there is nothing to estimate.');
+}
+
+/** Converts a dry run to the snake_case form used by MCP's `structuredContent` and `--json`. */
+export function dryRunToWire({ files, leftOut, masked, estimates, notes }: DryRunResponse) {
+  const toWire = (estimate: Estimate) =>
+    compact({
+      model: estimate.model,
+      resolved_model: estimate.resolvedModel,
+      role: estimate.role,
+      requests: estimate.requests,
+      input_tokens: estimate.inputTokens,
+      input_cost_usd: estimate.inputCostUsd,
+      context_window: estimate.contextWindow,
+      fits: estimate.fits,
+    });
+  return { dry_run: true, files, left_out: leftOut, masked, estimates: estimates.map(toWire), notes };
+}
