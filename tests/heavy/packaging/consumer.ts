@@ -59,6 +59,14 @@ export async function types() {
     is<number>()(item, true);
   client.subscribe('tool-called', (event) => is<string>()(event.call.name, true));
   client.subscribe('*', (event) => event.type === 'text' && is<string>()(event.text, true));
+  const answered = await client.prompt({ text: 'Hi' });
+  const estimated = await client.prompt({ text: 'Hi', dryRun: true });
+  is<true>()(estimated.dryRun, true);
+  is<typeof answered>()(await client.prompt(JSON.parse('{}')), true);
+  const either = await client.prompt({ text: 'Hi', dryRun: Math.random() > 0.5 });
+  is<typeof answered | typeof estimated>()(either, true);
+  const stub: typeof client.prompt = async ({ text }) => ({ ...answered, responses: [text] });
+  is<Awaited<ReturnType<typeof stub>>>()(answered, true);
   await serve({ settings: { wait: 20, maxResultChars: 9000 } });
   // @ts-expect-error The city is no text.
   await plan({ city: 3 });
