@@ -38,3 +38,11 @@ terminalTest.for([{ NO_COLOR: '1' }, { TERM: 'dumb' }])('under %o a terminal get
   expect(output).toContain('Wiped? ␛[2J');
   expect(output).not.toContain('\x1b');
 });
+
+terminalTest('an empty pipe is refused when a person is watching', async () => {
+  const sandbox = await setupSandbox();
+  const command = ['sh', '-c', 'true | "$@"', 'sh', NODE, MAIN, 'ask', 'Review this', '-m', 'o:a'];
+  const { code, stdout } = await run('python3', ['-c', PTY, '200', ...command], sandbox);
+  expect(stdout).toContain('The piped input is empty, so nothing was sent');
+  expect([code, sandbox.loopback.generations]).toEqual([2, []]);
+});
