@@ -14,7 +14,10 @@ export const DRY_RUN = {
 export const PROMPT_PARAMETERS = {
   models_prefixed_by_provider: { ...MODELS, description: 'provider:model strings, as for prompt' },
   system: { type: 'string', description: 'System prompt' },
-  files: { type: 'strings', description: 'Absolute files, folders or globs: text, images, PDFs. !glob excludes' },
+  files: {
+    type: 'strings',
+    description: 'Absolute paths of files (text, images, PDFs), folders or globs. !glob excludes',
+  },
   schema: { type: 'object', description: 'JSON Schema that each answer must fit' },
   dry_run: DRY_RUN,
   continue_run: { type: 'string', unadvertised: true },
