@@ -1,4 +1,6 @@
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test } from 'vitest';
+import { loadSettings } from '../../../src/atoms/settings/load.js';
+import { createContext } from '../../../src/engine/context.js';
 import { startClient } from '../client.js';
 
 /** A token costs a dollar going in, and a thousand coming out, so a cost shows both counts. */
@@ -126,4 +128,15 @@ describe('a request without a full count', () => {
     const { costUsd, unpriced, results } = await ask('gw:m');
     expect([results[0].status, costUsd, unpriced]).toEqual(['error', undefined, undefined]);
   });
+});
+
+test("a model's limits come from its provider when that is asked, and bound what a call can cost", async () => {
+  const entry = { id: 'new', context_length: 9000, top_provider: { max_completion_tokens: 500 } };
+  const { sandbox } = await startClient({ models: { openai: [entry] } }, { JUST_PROMPT_PRICES: 'openrouter:new=0/2' });
+  const { pricer, providers, close } = createContext(await loadSettings({ env: sandbox.env, cwd: sandbox.cwd }));
+  onTestFinished(close);
+  const openrouter = providers.find(({ name }) => name === 'openrouter');
+  expect((await pricer.quote(openrouter, 'new')).contextWindow).toBeUndefined();
+  const quote = await pricer.quote(openrouter, 'new', { askProvider: true });
+  expect([quote.contextWindow, quote.maxCost(10), quote.maxCost(10, 9999)]).toEqual([9000, 0.001, 0.001]);
 });
