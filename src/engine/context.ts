@@ -9,8 +9,10 @@ import type { Settings } from '../atoms/settings/types.js';
 import { createLogger } from '../atoms/shared/logger.js';
 import { Backlog } from '../atoms/store/backlog.js';
 import { openBacklog, openStore } from '../atoms/store/open-store.js';
+import { withReservations } from '../atoms/store/process-reservations.js';
 import type { RunStore } from '../atoms/store/types.js';
 import { startTracing } from '../atoms/tracing/tracing.js';
+import { Budget } from './budget/budget.js';
 import { EventBus } from './runs/event-bus.js';
 import type { Run, RunContext } from './runs/run.js';
 import { RunLog } from './runs/run-log.js';
@@ -24,6 +26,8 @@ export interface Context extends RunContext {
   pricer: Pricer;
   /** Set in a dry run, in which no run can start and nothing may be written. */
   dryRun?: boolean;
+  /** Absent without `--daily-budget`. */
+  budget?: Budget;
   /** Aborts the running calls, records them, and closes every connection. */
   close(): Promise<void>;
 }
@@ -32,6 +36,8 @@ export interface Context extends RunContext {
 export interface ContextOptions {
   /** Replaces the store that the settings specify. The caller is responsible for closing it. */
   store?: RunStore;
+  /** Keeps runs in memory and only spend in the log, as `--no-history` does. */
+  runsInMemory?: boolean;
   /** Additional providers. One that has the name of an existing provider replaces it. */
   providers?: ProviderDeclaration[];
   /** True if callers are remote, so that they may only access files under `--allow-dir`. */
@@ -57,8 +63,13 @@ export function createContext(settings: Settings, options: ContextOptions = {}):
   const providers = [...new Map(declarations.map((each) => [each.name, each])).values()].map(
     (declaration) => new ProviderHandle(declaration, { settings, files, log, fetch: http.fetch }),
   );
-  const store = options.store ?? openStore(settings);
-  const runs = new RunLog<Run>(store, options.store ? new Backlog() : openBacklog(settings), log, redact);
+  const storage = options.runsInMemory ? { ...settings, history: false } : settings;
+  const opened = options.store ?? openStore(storage);
+  const { dailyBudget } = settings;
+  const store = dailyBudget === undefined ? opened : withReservations(opened);
+  const runs = new RunLog<Run>(store, options.store ? new Backlog() : openBacklog(storage), log, redact);
+  const budget =
+    dailyBudget === undefined ? undefined : store.reservations && new Budget(dailyBudget, runs, store.reservations);
   const events = new EventBus(log);
   const tracing = startTracing(settings, redact, log);
   if (tracing) events.subscribe(tracing.add);
@@ -67,6 +78,7 @@ export function createContext(settings: Settings, options: ContextOptions = {}):
   /** Ends the runs first, so that they are recorded while the store is open. */
   async function shutDown(): Promise<void> {
     await runs.close();
+    budget?.close();
     const own = options.store ? [] : [store];
     await Promise.allSettled([http, tracing, ...providers, ...own].map((part) => part?.close()));
   }
@@ -74,5 +86,17 @@ export function createContext(settings: Settings, options: ContextOptions = {}):
   let closing: Promise<void> | undefined;
   /** Shuts down once, however often it is called. */
   const close = () => (closing ??= shutDown());
-  return { settings, log, redact, providers, runs, events, pricer: createPricer(settings), files, traceparent, close };
+  return {
+    settings,
+    log,
+    redact,
+    providers,
+    runs,
+    events,
+    pricer: createPricer(settings),
+    budget,
+    files,
+    traceparent,
+    close,
+  };
 }

@@ -1,6 +1,7 @@
 import type { Question } from '../../atoms/shared/data-types.js';
 import type { Failure } from '../../atoms/shared/errors.js';
 import type { StoredBody } from '../../atoms/shared/events.js';
+import type { Spend } from '../../atoms/store/types.js';
 import type { Context } from '../context.js';
 import type { ReplyCollector } from './reply.js';
 import { costOfRequest, mayBeCharged } from './request-cost.js';
@@ -15,13 +16,14 @@ interface EndedRequest {
   collector: ReplyCollector;
   ms: number;
   cause?: Failure;
+  reservationId?: string;
 }
 
-/** Records the usage and cost of a request that has ended. */
+/** Records the usage and cost of a request that has ended. Returns its spend, if it was charged. */
 export async function recordSpend(
   channel: { context: Context; emit(body: StoredBody): void },
-  { target, question, collector, ms, cause }: EndedRequest,
-): Promise<void> {
+  { target, question, collector, ms, cause, reservationId }: EndedRequest,
+): Promise<Spend | undefined> {
   const { pricer, runs, owner } = channel.context;
   const { usage, finish } = collector;
   const model = nameOf(target);
@@ -29,10 +31,9 @@ export async function recordSpend(
   const charged = mayBeCharged(ended);
   const { costUsd, estimated } = charged ? await costOfRequest(pricer, ended) : {};
   if (estimated) channel.emit({ type: 'note', text: ESTIMATE_NOTE });
-  if (charged) {
-    const { inputTokens, outputTokens } = usage ?? {};
-    runs.spent({ time: Date.now(), model, owner, inputTokens, outputTokens, costUsd });
-  }
+  const { inputTokens, outputTokens } = usage ?? {};
+  const spend: Spend = { time: Date.now(), model, owner, inputTokens, outputTokens, costUsd };
+  if (charged) runs.spent(reservationId ? { ...spend, reservationId } : spend);
   const unpriced = (charged && costUsd === undefined) || undefined;
   channel.emit({
     type: 'model-returned',
@@ -45,4 +46,5 @@ export async function recordSpend(
     unpriced,
     cause,
   });
+  return charged ? spend : undefined;
 }

@@ -4,10 +4,10 @@ import { type Failure, JustPromptError, toFailure } from '../../atoms/shared/err
 import type { LiveBody, StoredBody } from '../../atoms/shared/events.js';
 import { startIdleTimer } from '../../atoms/shared/idle-timer.js';
 import { abortable, abortError, onAbort } from '../../atoms/shared/waiting.js';
-import { checkBudget } from '../budget.js';
 import type { Context } from '../context.js';
 import { recordSpend } from './record-spend.js';
 import { type Reply, ReplyCollector } from './reply.js';
+import { reserveCost, unpricedNote } from './reserve-cost.js';
 import { nameOf, type Target } from './resolve-model.js';
 
 /** Keep-alives hold a request open for this many times `--timeout`. */
@@ -70,9 +70,7 @@ export function sendOnce(channel: SlotChannel, target: Target, question: Questio
   const { context, signal } = channel;
   const { provider, model } = target;
   return provider.limiter.run(signal, async () => {
-    if (!provider.isSelfHosted(model)) await checkBudget(context);
     const client = await provider.load();
-    if (signal.aborted) throw abortError(signal);
     // The weak model's reply is not part of the answer, so it is not streamed.
     const quiet = purpose === 'correction';
     const collector = new ReplyCollector(
@@ -82,6 +80,13 @@ export function sendOnce(channel: SlotChannel, target: Target, question: Questio
       quiet ? () => {} : channel.stream,
       question,
     );
+    const budget = context.budget && !provider.isSelfHosted(model) ? context.budget : undefined;
+    const hold = budget && (await reserveCost(budget, channel, target, question));
+    if (signal.aborted) {
+      await hold?.release();
+      throw abortError(signal);
+    }
+    if (hold) hold.reply = collector;
     const startedAt = Date.now();
     let cause: Failure | undefined;
     // Logging is deferred, so that it doesn't delay the request.
@@ -98,7 +103,11 @@ export function sendOnce(channel: SlotChannel, target: Target, question: Questio
       // Notes about adjusted settings would be misleading if the request failed without any text, so they are dropped.
       for (const text of quiet || (cause && !collector.text) ? [] : collector.notes)
         channel.emit({ type: 'note', text });
-      await recordSpend(channel, { target, question, collector, ms: Date.now() - startedAt, cause });
+      const ended = { target, question, collector, ms: Date.now() - startedAt, cause, reservationId: hold?.id };
+      const spend = await recordSpend(channel, ended);
+      if (hold && spend && spend.costUsd === undefined) channel.emit({ type: 'note', text: unpricedNote(hold) });
+      if (spend) hold?.settle();
+      else await hold?.release();
     }
   });
 }

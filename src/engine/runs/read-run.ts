@@ -1,16 +1,13 @@
 import { JustPromptError } from '../../atoms/shared/errors.js';
 import type { StoredEvent } from '../../atoms/shared/events.js';
-import { hasProcessExited, isOnThisMachine, thisProcess } from '../../atoms/shared/processes.js';
+import { isOnThisMachine } from '../../atoms/shared/processes.js';
 import type { RunResult } from '../../atoms/shared/result.js';
 import { shorten } from '../../atoms/shared/utils.js';
 import { sleep } from '../../atoms/shared/waiting.js';
 import { foldRun, type RunStart } from './fold.js';
+import { HEARTBEAT_TIMEOUT_MS, hasWriterExited, WAKE_UP_MS } from './liveness.js';
 import type { RunContext } from './run.js';
 
-/** A process is considered dead if it has sent no heartbeat for this long. It normally sends one every two seconds. */
-const HEARTBEAT_TIMEOUT_MS = 30_000;
-/** After the machine wakes, a process needs this long at most to send its next heartbeat. */
-const WAKE_UP_MS = 5000;
 const POLL_MS = 250;
 
 /** The current state of a run, which may belong to any process. */
@@ -30,11 +27,6 @@ function notFound({ settings }: RunContext, runId: string): JustPromptError {
   return new JustPromptError('not_found', `There is no run "${shorten(runId, 80)}". Check the id; ${why}.`);
 }
 
-/** Whether the run's process is known to have exited. Its id says nothing in another container. */
-function hasWriterExited({ writer }: RunStart): boolean {
-  return writer.scope === thisProcess().scope && hasProcessExited(writer);
-}
-
 /** Reads a run. If the context has an owner, only that owner's runs are found. */
 export async function readRun(context: RunContext, typedId: string): Promise<RunRecord> {
   const runId = typedId.trim();
@@ -50,7 +42,7 @@ export async function readRun(context: RunContext, typedId: string): Promise<Run
     if (live) return { start, events, result: await live.report(), over: ended };
     const silent = Date.now() - seenAt > HEARTBEAT_TIMEOUT_MS;
     const undecided: boolean = !ended && !writerGone;
-    if (undecided && hasWriterExited(start)) {
+    if (undecided && hasWriterExited(start.writer)) {
       // Read again, because the process may have written its last events between our read and its exit.
       writerGone = true;
     } else if (undecided && silent && isOnThisMachine(start.writer) && performance.now() < wakeUpDeadline) {

@@ -5,13 +5,11 @@ import type { StoredEvent } from '../../atoms/shared/events.js';
 import type { Logger } from '../../atoms/shared/logger.js';
 import { waitAtMost } from '../../atoms/shared/waiting.js';
 import type { Backlog } from '../../atoms/store/backlog.js';
-import { createMemoryStore } from '../../atoms/store/memory-store.js';
-import type { RunStore, Spend, SpendTotal, StoredRun } from '../../atoms/store/types.js';
+import type { RunStore, Spend, StoredRun } from '../../atoms/store/types.js';
+import { HEARTBEAT_MS } from './liveness.js';
 
 /** How long an unreported event may wait, so that it can share a transaction with later events. */
 const BATCH_MS = 25;
-/** How often partial text is stored, and other processes are told that this one is alive. */
-const HEARTBEAT_MS = 2000;
 /** How long an answer waits for an unresponsive store. */
 const STORE_TIMEOUT_MS = 5000;
 /** The server must exit within two seconds of being closed. */
@@ -54,6 +52,7 @@ export class RunLog<Run extends LoggedRun> {
   private batch?: NodeJS.Timeout;
   private heartbeat?: NodeJS.Timeout;
   private lastProblem?: string;
+  private catchUpProblem?: string;
   private closed = false;
 
   constructor(
@@ -124,7 +123,13 @@ export class RunLog<Run extends LoggedRun> {
     if (this.catchingUp) this.scheduleCatchUp();
     this.catchingUp ??= (this.lastProblem ? this.keepUnsavedSpend() : Promise.resolve())
       .then(() => this.backlog.moveTo(this.store))
-      .catch(() => this.scheduleCatchUp())
+      .then(() => {
+        this.catchUpProblem = undefined;
+      })
+      .catch((error) => {
+        this.catchUpProblem = this.redact.message(messageOf(error));
+        this.scheduleCatchUp();
+      })
       .finally(() => {
         this.catchingUp = undefined;
       });
@@ -216,19 +221,14 @@ export class RunLog<Run extends LoggedRun> {
     return stored && stored.events.length >= waiting.length ? stored : kept;
   }
 
-  /**
-   * Returns the spend of all owners since a day, including spend that is not stored yet. If the store fails, only the
-   * unsaved spend is counted.
-   */
-  async spendSince(sinceDay: string): Promise<SpendTotal[]> {
-    await this.flush();
-    const unsaved = createMemoryStore();
-    await unsaved.append([], [...this.unsavedSpend, ...(await this.backlog.readSpend())]);
-    const stored = await this.store.spend({ sinceDay }).catch((error) => {
-      this.log.warning(`The budget counts this process's spend alone. ${messageOf(error)}`);
-      return [];
-    });
-    return [...stored, ...(await unsaved.spend({ sinceDay }))];
+  /** Brings the store up to date, and returns the spend that is still in the backlog. Throws if it can't be written. */
+  async unstoredSpend(): Promise<Spend[]> {
+    await this.sync();
+    if (this.lastProblem) throw new Error(this.lastProblem);
+    const waiting = await this.backlog.readSpend();
+    // Spend that the store rejects never releases its reservation, so other calls would wait for ever.
+    if (this.catchUpProblem && waiting.some(({ reservationId }) => reservationId)) throw new Error(this.catchUpProblem);
+    return waiting;
   }
 
   /** Aborts the active runs, and waits for them to be recorded. */

@@ -41,6 +41,9 @@ export class Engine {
     this.context = settingsOf(options).then((settings) => {
       // A library should keep the host program's stderr quiet, so the default level is `warning`.
       if (!options.settings?.logLevel && !settings.variables[SETTINGS.logLevel.variable]) settings.logLevel = 'warning';
+      // A budget must outlast the process, so its spend goes to the log even when the runs don't.
+      if (store === 'memory' && settings.dailyBudget !== undefined)
+        return createContext(settings, { providers, runsInMemory: true });
       return createContext(settings, {
         providers,
         store: store === 'shared' ? undefined : store === 'memory' ? createMemoryStore() : store,

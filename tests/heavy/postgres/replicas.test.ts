@@ -54,7 +54,7 @@ postgresTest('a replica that is killed under load loses no answer that a client 
 });
 
 postgresTest('replicas share the budget', async () => {
-  const { one, other } = await startReplicas(['--daily-budget', '1', '--prices', 'groq:m=1000000/0']);
+  const { one, other } = await startReplicas(['--daily-budget', '1', '--prices', 'groq:m=0/2000000']);
   await openAi(one.url, ALICE).chat.completions.create(asking('q:m'));
   await expect(openAi(other.url, BOB).chat.completions.create(asking('q:m'))).rejects.toMatchObject({ code: 'budget' });
 });

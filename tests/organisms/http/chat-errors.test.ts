@@ -135,7 +135,7 @@ test.each([CHAT, '/mcp'])('a body over the limit is refused at %s, with or witho
 });
 
 test('a spent budget is a 429 that clients do not retry', async () => {
-  const { url, loopback } = await setupHttp({ args: ['--daily-budget', '1', '--prices', 'openai:m=1000000/0'] });
+  const { url, loopback } = await setupHttp({ args: ['--daily-budget', '1', '--prices', 'openai:m=0/2000000'] });
   const { completions } = openAi(url).chat;
   expect(await completions.create(asking('o:m'))).toHaveProperty('just_prompt.cost_usd', 10);
   await expect(completions.create(asking('o:m'))).rejects.toMatchObject({ status: 429, code: 'budget' });

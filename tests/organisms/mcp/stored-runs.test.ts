@@ -69,7 +69,7 @@ describe("a store that can't be written", () => {
     const log = join(stateDir, 'runs.db');
     const contents = () => (statSync(log).isFile() ? readFileSync(log, 'latin1') : bytesIn(log));
     const before = contents();
-    const server = await start({ args: ['--daily-budget', '5'] });
+    const server = await start();
     const { run } = await ask(server, ['o:a']);
     expect(run).toMatchObject({ responses: ['Paris'], notes: [expect.stringContaining('not in the run log')] });
     const followUp = await ask(server, ['o:a'], { continue_run: run.run_id });
