@@ -11,12 +11,15 @@ import { nameOf, type Target } from './resolve-model.js';
 const INPUT_MARGIN = 1.5;
 /** Providers add instructions of their own to a request that has tools or a schema. */
 const HIDDEN_PROMPT_TOKENS = 600;
+/** OpenAI takes no lower cap, so a lower one is raised to this. */
+const MIN_OUTPUT_CAP = 16;
 
 type Request = Omit<ModelRequest, 'model'>;
 
 /** The request's cap on output, if it bounds the bill. Reasoning may come on top, and a refused cap is not sent. */
 function outputCap(target: Target, { maxTokens, reasoning, media, adjustments }: Request): number | undefined {
-  return target.reasoning || reasoning || media || adjustments?.omit?.length ? undefined : maxTokens;
+  if (!maxTokens || target.reasoning || reasoning || media || adjustments?.omit?.length) return undefined;
+  return Math.max(maxTokens, MIN_OUTPUT_CAP);
 }
 
 /** Reserves the most that a request can cost. It waits while the budget has no room, and throws if it refuses. */

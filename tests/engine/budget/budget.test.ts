@@ -23,7 +23,7 @@ test('a prompt whose input costs over a cent more than is left is refused unsent
 
 test('calls run side by side while there is room', async () => {
   const all = gate();
-  const { connect, loopback } = await setupBudget({}, () => {
+  const { connect, loopback } = await setupBudget({ JUST_PROMPT_DAILY_BUDGET: '0.7' }, () => {
     if (loopback.generations.length === 3) all.open();
     return all.opened.then(() => 'Hi');
   });

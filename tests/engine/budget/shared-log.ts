@@ -37,7 +37,7 @@ export function budgetContract(test, createLog) {
 
   test.each([
     ['with history', { store: 'shared' }],
-    ['without history', { store: 'shared', settings: { history: false } }],
+    ['without history', { store: 'shared', settings: { noHistory: true } }],
     ['with runs in memory', {}],
   ])('50 parallel calls of $0.10 from four clients %s spend $0.30 of $0.25', async (_, options) => {
     const { connect, loopback, store } = await start(() => ({ text: 'Hi', delayMs: 100 }));

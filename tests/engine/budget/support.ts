@@ -26,7 +26,7 @@ export async function setupBudget(env = {}, reply?) {
     const client = createClient({ env: sandbox.env, cwd: sandbox.cwd, ...options });
     onTestFinished(() => client.close());
     const ask = async (request = {}) =>
-      (await client.prompt({ text: 'Hello', models: ['o:dime'], maxTokens: 5, ...request })).results[0];
+      (await client.prompt({ text: 'Hello', models: ['o:dime'], maxTokens: 16, ...request })).results[0];
     return { client, ask };
   }
   return { loopback, sandbox, connect };
