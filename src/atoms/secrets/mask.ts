@@ -1,12 +1,13 @@
 import { findDotenvValues, findUrlPasswords } from './passwords.js';
 import { findKeyFileLines, findPrivateKeys } from './private-keys.js';
-import type { Span } from './span.js';
+import { Spans } from './spans.js';
 import { findTokens } from './tokens.js';
 
 /** The most secrets that are listed for one text or request. Further ones are masked and counted. */
 export const MAX_LISTED = 1000;
 
 const DOTENV_FILE = /(?:^|[/\\])(?:\.env(?:[._-][^/\\]{0,80}|~)?|\.envrc|\.dev\.vars)$|\.env$/i;
+const LINE_BREAK = /\r?\n[+ -]?/g;
 const SAMPLE_FILE = /(?:sample|example|template|dist)(?:\.env)?$/i;
 const KEY_FILE = /(?:\.key|\.p8|(?:key|private)\.pem|\bid_(?:rsa|dsa|ecdsa|ed25519))$/i;
 
@@ -31,12 +32,13 @@ function isDotenv(path: string): boolean {
 }
 
 /** Searches the parts of a git diff whose file's name says that they hold secrets. */
-function findInDiffFiles(text: string, spans: Span[]): void {
+function findInDiffFiles(text: string, spans: Spans): void {
   for (let start = text.indexOf('diff --git '); start >= 0; ) {
     const next = text.indexOf('\ndiff --git ', start + 1);
     const lineEnd = text.indexOf('\n', start + 1);
     if (lineEnd < 0) return;
-    const path = text.slice(Math.max(start, lineEnd - 100), lineEnd).replace(/"?\r?$/, '');
+    const end = text[lineEnd - 1] === '\r' ? lineEnd - 1 : lineEnd;
+    const path = text.slice(Math.max(start, end - 40), text[end - 1] === '"' ? end - 1 : end);
     const body = text.slice(lineEnd, next < 0 ? undefined : next);
     if (isDotenv(path)) findDotenvValues(body, spans, lineEnd);
     else if (KEY_FILE.test(path)) findKeyFileLines(body, spans, lineEnd);
@@ -44,44 +46,37 @@ function findInDiffFiles(text: string, spans: Span[]): void {
   }
 }
 
-/** Finds every secret, in order. Of two in the same place, the one with the more telling kind comes first. */
-function findSpans(text: string, { known = [], path }: MaskOptions): Span[] {
-  const spans: Span[] = [];
+/** Finds every secret. The more telling kinds come first, because they win where two start in the same place. */
+function findSpans(text: string, { known = [], path }: MaskOptions): Spans {
+  const spans = new Spans();
   findPrivateKeys(text, spans);
   findTokens(text, spans);
   findUrlPasswords(text, spans);
   for (const value of known.filter(Boolean)) {
     for (let start = text.indexOf(value); start >= 0; start = text.indexOf(value, start + value.length))
-      spans.push({ start, end: start + value.length, kind: 'configured-key' });
+      spans.add(start, start + value.length, 'configured-key');
   }
   if (path && isDotenv(path)) findDotenvValues(text, spans);
   findInDiffFiles(text, spans);
-  return spans.sort((one, other) => one.start - other.start);
-}
-
-/** Returns what replaces a secret. One of several lines keeps its line breaks, and a diff's signs after them. */
-function replacementOf(secret: string, kind: string): string {
-  const label = `[masked ${kind}]`;
-  return secret.includes('\n') ? label + (secret.match(/\r?\n[+ -]?/g) ?? []).join('') : label;
+  return spans;
 }
 
 /** Replaces each secret in a text by `[masked KIND]`. It takes time in proportion to the text's length. */
 export function maskSecrets(text: string, options: MaskOptions = {}): MaskedText {
-  const spans = findSpans(text, options);
   const found: MaskedText['found'] = [];
-  if (spans.length === 0) return { text, found, count: 0 };
-  let masked = '';
+  const chunks: string[] = [];
+  const pieces: string[] = [];
   let [done, count, line] = [0, 0, 1];
   let lineEnd = text.indexOf('\n');
-  for (let index = 0; index < spans.length; ) {
-    let { start, end, kind, continues } = spans[index++] as Span;
-    // Secrets that overlap are masked as one.
-    for (let next = spans[index]; next && next.start < end; next = spans[++index]) end = Math.max(end, next.end);
-    masked += text.slice(done, start) + replacementOf(text.slice(start, end), kind);
-    done = end;
-    if (continues || ++count > MAX_LISTED) continue;
+  findSpans(text, options).forEach((start, end, kind, continues) => {
     for (; lineEnd >= 0 && lineEnd < start; lineEnd = text.indexOf('\n', lineEnd + 1)) line++;
-    found.push({ line, kind });
-  }
-  return { text: masked + text.slice(done), found, count };
+    if (!continues && ++count <= MAX_LISTED) found.push({ line, kind });
+    pieces.push(text.slice(done, start), '[masked ', kind, ']');
+    // A secret of several lines keeps its line breaks, and a diff's signs after them.
+    if (lineEnd >= 0 && lineEnd < end) pieces.push((text.slice(start, end).match(LINE_BREAK) ?? []).join(''));
+    // Joining as we go lets the small pieces be collected while that is cheap.
+    if (pieces.length > 4096) chunks.push(pieces.splice(0).join(''));
+    done = end;
+  });
+  return { text: done === 0 ? text : [...chunks, ...pieces, text.slice(done)].join(''), found, count };
 }

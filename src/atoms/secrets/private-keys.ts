@@ -1,4 +1,4 @@
-import type { Span } from './span.js';
+import { forEachMatch, type Spans } from './spans.js';
 
 /** The first and last lines of any PEM or PGP block, and the lines around the private part of a PuTTY key. */
 const MARKER = /----[- ](?:BEGIN|END) [A-Z\d ]{1,40}----|Private-(?:Lines: \d+|MAC:)/g;
@@ -16,6 +16,8 @@ const MIN_KEY = 48;
 const BASE64_RUN = /(?<![A-Za-z\d])[A-Za-z\d][A-Za-z\d+/]{15}[A-Za-z\d+/]*={0,2}/g;
 /** A key's last line, where that is too short for a run. It may follow a line number. */
 const LAST_LINE = /[^A-Za-z\d]{1,80}(?:\d{1,7}[\s|:]\W{0,80})?([A-Za-z\d][A-Za-z\d+/]{0,14}(?:==?(?![=\w])|(?=[\W\d]{0,90}$)))/y;
+/** A quick test for whether anything between two markers could be a line of a key. */
+const HAS_RUN = /[A-Z][A-Za-z\d+/\\]{7}|[A-Za-z\d+/]{7}[A-Z]/;
 const MANY_CAPITALS = /^(?:[^A-Z]*[A-Z]){8}/;
 
 type Range = [start: number, end: number];
@@ -35,7 +37,9 @@ function isKeyLine(run: string, gap: string): boolean {
 }
 
 function runsIn(text: string): Range[] {
-  return Array.from(text.matchAll(BASE64_RUN), ({ 0: run, index }) => [index, index + run.length]);
+  const runs: Range[] = [];
+  forEachMatch(text, BASE64_RUN, ({ 0: run, index }) => runs.push([index, index + run.length]));
+  return runs;
 }
 
 /** Follows a key's lines from the start of a text, or back from its end, for as long as they go on. */
@@ -55,23 +59,23 @@ function followLines(text: string, runs: Range[], backwards: boolean): Range[] {
 }
 
 /** Adds a key's lines to `spans`, with any short last line. `offset` is the place of `text` in the whole. */
-function addKey(text: string, lines: Range[], offset: number, closed: boolean, spans: Span[]): void {
+function addKey(text: string, lines: Range[], offset: number, closed: boolean, spans: Spans): void {
   const kind = 'private-key';
   for (const [index, [start, end]] of lines.entries()) {
-    spans.push({ start: offset + start, end: offset + end, kind, continues: index > 0 });
+    spans.add(offset + start, offset + end, kind, index > 0);
     // Between two lines, a short one is the end of the old key in a diff that replaces it.
     if ((lines[index + 1]?.[0] ?? Infinity) - end < 4) continue;
     LAST_LINE.lastIndex = end;
     const last = LAST_LINE.exec(text)?.[1];
     if (!last || !(last.endsWith('=') || (closed && /[A-Za-z]/.test(last)))) continue;
     const lastEnd = offset + LAST_LINE.lastIndex;
-    spans.push({ start: lastEnd - last.length, end: lastEnd, kind, continues: true });
+    spans.add(lastEnd - last.length, lastEnd, kind, true);
   }
 }
 
 /** Searches the text between two markers, of which the first `opened` a private key or the second `closed` one. */
-function searchBetween(text: string, [from, to]: Range, opened: boolean, closed: boolean, spans: Span[]): void {
-  if (to - from < 16) return;
+function searchBetween(text: string, [from, to]: Range, opened: boolean, closed: boolean, spans: Spans): void {
+  if (to - from < 16 || !(opened || closed) || !HAS_RUN.test(text.slice(from, to))) return;
   let done = from;
   if (opened) {
     // A key that a hunk cuts off does not go on in the diff's next file.
@@ -89,21 +93,21 @@ function searchBetween(text: string, [from, to]: Range, opened: boolean, closed:
 }
 
 /** Adds the lines of a text's private keys to `spans`. One marker is enough, since a diff's hunk may lack the other. */
-export function findPrivateKeys(text: string, spans: Span[]): void {
+export function findPrivateKeys(text: string, spans: Spans): void {
   if (!text.includes('PRIVATE KEY') && !text.includes('Private-Lines')) return;
   let from = 0;
   let opened = false;
-  for (const { 0: marker, index } of text.matchAll(MARKER)) {
+  forEachMatch(text, MARKER, ({ 0: marker, index }) => {
     const [isPrivate, opens] = [PRIVATE.test(marker), OPENS.test(marker)];
     searchBetween(text, [from, index], opened, isPrivate && !opens, spans);
     from = index + marker.length;
     opened = isPrivate && opens;
-  }
+  });
   searchBetween(text, [from, text.length], opened, false, spans);
 }
 
 /** Adds the lines of a key file's diff to `spans`, where the hunks show neither marker. */
-export function findKeyFileLines(diff: string, spans: Span[], offset: number): void {
+export function findKeyFileLines(diff: string, spans: Spans, offset: number): void {
   if (diff.includes('-----')) return;
   const lines = runsIn(diff).filter(([start, end]) => end - start >= FULL_LINE && isKeyLine(diff.slice(start, end), ''));
   addKey(diff, lines, offset, false, spans);

@@ -1,4 +1,4 @@
-import type { Span } from './span.js';
+import { forEachMatch, type Spans } from './spans.js';
 import { TOKEN_FORMATS } from './token-formats.js';
 
 /** A token starts a word, or follows an escaped line break, a percent-encoded character or a terminal's colour code. */
@@ -43,17 +43,17 @@ const BRANCHES = [...BY_LETTER].map(
 const ANY_TOKEN = new RegExp(`(?=[${[...BY_LETTER.keys()].join('')}])${WORD_START}(?:${BRANCHES.join('|')})`, 'g');
 
 /** Adds the tokens of well-known formats in a text to `spans`. */
-export function findTokens(text: string, spans: Span[]): void {
+export function findTokens(text: string, spans: Spans): void {
   if (text.length < SHORT_TEXT && !LONG_RUN.test(text)) return;
-  for (const { 0: token, index } of text.matchAll(ANY_TOKEN)) {
-    if (EXAMPLE.test(token)) continue;
+  forEachMatch(text, ANY_TOKEN, ({ 0: token, index }) => {
+    if (EXAMPLE.test(token)) return;
     const kind = BY_LETTER.get(token.charAt(0))?.find(({ pattern }) => pattern.test(token))?.kind ?? 'token';
-    spans.push({ start: index, end: index + token.length, kind });
-  }
+    spans.add(index, index + token.length, kind);
+  });
   for (const [kind, pattern] of NAMED_FORMATS) {
-    for (const { 0: whole, 1: secret = '', index } of text.matchAll(pattern)) {
+    forEachMatch(text, pattern, ({ 0: whole, 1: secret = '', index }) => {
       const end = index + whole.length;
-      if (!EXAMPLE.test(secret)) spans.push({ start: end - secret.length, end, kind });
-    }
+      if (!EXAMPLE.test(secret)) spans.add(end - secret.length, end, kind);
+    });
   }
 }
