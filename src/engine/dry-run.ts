@@ -27,11 +27,13 @@ interface SlotRequests {
 /** Returns what each slot of a run would send, after all the checks that the real run makes. */
 async function measure(context: Context, request: RunRequest) {
   const prepared = await prepareRun(context, request);
-  const { plans, question, questionFor } = prepared;
+  const { plans, question, questionFor, masker } = prepared;
   const notes = [...(request.notes ?? []), ...prepared.notes, ...((await request.checkSink?.())?.notes ?? [])];
   const medium = question.media?.type;
   const slots = plans.map((plan, slot): SlotRequests => {
-    const questions = request.requestsOf?.(questionFor(slot)) ?? [questionFor(slot)];
+    // The slots share most of a thread, so its secrets are reported for the first alone.
+    const asked = questionFor(slot, slot === 0 ? masker : undefined);
+    const questions = request.requestsOf?.(asked) ?? [asked];
     return { plan, medium, sizes: questions.map(estimateTokens) };
   });
   if (request.ceoModel !== undefined) {
@@ -41,7 +43,7 @@ async function measure(context: Context, request: RunRequest) {
     slots.push({ plan: await planSlot(context, request.ceoModel), role: 'ceo', sizes });
     notes.push(`The CEO's estimate assumes ${answerTokens} tokens for each member's answer.`);
   }
-  return { slots, notes, masked: [] as DryRunResponse['masked'] };
+  return { slots, notes, masked: masker.masked };
 }
 
 /** Finds the model that a slot would ask first. It may read providers' model lists, which is free. */

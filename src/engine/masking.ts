@@ -16,11 +16,11 @@ export class Masker {
   readonly masked: MaskedSecret[] = [];
   private count = 0;
 
-  constructor(private readonly context: Pick<Context, 'maskSecrets' | 'redact'>) {}
+  constructor(private readonly context: Pick<Context, 'settings' | 'redact'>) {}
 
   /** Masks one text. `where` is a file's path, or a word such as `system`. */
   text(text: string, where = 'text'): string {
-    if (!this.context.maskSecrets) return text;
+    if (!this.context.settings.maskSecrets) return text;
     const result = maskSecrets(text, { known: this.context.redact.secrets, path: where });
     this.count += result.count;
     for (const each of result.found.slice(0, MAX_LISTED - this.masked.length)) this.masked.push({ where, ...each });
@@ -60,14 +60,18 @@ export class Masker {
 
   /** Masks every text of a conversation. An attached file is reported by its path, and all else as `where`. */
   messages(messages: Message[], where = 'text'): Message[] {
-    return this.context.maskSecrets ? messages.map((message) => this.message(message, where)) : messages;
+    return this.context.settings.maskSecrets ? messages.map((message) => this.message(message, where)) : messages;
   }
 
   /** Masks a question's system prompt, messages and instructions for speech. */
   question<Asked extends Question>(question: Asked, where = 'text'): Asked {
-    if (!this.context.maskSecrets) return question;
+    if (!this.context.settings.maskSecrets) return question;
     const { system, messages, media } = question;
-    const masked = { ...question, system: system && this.text(system, 'system'), messages: this.messages(messages, where) };
+    const masked = {
+      ...question,
+      system: system && this.text(system, 'system'),
+      messages: this.messages(messages, where),
+    };
     if (media?.type !== 'speech' || !media.instructions) return masked;
     return { ...masked, media: { ...media, instructions: this.text(media.instructions, 'instructions') } };
   }

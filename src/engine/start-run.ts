@@ -2,6 +2,7 @@ import type { CompiledSchema } from '../atoms/schema/compile.js';
 import type { Attached, JsonSchema, Question } from '../atoms/shared/data-types.js';
 import { shorten } from '../atoms/shared/utils.js';
 import type { Context } from './context.js';
+import { Masker } from './masking.js';
 import { planSlot, planSlots } from './router/plan-slots.js';
 import { type Answer, repairUntilValid } from './router/structured.js';
 import { type Call, runSlot } from './run-slot.js';
@@ -39,6 +40,8 @@ export interface RunRequest extends RunHooks {
   held?: Map<string, RunRecord>;
   ceoModel?: string;
   notes?: string[];
+  /** The file that the prompt's text was read from, which is named where a secret in it is masked. */
+  promptFile?: string;
   attached?: Attached;
   /** For a dry run: the requests that `answer` would send, if they are not just the question. */
   requestsOf?(question: Question): Question[];
@@ -90,7 +93,11 @@ export async function prepareRun(context: Context, request: RunRequest) {
   const models = plans.map(({ typed }) => typed);
   request.checkSlots?.(models);
   const inherited = request.single ? undefined : previous?.system;
-  const question = { ...request.question, system: request.question.system ?? inherited, schema: schema?.wire };
+  const masker = new Masker(context);
+  const question = masker.question(
+    { ...request.question, system: request.question.system ?? inherited, schema: schema?.wire },
+    request.promptFile,
+  );
   const { system, messages } = question;
   const title = titleOf(context, question);
   const opening = {
@@ -104,24 +111,29 @@ export async function prepareRun(context: Context, request: RunRequest) {
     continues: previous?.runId,
     leftOut: request.attached?.leftOut.length ? request.attached.leftOut : undefined,
   };
-  const questionFor = (slot: number): Question => {
+  /** Earlier turns may have been stored with masking off, so they are masked again, by `threadMasker`. */
+  const questionFor = (slot: number, threadMasker = new Masker(context)): Question => {
     if (!previous) return question;
-    const turns = conversationOf(thread.runs, plans, slot, messages, request.single);
+    const turns = threadMasker.messages(
+      conversationOf(thread.runs, plans, slot, messages, request.single),
+      'earlier turns',
+    );
     return { ...question, messages: turns, cache: { upTo: 'end' } };
   };
-  return { opening, plans, schema, question, questionFor, notes: thread.notes };
+  return { opening, plans, schema, question, questionFor, masker, notes: thread.notes };
 }
 
 /** Validates a request and starts all its slots concurrently. It can reject only before anything has been paid for. */
 export async function startRun(context: Context, request: RunRequest): Promise<Run> {
   if (context.dryRun) throw new DryRunStop([request]);
   const { answer = plainAnswer } = request;
-  const { opening, plans, schema, questionFor, notes } = await prepareRun(context, request);
+  const { opening, plans, schema, questionFor, masker, notes } = await prepareRun(context, request);
   const sink = await request.openSink?.(opening.models);
 
   return new Run(context, opening, request, async (run) => {
     setImmediate(context.pricer.warm);
     for (const text of [...(request.notes ?? []), ...notes]) run.emit({ type: 'note', text });
+    masker.report((body) => run.emit(body));
     let turn = Promise.resolve();
     const answers = plans.map(async (plan, slot) => {
       if (slot > 0) {
@@ -130,7 +142,12 @@ export async function startRun(context: Context, request: RunRequest): Promise<R
         turn = turn.then(() => new Promise((resolve) => setImmediate(resolve)));
         await turn;
       }
-      const given = await runSlot(context, run, slot, plan, (call) => answer(call, questionFor(slot), schema));
+      const given = await runSlot(context, run, slot, plan, (call) => {
+        const threadMasker = new Masker(context);
+        const question = questionFor(slot, threadMasker);
+        threadMasker.report(call.emit);
+        return answer(call, question, schema);
+      });
       if (given) await sink?.take(run, slot, given);
       return given;
     });

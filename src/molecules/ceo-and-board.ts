@@ -3,6 +3,7 @@ import { textWithSources } from '../atoms/shared/sources.js';
 import { escapeXml } from '../atoms/shared/utils.js';
 import { abortError } from '../atoms/shared/waiting.js';
 import type { Context } from '../engine/context.js';
+import { Masker } from '../engine/masking.js';
 import { planSlot, type SlotPlan } from '../engine/router/plan-slots.js';
 import { runSlot } from '../engine/run-slot.js';
 import type { Run } from '../engine/runs/run.js';
@@ -81,13 +82,20 @@ function ceoDecisionStep(context: Context, source: PromptSource, plan: SlotPlan)
           'No board member answered, so the CEO was not called. Mend their errors, and ask again.',
         );
       }
-      const text = ceoPrompt(source.text, responses);
+      // Secrets are masked before XML's escapes could hide them. The run's start has already reported them.
+      const masker = new Masker(context);
+      const text = ceoPrompt(
+        masker.text(source.text, source.request.promptFile),
+        responses.map((response) => ({ ...response, text: masker.text(response.text) })),
+      );
       await saveFile(run, files, slot, context.redact.content(text));
       const { system, messages } = source.request.question;
       // The CEO gets the same attachments as the board.
       const attached = messages.findLast((message) => message.role === 'user')?.parts ?? [];
       const parts = attached.filter((part) => part.type !== 'text' || part.text !== source.text);
-      return router.ask({ system, messages: [{ role: 'user', parts: [...parts, { type: 'text', text }] }] });
+      return router.ask(
+        masker.question({ system, messages: [{ role: 'user', parts: [...parts, { type: 'text', text }] }] }),
+      );
     });
     if (decision) await saveFile(run, files, slot + 1, context.redact.content(textWithSources(decision)), slot);
   };

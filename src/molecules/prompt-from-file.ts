@@ -33,7 +33,8 @@ export async function readSource(context: Context, request: PromptFromFileReques
     const message = `${path} is sent as it is, and takes no variables. To make it a template, end its name in .prompt.`;
     throw new JustPromptError('invalid_input', message);
   }
-  return { request: await toRunRequest(context, { ...request, text }, notes), text, stem, path };
+  const asked = await toRunRequest(context, { ...request, text }, notes);
+  return { request: { ...asked, promptFile: path }, text, stem, path };
 }
 
 /** Sends a file's text to every model at once. */

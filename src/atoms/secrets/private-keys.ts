@@ -3,6 +3,7 @@ import { forEachMatch, type Spans } from './spans.js';
 /** The first and last lines of any PEM or PGP block, and the lines around the private part of a PuTTY key. */
 const MARKER = /----[- ](?:BEGIN|END) [A-Z\d ]{1,40}----|Private-(?:Lines: \d+|MAC:)/g;
 const PRIVATE = /PRIVATE KEY|^Private/;
+const NEXT_FILE = '\ndiff --git ';
 const OPENS = /BEGIN|Lines/;
 
 /** The most characters that a key has, and that stand between two of its lines: headers, indentation or a hunk's header. */
@@ -15,9 +16,8 @@ const MIN_KEY = 48;
 /** A run starts with a letter or a digit, so that a diff's `+` and a comment's `//` stay. */
 const BASE64_RUN = /(?<![A-Za-z\d])[A-Za-z\d][A-Za-z\d+/]{15}[A-Za-z\d+/]*={0,2}/g;
 /** A key's last line, where that is too short for a run. It may follow a line number. */
-const LAST_LINE = /[^A-Za-z\d]{1,80}(?:\d{1,7}[\s|:]\W{0,80})?([A-Za-z\d][A-Za-z\d+/]{0,14}(?:==?(?![=\w])|(?=[\W\d]{0,90}$)))/y;
-/** A quick test for whether anything between two markers could be a line of a key. */
-const HAS_RUN = /[A-Z][A-Za-z\d+/\\]{7}|[A-Za-z\d+/]{7}[A-Z]/;
+const LAST_LINE =
+  /[^A-Za-z\d]{1,80}(?:\d{1,7}[\s|:]\W{0,80})?([A-Za-z\d][A-Za-z\d+/]{0,14}(?:==?(?![=\w])|(?=[\W\d]{0,90}$)))/y;
 const MANY_CAPITALS = /^(?:[^A-Z]*[A-Z]){8}/;
 
 type Range = [start: number, end: number];
@@ -75,19 +75,20 @@ function addKey(text: string, lines: Range[], offset: number, closed: boolean, s
 
 /** Searches the text between two markers, of which the first `opened` a private key or the second `closed` one. */
 function searchBetween(text: string, [from, to]: Range, opened: boolean, closed: boolean, spans: Spans): void {
-  if (to - from < 16 || !(opened || closed) || !HAS_RUN.test(text.slice(from, to))) return;
-  let done = from;
+  if (to - from < 16 || !(opened || closed)) return;
+  // A key that a hunk cuts off does not go on in another file of the diff.
+  const between = text.slice(from, to);
+  const [firstFileEnd, lastFileStart] = [between.indexOf(NEXT_FILE), between.lastIndexOf(NEXT_FILE) + 1];
+  let done = 0;
   if (opened) {
-    // A key that a hunk cuts off does not go on in the diff's next file.
-    const [slice = ''] = text.slice(from, Math.min(to, from + MAX_KEY)).split('\ndiff --git ', 1);
-    const body = unescaped(slice);
-    const lines = followLines(body, runsIn(body), false);
-    addKey(body, lines, from, closed && from + body.length === to, spans);
-    done += lines.at(-1)?.[1] ?? 0;
+    const body = unescaped(between.slice(0, Math.min(MAX_KEY, firstFileEnd < 0 ? Infinity : firstFileEnd)));
+    const runs = runsIn(body);
+    const lines = followLines(body, runs, false);
+    addKey(body, lines, from, closed && body.length === between.length, spans);
+    done = lines.length === runs.length ? body.length : (lines.at(-1)?.[1] ?? 0);
   }
-  if (closed && to - done >= 16) {
-    const slice = text.slice(Math.max(done, to - MAX_KEY), to);
-    const body = unescaped(slice.slice(slice.lastIndexOf('\ndiff --git ') + 1));
+  if (closed && done < between.length) {
+    const body = unescaped(between.slice(Math.max(done, lastFileStart, between.length - MAX_KEY)));
     addKey(body, followLines(body, runsIn(body), true), to - body.length, true, spans);
   }
 }
@@ -109,6 +110,8 @@ export function findPrivateKeys(text: string, spans: Spans): void {
 /** Adds the lines of a key file's diff to `spans`, where the hunks show neither marker. */
 export function findKeyFileLines(diff: string, spans: Spans, offset: number): void {
   if (diff.includes('-----')) return;
-  const lines = runsIn(diff).filter(([start, end]) => end - start >= FULL_LINE && isKeyLine(diff.slice(start, end), ''));
+  const lines = runsIn(diff).filter(
+    ([start, end]) => end - start >= FULL_LINE && isKeyLine(diff.slice(start, end), ''),
+  );
   addKey(diff, lines, offset, false, spans);
 }

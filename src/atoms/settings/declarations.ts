@@ -130,6 +130,7 @@ export const SETTINGS = {
     help: 'Read and write files only in this folder; repeatable',
   }),
   overwrite: toggle('overwrite', 'Replace answer files that exist'),
+  sendSecrets: toggle('send-secrets', 'Send keys, tokens and passwords as they are, unmasked'),
   noHistory: toggle('no-history', 'Keep no prompt or answer on disk; spend is still counted'),
   prompts: setting({
     name: 'prompts',

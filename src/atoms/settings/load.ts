@@ -7,7 +7,7 @@ import { ALIAS_PREFIX, HOME_VARIABLE, SETTINGS, type Setting } from './declarati
 import { type Layer, readDotenv } from './dotenv-file.js';
 import { findInheritedAddresses } from './inherited-addresses.js';
 import { isKeyVariable, keyProblem } from './keys.js';
-import { replacementNotes, safeSubset } from './trust.js';
+import { replacementNotes, safeSubset, trustedSubset } from './trust.js';
 import type { FlagValues, Settings, Variable } from './types.js';
 import { type BaseFolders, isUnexpanded, isUnset, listType, toPath } from './values.js';
 
@@ -125,7 +125,9 @@ async function readSources(environment: Layer, flags: FlagValues, baseFolders: B
     );
   }
   const useAllVariables = trusted || Object.keys(working.values).length === 0 || isSameFolder(home, baseFolders.cwd);
-  const allowed = useAllVariables ? working : safeSubset(working, environment, stateLayer, warnings);
+  const allowed = useAllVariables
+    ? trustedSubset(working, isSameFolder(home, baseFolders.cwd) && home === homeIn([environment]), warnings)
+    : safeSubset(working, environment, stateLayer, warnings);
   const inherited = findInheritedAddresses(environment, [allowed, stateLayer]);
   const entries = Object.entries(environment.values);
   const own = { ...environment, values: Object.fromEntries(entries.filter(([name]) => !inherited[name])) };
@@ -179,6 +181,7 @@ export async function loadSettings(options: LoadOptions = {}): Promise<Settings>
     allowDirs: given(allowDirs) ?? [],
     overwrite: read(SETTINGS.overwrite),
     history: !read(SETTINGS.noHistory),
+    maskSecrets: !read(SETTINGS.sendSecrets),
     databaseUrl: readDatabaseUrl(sources.variables),
     dailyBudget: given(SETTINGS.dailyBudget),
     prices: given(SETTINGS.prices) ?? {},

@@ -5,6 +5,8 @@ const REDACTED = '[redacted]';
 
 /** Removes the secrets in the settings from text. */
 export interface Redactor {
+  /** The secrets that can't be ordinary words, longest first. */
+  secrets: readonly string[];
   /** For errors, notes and logs: replaces every secret. */
   message(text: string): string;
   /** For prompts and answers: replaces only the secrets that can't be ordinary words. */
@@ -44,6 +46,7 @@ export function createRedactor(settings: Settings): Redactor {
   const secrets = findSecrets(settings);
   const distinctive = secrets.filter(isDistinctive);
   return {
+    secrets: distinctive,
     message: (text) => secrets.reduce(redactSecret, text),
     content: (text) => distinctive.reduce(redactSecret, text),
     /** Finds the last position at which the text can be cut without splitting a secret. */

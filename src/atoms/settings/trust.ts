@@ -62,3 +62,12 @@ export function safeSubset(layer: Layer, environment: Layer, stateLayer: Layer, 
   }
   return { source: layer.source, values };
 }
+
+/** Keeps all of a trusted `.env` but the switch that turns masking off, which only the user's own state folder may hold. */
+export function trustedSubset(layer: Layer, isOwnStateFolder: boolean, warnings: string[]): Layer {
+  const { variable } = SETTINGS.sendSecrets;
+  const { [variable]: value, ...values } = layer.values;
+  if (isOwnStateFolder || value === undefined) return layer;
+  warnings.push(`Ignored ${variable} in ${layer.source}: pass --send-secrets, or set it in the environment.`);
+  return { source: layer.source, values };
+}

@@ -50,6 +50,8 @@ export interface Settings {
   allowDirs: string[];
   overwrite: boolean;
   history: boolean;
+  /** Whether secrets are masked in what is sent. */
+  maskSecrets: boolean;
   /** The PostgreSQL database that holds the run log in place of SQLite. It may hold a password. */
   databaseUrl?: string;
   /** US dollars a day. */

@@ -54,6 +54,16 @@ export interface Source {
   title?: string;
 }
 
+/** The place of a secret that was replaced by `[masked KIND]`. */
+export interface MaskedSecret {
+  /** A file's path, or `text`, `system`, `instructions`, `earlier turns` or `result of TOOL`. */
+  where: string;
+  /** The line within it, from 1. */
+  line: number;
+  /** Such as `github-token` or `private-key`. */
+  kind: string;
+}
+
 /** A model's request to run a tool. */
 export interface ToolCall {
   id: string;

@@ -1,4 +1,4 @@
-import type { LeftOut } from './data-types.js';
+import type { LeftOut, MaskedSecret } from './data-types.js';
 
 /** What one model would be sent. Unknown values are undefined. */
 export interface Estimate {
@@ -31,7 +31,7 @@ export interface DryRunResponse {
   /** The attached files, largest first. */
   files: { path: string; tokens: number }[];
   leftOut: LeftOut[];
-  masked: { where: string; line: number; kind: string }[];
+  masked: MaskedSecret[];
   estimates: Estimate[];
   notes: string[];
 }

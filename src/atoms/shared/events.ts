@@ -2,6 +2,7 @@ import type {
   FinishReason,
   JsonSchema,
   LeftOut,
+  MaskedSecret,
   Media,
   Message,
   Replay,
@@ -109,7 +110,8 @@ export type StoredBody =
     }
   | { type: 'tool-called'; call: ToolCall }
   | { type: 'tool-returned'; id: string; name: string; content: string; isError?: boolean; ms: number }
-  | { type: 'note'; text: string }
+  /** A note that tells of masked secrets also lists them. */
+  | { type: 'note'; text: string; masked?: MaskedSecret[] }
   /** Without `slot`, the file belongs to the whole run. With `index`, it holds that item of the slot's `media`. */
   | { type: 'file-saved'; path: string; index?: number }
   | { type: 'run-ended'; ms: number; answered: number; failed: number };

@@ -1,4 +1,4 @@
-import type { FinishReason, Media, Source, Usage } from './data-types.js';
+import type { FinishReason, MaskedSecret, Media, Source, Usage } from './data-types.js';
 
 /**
  * One tool call and its outcome.
@@ -64,4 +64,6 @@ export interface RunReport {
   ms?: number;
   steps: Step[];
   notes: string[];
+  /** The secrets that were masked in what was sent, if any were. */
+  masked?: MaskedSecret[];
 }

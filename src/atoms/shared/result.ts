@@ -1,4 +1,4 @@
-import type { FinishReason, LeftOut, Media, Source, ToolCall, Usage } from './data-types.js';
+import type { FinishReason, LeftOut, MaskedSecret, Media, Source, ToolCall, Usage } from './data-types.js';
 import type { Failure } from './errors.js';
 
 /**
@@ -54,6 +54,8 @@ export interface RunResult {
   results: SlotResult[];
   /** Notes on the run as a whole. */
   notes: string[];
+  /** The secrets that were masked in what was sent, if any were. */
+  masked?: MaskedSecret[];
   usage?: Usage;
   /** The sum of the known costs. `unpriced` lists the models whose cost is not included. */
   costUsd?: number;

@@ -101,6 +101,12 @@ export function slotsOf({ models, ceoModel }: RunStart): string[] {
   return ceoModel === undefined ? models : [...models, ceoModel];
 }
 
+/** Lists a run's masked secrets. Slots that were sent the same text report the same list, which is counted once. */
+function maskedIn(events: StoredEvent[]): RunResult['masked'] {
+  const lists = events.flatMap((event) => (event.type === 'note' && event.masked ? [event.masked] : []));
+  return lists.length > 0 ? [...new Map(lists.map((list) => [JSON.stringify(list), list])).values()].flat() : undefined;
+}
+
 /** Builds a run's result from its events. Both live and stored runs use this, so their results are identical. */
 export function foldRun(start: RunStart, events: StoredEvent[], abandoned = false): RunResult {
   const { runId } = start;
@@ -130,6 +136,7 @@ export function foldRun(start: RunStart, events: StoredEvent[], abandoned = fals
     runId,
     responses: results.map((slot) => responseOf(slot, runId)),
     results,
+    masked: maskedIn(events),
     notes: own.flatMap((event) => (event.type === 'note' ? event.text : [])),
     ...totalOf(events.filter((event) => event.type === 'model-returned')),
     agreement: members.length > 1 && answers.length > 0 ? agreementOf(answers) : undefined,

@@ -54,6 +54,7 @@ export function runToWire(result: RunResult) {
     agreement: result.agreement,
     left_out: result.leftOut,
     notes: result.notes,
+    masked: result.masked,
     usage: usageToWire(result.usage),
     cost_usd: result.costUsd,
     cost_estimated: result.costEstimated,

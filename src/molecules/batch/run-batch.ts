@@ -2,6 +2,7 @@ import { type ErrorKind, toFailure } from '../../atoms/shared/errors.js';
 import { LIMITS } from '../../atoms/shared/limits.js';
 import type { SlotResult } from '../../atoms/shared/result.js';
 import type { Context } from '../../engine/context.js';
+import { Masker } from '../../engine/masking.js';
 import { runToWire } from '../../engine/runs/wire.js';
 import { DryRunStop, type RunRequest, startRun } from '../../engine/start-run.js';
 import type { Batch, Job } from './plan-batch.js';
@@ -39,7 +40,7 @@ async function call(context: Context, batch: Batch, job: Job, signal: AbortSigna
       notes: [],
       error: { kind, message: context.redact.message(message) },
     };
-    return { results: [slot], responses: [], notes: [], runId: '' };
+    return { results: [slot], responses: [], notes: [], runId: '', masked: undefined };
   }
 }
 
@@ -59,7 +60,7 @@ export async function runBatch(context: Context, batch: Batch, hooks: BatchHooks
   /** A row's values, with secrets redacted for the results file. */
   const inputOf = ({ values }: Job) =>
     JSON.parse(JSON.stringify(values), (_, value) =>
-      typeof value === 'string' ? context.redact.content(value) : value,
+      typeof value === 'string' ? context.redact.content(new Masker(context).text(value)) : value,
     );
   const lines = () => jobs.flatMap((job) => done.get(job) ?? []);
   for (const job of jobs) {
@@ -85,7 +86,14 @@ export async function runBatch(context: Context, batch: Batch, hooks: BatchHooks
       const [slot] = result.results as [SlotResult];
       if (slot.error && PERMANENT_ERROR_KINDS.includes(slot.error.kind)) stopped.add(job.model);
       const wire = { ...runToWire(result).results[0], response: slot.text, run_id: result.runId || undefined };
-      const line = { row: job.row, input: inputOf(job), ...wire, status: slot.status, key: job.key };
+      const line = {
+        row: job.row,
+        input: inputOf(job),
+        ...wire,
+        masked: result.masked,
+        status: slot.status,
+        key: job.key,
+      };
       done.set(job, line);
       hooks.onResult?.(job, slot);
       try {

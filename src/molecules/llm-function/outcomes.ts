@@ -35,6 +35,7 @@ export function outcomesOf(run: RunResult, produced: SlotOutput[]): Outcome<unkn
       ms,
       steps,
       notes,
+      masked: run.masked,
     });
     if (!error) return { status: 'ok', value, ...report };
     return { status: 'error', error: new JustPromptError(error.kind, error.message, { run: report }), ...report };

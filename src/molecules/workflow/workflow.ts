@@ -3,6 +3,7 @@ import { compact, shorten } from '../../atoms/shared/utils.js';
 import { abortable } from '../../atoms/shared/waiting.js';
 import { asText } from '../../atoms/templates/as-text.js';
 import type { Context } from '../../engine/context.js';
+import { Masker } from '../../engine/masking.js';
 import { questionOf } from '../../engine/router/model-router.js';
 import { type Call, runSlot } from '../../engine/run-slot.js';
 import { Run, type RunHooks } from '../../engine/runs/run.js';
@@ -31,6 +32,8 @@ export async function workflow(context: Context, task: Task, request: WorkflowCa
   const { input } = request;
   const valid = task.input ? await task.input.require(input, 'The input') : input;
   const produced: Required<SlotOutput> & Pick<Planned, 'planning'> = { steps: [], requests: [], value: undefined };
+  // The tools and the caller get the real values. Only the run's log is masked.
+  const mask = (text: string) => new Masker(context).text(text);
   const work = async (call: Call) => {
     const { plan, planning } = await abortable(request.planned(call.id), call.signal).catch((error) => {
       if (error instanceof JustPromptError) produced.planning = error.run;
@@ -42,21 +45,21 @@ export async function workflow(context: Context, task: Task, request: WorkflowCa
     produced.value = await task.output.require(built, "The plan's output");
     return {
       model: PLAN_SLOT_NAME,
-      text: asText(built),
+      text: mask(asText(built)),
       reasoning: '',
       toolCalls: [],
       media: [],
       finish: 'stop' as const,
     };
   };
-  const { description } = task.schemas;
+  const description = mask(task.schemas.description);
   const title = shorten(context.redact.content(description).replace(/\s+/g, ' '), 100);
   const opening = {
     kind: 'workflow',
     title,
     models: [PLAN_SLOT_NAME],
     system: description,
-    ...questionOf(asText(input)),
+    ...questionOf(mask(asText(input))),
   };
   const run = new Run(context, opening, request, (startedRun) =>
     runSlot(context, startedRun, 0, { typed: PLAN_SLOT_NAME, chain: [] }, (call) =>

@@ -45,6 +45,9 @@ export async function runEach({ context, out, err, flags, signal }: Session, req
   err.say(
     `${count(answered)} of ${count(jobs.length)} answered: ${pluralize(asked, 'call')}, ${duration(Date.now() - began)}, ${cost}.`,
   );
+  const masked = lines.filter((line) => line.masked).length;
+  if (masked > 0)
+    err.say(`Note: Secrets were masked in ${pluralize(masked, 'request')}; see "masked" in the results.`, 'yellow');
   if (answered < jobs.length)
     err.say(`Run the same command again for the other ${count(jobs.length - answered)}.`, 'yellow');
   err.text(`Saved ${results.path}\n`);

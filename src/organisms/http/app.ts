@@ -35,6 +35,12 @@ export function createApp(context: Context, settings: HttpSettings, ending: Abor
     return next();
   });
   app.all('/mcp', createMcpRoute(context, ending));
+  // A client of OpenAI's API expects its request to reach the model unaltered.
+  const unmasked = { ...context.settings, maskSecrets: false };
+  app.use('/v1/*', (exchange, next) => {
+    exchange.set('context', { ...exchange.var.context, settings: unmasked });
+    return next();
+  });
   app.post('/v1/chat/completions', chatCompletions);
   app.post('/v1/images/generations', generateImages);
   app.post('/v1/audio/speech', createSpeech);

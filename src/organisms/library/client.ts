@@ -210,7 +210,8 @@ function checked<Request, Response>(
  * ```
  */
 export function createClient(options: ClientOptions = {}): Client {
-  const engine = new Engine(checkFields('createClient', options, FIELDS.createClient));
+  const valid = checkFields('createClient', options, FIELDS.createClient);
+  const engine = new Engine({ ...valid, maskSecrets: valid.maskSecrets ?? false });
   const events = new ClientEvents(engine);
   /** Turns a function that starts a run into a method that waits for the run's result, or makes a dry run. */
   const asking = <Request extends RunHooks, Response extends RunResult>(

@@ -34,7 +34,7 @@ const ENGINE = { env: 'object', cwd: 'text', settings: 'object', providers: 'lis
 /** The allowed fields and their types, for each function of the library. */
 export const FIELDS = {
   serve: ENGINE,
-  createClient: { ...ENGINE, store: 'any', defaults: 'object' },
+  createClient: { ...ENGINE, store: 'any', defaults: 'object', maskSecrets: 'boolean' },
   defaults: SETTINGS,
   prompt: { text: 'text', ...PROMPT_FIELDS },
   promptFromFile: FROM_FILE,

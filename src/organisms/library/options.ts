@@ -32,6 +32,8 @@ interface ClientSettings {
   wait?: number;
   /** For `serve`: the maximum length of a result's text. */
   maxResultChars?: number;
+  /** For `serve`: send secrets unmasked. A client masks only with `maskSecrets`. */
+  sendSecrets?: boolean;
   modelsDir?: string;
   trustDotenv?: boolean;
   /** A client defaults to `warning`. */
@@ -88,6 +90,8 @@ export interface ClientOptions extends EngineOptions {
   store?: 'memory' | 'shared' | RunStore;
   /** Default model settings for every LLM function of this client. */
   defaults?: ModelSettings;
+  /** Replace keys, tokens and passwords in all that is sent by `[masked KIND]`. The default is false. */
+  maskSecrets?: boolean;
 }
 
 /** Converts settings to flags, so that they get the same validation as the command line. */
@@ -109,8 +113,9 @@ function toFlags({ prices, ...others }: ClientSettings): FlagValues {
 }
 
 /** Loads the settings, using the environment and working folder as they are at this moment. */
-export async function settingsOf({ env, cwd, settings = {} }: EngineOptions): Promise<Settings> {
-  return loadSettings({ env, cwd, flags: toFlags(settings) });
+export async function settingsOf({ env, cwd, settings = {}, maskSecrets }: ClientOptions): Promise<Settings> {
+  const loaded = await loadSettings({ env, cwd, flags: toFlags(settings) });
+  return { ...loaded, maskSecrets: maskSecrets ?? loaded.maskSecrets };
 }
 
 /** Validates a custom provider's events. Without this check, invalid output would look like a truncated reply. */

@@ -37,8 +37,9 @@ export function withShortDetails(result: RunResult, share: number): RunResult {
   });
   const notes = list(result.notes.map(text));
   const leftOut = result.leftOut && list(result.leftOut);
+  const masked = result.masked && list(result.masked);
   const note = `Long errors, notes or lists were cut. For all of them, call get_run with run_id ${result.runId} and details true.`;
-  return { ...result, results, responses, leftOut, notes: wasCut ? [...notes, note] : notes };
+  return { ...result, results, responses, leftOut, masked, notes: wasCut ? [...notes, note] : notes };
 }
 
 /** The size of each vote list that has been measured. A run is fitted many times, and its values can be megabytes. */

@@ -4,6 +4,7 @@ import { JustPromptError, messageOf } from '../../../atoms/shared/errors.js';
 import { LIMITS } from '../../../atoms/shared/limits.js';
 import type { Step, ToolUse } from '../../../atoms/shared/report.js';
 import { abortable, abortError } from '../../../atoms/shared/waiting.js';
+import { Masker } from '../../../engine/masking.js';
 import type { Reply } from '../../../engine/router/reply.js';
 import type { Call } from '../../../engine/run-slot.js';
 import { formatToolResult } from './format-result.js';
@@ -34,14 +35,17 @@ export async function runToolCall(
 ): Promise<ToolResult> {
   const { id, name } = call;
   const startedAt = Date.now();
-  emit({ type: 'tool-called', call });
+  // A workflow's arguments come from its input and from other tools, so they may hold secrets too.
+  emit({ type: 'tool-called', call: { ...call, arguments: new Masker(context).text(call.arguments) } });
+  const masker = new Masker(context);
   let content: string;
   try {
     if ('error' in read) throw new Error(read.error);
     use.result = await execute(read.ready, read.input, { signal, parentId: `${callId}/${id}` });
     const shown = await formatToolResult(read.ready.tool, use.result);
-    content = context.redact.content(shown.content);
-    if (content !== shown.content)
+    const masked = masker.text(shown.content, `result of ${name}`);
+    content = context.redact.content(masked);
+    if (content !== masked)
       shown.notes.push(`The result of ${name} held one of your keys or passwords, which was replaced by [redacted].`);
     const fileBytes = shown.files.reduce((sum, { data }) => sum + Buffer.byteLength(data, 'base64'), 0);
     if (Buffer.byteLength(content) + fileBytes > LIMITS.answerBytes) {
@@ -51,9 +55,10 @@ export async function runToolCall(
     // A workflow's results go to no model, so notes on what a model sees don't apply to it.
     for (const text of files ? shown.notes : []) emit({ type: 'note', text });
   } catch (error) {
-    content = context.redact.message(messageOf(error)) || `${name} failed.`;
+    content = context.redact.message(masker.text(messageOf(error), `result of ${name}`)) || `${name} failed.`;
     use.error = content;
   }
+  masker.report(emit);
   use.ms = Date.now() - startedAt;
   const result = use.error ? { id, name, content, isError: true } : { id, name, content };
   emit({ type: 'tool-returned', ...result, ms: use.ms });
