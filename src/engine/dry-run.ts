@@ -1,7 +1,7 @@
 import type { Quote } from '../atoms/cost/quote.js';
-import { estimatePartTokens, estimateTokens } from '../atoms/cost/tokens.js';
 import type { DryRunResponse, Estimate } from '../atoms/shared/dry-run-result.js';
 import { JustPromptError, messageOf } from '../atoms/shared/errors.js';
+import { estimatePartTokens, estimateTokens } from '../atoms/shared/tokens.js';
 import { compact } from '../atoms/shared/utils.js';
 import { abortable, waitAtMost } from '../atoms/shared/waiting.js';
 import type { Context } from './context.js';

@@ -107,3 +107,12 @@ test('a slot that sends several requests fits if each does', async () => {
   expect(estimate).toMatchObject({ requests: 2, fits: true });
   expect(estimate.inputTokens).toBeGreaterThan(190_000);
 });
+
+test('the secrets that would be masked are listed, and not shown', async () => {
+  const { client, write } = await setupClient({}, { maskSecrets: true });
+  const token = `ghp_${'aB3dE5gH7jK9'.repeat(3)}`;
+  write('a.ts', `// Log in.\nconst token = '${token}';`);
+  const result = await client.prompt({ text: 'Hi', files: ['a.ts'], models: ['o:a'], dryRun: true });
+  expect(result.masked).toMatchObject([{ where: 'a.ts', line: 2 }]);
+  expect(JSON.stringify(result)).not.toContain(token);
+});

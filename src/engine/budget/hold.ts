@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { Quote } from '../../atoms/cost/quote.js';
-import { estimateTextTokens } from '../../atoms/cost/tokens.js';
 import { thisProcess } from '../../atoms/shared/processes.js';
+import { estimateTextTokens } from '../../atoms/shared/tokens.js';
 import { waitAtMost } from '../../atoms/shared/waiting.js';
 import type { Reservation, Reservations } from '../../atoms/store/types.js';
 import { HEARTBEAT_MS } from '../runs/liveness.js';

@@ -1,11 +1,11 @@
 import { parseJson } from '../../atoms/llm-providers/common/api-error.js';
-import { seemsTruncated } from '../../atoms/llm-providers/common/estimate-tokens.js';
 import type { ProviderEvent } from '../../atoms/llm-providers/types.js';
 import type { Redactor } from '../../atoms/settings/redact.js';
 import type { FinishReason, Media, Question, Replay, Source, ToolCall, Usage } from '../../atoms/shared/data-types.js';
 import { JustPromptError } from '../../atoms/shared/errors.js';
 import type { LiveBody } from '../../atoms/shared/events.js';
 import { LIMITS } from '../../atoms/shared/limits.js';
+import { seemsTruncated } from '../../atoms/shared/tokens.js';
 import { findLoneClose, type ReasoningTag, THINK, templateOpensThought } from './reasoning-tags.js';
 import { ThinkSplitter } from './think-splitter.js';
 

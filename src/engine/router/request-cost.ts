@@ -34,7 +34,7 @@ export async function costOfRequest(
   // A model is either free or without a price here, or makes images or speech, whose tokens can't be guessed.
   const perMillion = quote.costOf({ inputTokens: 1e6, outputTokens: 1e6 });
   if (!perMillion || question.media) return { costUsd: perMillion === 0 ? 0 : undefined };
-  const { estimateTextTokens, estimateTokens } = await import('../../atoms/cost/tokens.js');
+  const { estimateTextTokens, estimateTokens } = await import('../../atoms/shared/tokens.js');
   const costUsd = quote.costOf({
     ...usage,
     inputTokens: usage.inputTokens ?? estimateTokens(question),

@@ -1,6 +1,6 @@
-import { estimateTokens } from '../../atoms/cost/tokens.js';
 import type { ModelRequest } from '../../atoms/llm-providers/types.js';
 import type { StoredBody } from '../../atoms/shared/events.js';
+import { estimateTokens } from '../../atoms/shared/tokens.js';
 import { abortable } from '../../atoms/shared/waiting.js';
 import type { Budget } from '../budget/budget.js';
 import type { Hold } from '../budget/hold.js';

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
-import { estimateTokens } from '../../atoms/cost/tokens.js';
 import type { Question } from '../../atoms/shared/data-types.js';
+import { estimateTokens } from '../../atoms/shared/tokens.js';
 
 /** Providers cache no prompt that is shorter than this. */
 const MIN_CACHED_TOKENS = 1024;

@@ -1,5 +1,5 @@
+import { tokenBounds } from '../../shared/tokens.js';
 import type { ModelDetails, ModelRequest } from '../types.js';
-import { estimateTokens } from './estimate-tokens.js';
 
 /** What Groq and Together allow when a request has no cap. */
 const VENDOR_DEFAULT_CAP = 2048;
@@ -14,7 +14,7 @@ export function withinRefusedCap(cap: number | undefined, request: ModelRequest)
   if (maxTokens) return Math.min(cap ?? maxTokens, maxTokens);
   if (!tokensPerMinute || !cap || request.maxTokens) return cap;
   // The estimate is an upper bound, so it must not squeeze the answer. A cap that is too high is refused for free.
-  return Math.min(cap, Math.max(VENDOR_DEFAULT_CAP, tokensPerMinute - estimateTokens(request).max));
+  return Math.min(cap, Math.max(VENDOR_DEFAULT_CAP, tokensPerMinute - tokenBounds(request).max));
 }
 
 /** Chooses a cap that fits the model and the prompt, for a vendor whose own default would cut answers short. */
@@ -23,6 +23,6 @@ export function fittingCap(
   { contextWindow: window, maxOutputTokens: output }: ModelDetails,
 ): number | undefined {
   if (!window) return output ?? UNLISTED_MODEL_CAP;
-  const room = window - estimateTokens(request).max;
+  const room = window - tokenBounds(request).max;
   return room > VENDOR_DEFAULT_CAP ? Math.min(room, output ?? UNKNOWN_OUTPUT_CAP) : undefined;
 }

@@ -1,5 +1,5 @@
 import { JustPromptError } from '../../shared/errors.js';
-import { estimateTokens } from '../common/estimate-tokens.js';
+import { tokenBounds } from '../../shared/tokens.js';
 import type { ModelRequest } from '../types.js';
 
 const DEFAULT_WINDOW = 4096;
@@ -32,7 +32,7 @@ export function contextSizeFor(
   details: ModelDetails | undefined,
   notes: string[],
 ): number | undefined {
-  const { min, max } = estimateTokens(request);
+  const { min, max } = tokenBounds(request);
   const limit = trainedWindowOf(details) ?? Infinity;
   if (min > limit) {
     throw new JustPromptError(

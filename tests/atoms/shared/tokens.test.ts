@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { estimatePartTokens, estimateTextTokens, estimateTokens } from '../../../src/atoms/cost/tokens.js';
+import { estimatePartTokens, estimateTextTokens, estimateTokens } from '../../../src/atoms/shared/tokens.js';
 
 // The counts are those of OpenAI's o200k_base tokenizer.
 test.each([

@@ -1,4 +1,4 @@
-import type { FilePart, Message, Question, TextPart } from '../shared/data-types.js';
+import type { FilePart, Message, Question, TextPart } from './data-types.js';
 
 /** Providers scale a large image down, and then charge between about 800 and 1,600 tokens for it. */
 const IMAGE_TOKENS = 1200;
@@ -10,6 +10,11 @@ const PDF_BYTES_PER_PAGE = 50_000;
 const TURN_TOKENS = 5;
 /** A word of up to this many letters is usually one token. */
 const SHORT_WORD_LETTERS = 7;
+/** The upper bound's allowance for what a template may put around one text. */
+const MAX_TEMPLATE_TOKENS = 16;
+const MIN_WINDOW = 256;
+/** A server that cuts a prompt keeps a few tokens free, or adds a few of its own. */
+const WINDOW_SLACK = 8;
 
 const [LOWER, UPPER, DIGIT, SPACE, NEWLINE, SYMBOL, NON_ASCII] = [0, 1, 2, 3, 4, 5, 6];
 
@@ -75,4 +80,32 @@ export function estimateTokens({ system = '', messages, tools, schema }: Questio
     tokens += typeof part === 'string' ? estimateTextTokens(part) : estimatePartTokens(part);
   }
   return tokens;
+}
+
+/**
+ * Returns wide bounds for a request's input tokens, for decisions where a wrong guess would cut a prompt. In some
+ * tokenizers, each digit or punctuation mark is a whole token.
+ */
+export function tokenBounds({ system = '', messages, tools }: Question): { min: number; max: number } {
+  let [min, max] = [0, 0];
+  for (const part of [system, tools ? JSON.stringify(tools) : '', ...messages.flatMap(partsOf)]) {
+    const text = typeof part === 'string' ? part : part.type === 'text' ? part.text : undefined;
+    max += text === undefined ? IMAGE_TOKENS : MAX_TEMPLATE_TOKENS;
+    for (let index = 0; text && index < text.length; index++) {
+      const code = text.charCodeAt(index);
+      if (code > 32) min += 1 / 6;
+      max += code === 32 ? 0.15 : kindOf(code) <= UPPER ? 0.3 : 1;
+    }
+  }
+  return { min: Math.floor(min), max: Math.ceil(max) };
+}
+
+/**
+ * Whether a server seems to have cut the prompt to its window without saying so, as Ollama's compatible APIs do. It
+ * then reports about a window's size, which is a power of two, for a prompt that must be longer.
+ */
+export function seemsTruncated(request: Question, inputTokens = 0): boolean {
+  const window = 2 ** Math.round(Math.log2(inputTokens));
+  const isWindowSize = window >= MIN_WINDOW && Math.abs(inputTokens - window) <= WINDOW_SLACK;
+  return isWindowSize && tokenBounds(request).min > inputTokens;
 }
