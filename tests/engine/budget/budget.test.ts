@@ -1,6 +1,8 @@
+import { spawnSync } from 'node:child_process';
 import { existsSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { thisProcess } from '../../../src/atoms/shared/processes.js';
 import { Backlog } from '../../../src/atoms/store/backlog.js';
 import { createMemoryStore } from '../../../src/atoms/store/memory-store.js';
 import { gate } from '../../support/gate.js';
@@ -156,4 +158,37 @@ describe("a user's own store", () => {
     expect((await ask()).status).toBe('ok');
     expect((await spentIn(store)).calls).toBe(sent + 1);
   });
+});
+
+test('a call waits if its input fits what is left, but not beside the reservations', async () => {
+  const { connect, sandbox, loopback } = await setupBudget();
+  const store = open(sandbox);
+  const held = reservationOf({ maxCostUsd: 0.2 });
+  await store.reservations.add(held, 1);
+  const waited = gate();
+  const onEvent = ({ type }) => type === 'note' && waited.open();
+  const asked = connect().ask({ models: ['o:reader'], text: 'a '.repeat(10_000), onEvent });
+  await Promise.race([waited.opened, asked]);
+  expect(loopback.generations).toHaveLength(0);
+  await store.reservations.release(held.id);
+  expect((await asked).status).toBe('ok');
+});
+
+test('the reservation of a process that has exited counts by its estimate at once', async () => {
+  const { connect, sandbox } = await setupBudget();
+  const store = open(sandbox);
+  const { pid } = spawnSync(process.execPath, ['--version']);
+  await store.reservations.add(reservationOf({ holder: { ...thisProcess(), pid } }), 1);
+  expect((await connect().ask({ signal: AbortSignal.timeout(10_000) })).status).toBe('ok');
+  expect(await spentIn(store)).toEqual({ calls: 2, costUsd: 0.12 });
+});
+
+test("spend in the backlog counts while it can't be moved to the log", async () => {
+  const { connect, sandbox } = await setupBudget();
+  const backlog = new Backlog({ folder: join(sandbox.stateDir, 'backlog', 'sqlite') });
+  // The log rejects this run, and the spend is next in line.
+  await backlog.addRun('0', [{ type: 'note' }]);
+  await backlog.addSpend([{ time: Date.now(), model: 'openai:dime', costUsd: 0.3 }]);
+  expect(await connect({ store: 'shared' }).ask()).toMatchObject(refusal('spend of $0.3 '));
+  expect(await backlog.readSpend()).toHaveLength(1);
 });
