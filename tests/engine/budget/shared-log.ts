@@ -1,4 +1,3 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { expect } from 'vitest';
 import { gate } from '../../support/gate.js';
 import { reservationOf, setupBudget, spentIn } from './support.js';
@@ -82,8 +81,9 @@ export function budgetContract(test, createLog) {
     const { connect, store, loopback } = await start();
     const held = reservationOf({ time: Date.now() - 3_600_000 });
     await store.reservations.add(held, 0.25);
-    const asked = connect().ask();
-    await sleep(500);
+    const waited = gate();
+    const asked = connect().ask({ onEvent: ({ type }) => type === 'note' && waited.open() });
+    await Promise.race([waited.opened, asked]);
     expect(loopback.generations).toHaveLength(0);
     await store.reservations.release(held.id);
     expect((await asked).status).toBe('ok');
