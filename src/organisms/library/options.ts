@@ -85,7 +85,7 @@ export interface EngineOptions {
 export interface ClientOptions extends EngineOptions {
   /**
    * Where runs are kept: in `memory` (the default), in the log that is `shared` with the server and the CLI, or in your
-   * own store.
+   * own store. With `memory` and a `dailyBudget`, spend still goes to the shared log.
    */
   store?: 'memory' | 'shared' | RunStore;
   /** Default model settings for every LLM function of this client. */
