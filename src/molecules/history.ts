@@ -4,6 +4,7 @@ import { dayOf } from '../atoms/store/spend.js';
 import type { RunSummary, SpendTotal } from '../atoms/store/types.js';
 import type { Context } from '../engine/context.js';
 import { removeCopies } from '../engine/runs/answer-copies.js';
+import { readRun } from '../engine/runs/read-run.js';
 
 const DAY_MS = 86_400_000;
 
@@ -65,7 +66,39 @@ export async function getUsage({ runs, owner }: Context, { days: count = 30 } = 
   return { since, days, models, total: sumOf(days) };
 }
 
-/** Deletes runs older than the given age, along with the saved copies of their long answers. Returns their ids. */
+/** Deletes what the state folder holds of some runs beside the log. */
+async function removeFiles(context: Context, runIds: string[]): Promise<void> {
+  await context.runs.backlog.removeRuns(runIds);
+  for (const runId of runIds) await removeCopies(context, runId);
+}
+
+/**
+ * Deletes a run that is over, with all that only it held, and returns its id. Its spend is kept. So are the runs that
+ * continue it, whose thread then begins after it.
+ */
+export async function deleteRun(context: Context, typedId: string): Promise<string> {
+  const { runs } = context;
+  if (!runs.store.delete) throw new JustPromptError('unsupported', "This store can't delete one run: prune instead.");
+  await runs.sync();
+  const { start, over } = await readRun(context, typedId);
+  if (!over) {
+    throw new JustPromptError('busy', `Run ${start.runId} is still under way: delete it once it has ended.`);
+  }
+  // The files go first, because the run could not be named again to remove them, and the backlog would bring it back.
+  await removeFiles(context, [start.runId]);
+  await runs.store.delete(start.runId);
+  return start.runId;
+}
+
+/** Whether some process is still writing a run. One that can't be read isn't, so that it can be pruned. */
+function isLive(context: Context, runId: string): Promise<boolean> {
+  return readRun(context, runId).then(
+    ({ over }) => !over,
+    () => false,
+  );
+}
+
+/** Deletes runs older than the given age, as `deleteRun` does, and returns their ids. Runs under way are kept. */
 export async function pruneRuns(context: Context, { olderThanDays }: { olderThanDays: number }): Promise<string[]> {
   if (context.owner !== undefined) {
     throw new JustPromptError(
@@ -77,8 +110,9 @@ export async function pruneRuns(context: Context, { olderThanDays }: { olderThan
     throw new JustPromptError('invalid_input', `The age is ${olderThanDays}: give a number of days from 0 up.`);
   }
   await context.runs.sync();
-  const runIds = await context.runs.store.prune(Math.max(0, Math.round(Date.now() - olderThanDays * DAY_MS)));
-  for (const runId of runIds) await removeCopies(context, runId);
+  const before = Math.max(0, Math.round(Date.now() - olderThanDays * DAY_MS));
+  const runIds = await context.runs.store.prune(before, (runId) => isLive(context, runId));
+  await removeFiles(context, runIds);
   return runIds;
 }
 

@@ -92,6 +92,15 @@ export class Backlog {
     return name === undefined ? undefined : this.load(name);
   }
 
+  /** Deletes every state of some runs that is waiting here. */
+  async removeRuns(runIds: string[]): Promise<void> {
+    const ids = new Set(runIds.map(encodeURIComponent));
+    for (const name of await this.names()) {
+      if (!ids.has(name.replace(/\.\d{9}\.json$/, ''))) continue;
+      if (!this.memory.delete(name)) await rm(this.pathOf(name), { force: true });
+    }
+  }
+
   /** All the spend that is waiting here. */
   async readSpend(): Promise<Spend[]> {
     const names = (await this.names()).filter((name) => name.startsWith(SPEND_PREFIX));

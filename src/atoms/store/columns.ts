@@ -1,4 +1,5 @@
 import type { StoredEvent } from '../shared/events.js';
+import type { EventRow } from './contents.js';
 import { toTotal } from './spend.js';
 import { initialSummary } from './summary.js';
 import type { Spend } from './types.js';
@@ -13,9 +14,9 @@ export function fromColumn(text: string): string {
   return JSON.parse(`"${text}"`);
 }
 
-/** An event's `run_id`, `seq`, `time`, `type` and `event`. */
-export function eventRow(event: StoredEvent) {
-  return [toColumn(event.runId), event.seq, event.time, event.type, JSON.stringify(event)];
+/** An event's `run_id`, `seq`, `time`, `type`, `event` and `packed`. */
+export function eventRow({ runId, seq, time, type }: StoredEvent, { event, packed }: EventRow) {
+  return [toColumn(runId), seq, time, type, event, packed];
 }
 
 /** The `run_id`, `time`, `owner` and `summary` by which a run is listed. */

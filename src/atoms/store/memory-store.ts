@@ -114,8 +114,12 @@ export function createMemoryStore(limits = DEFAULT_LIMITS): RunStore {
       }
       return [...sums].sort(([one], [other]) => (one < other ? -1 : 1)).map(([, total]) => total);
     },
-    async prune(before) {
-      const runIds = [...runs].flatMap(([runId, run]) => (run.time < before ? [runId] : []));
+    delete: async (runId) => deleteRun(runId),
+    async prune(before, isLive) {
+      const runIds: string[] = [];
+      for (const [runId, run] of [...runs]) {
+        if (run.time < before && !(await isLive?.(runId))) runIds.push(runId);
+      }
       runIds.forEach(deleteRun);
       return runIds.sort();
     },

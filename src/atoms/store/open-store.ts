@@ -25,7 +25,7 @@ export function openStore(settings: Settings): RunStore {
     reservations: disk.reservations,
     verify: disk.verify,
     // Someone who has turned history off can still prune the runs that were stored earlier.
-    prune: async (before) => [...(await disk.prune(before)), ...(await memory.prune(before))],
+    prune: async (before, isLive) => [...(await disk.prune(before, isLive)), ...(await memory.prune(before, isLive))],
     close: disk.close,
   };
 }

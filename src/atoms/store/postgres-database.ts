@@ -12,7 +12,10 @@ const RETRY_DELAYS_MS = [0, 20, 100, 400];
 const CLOSE_TIMEOUT_MS = 1000;
 
 /** Runs one statement. It is retried if the connection drops, so it must be safe to repeat. */
-export type Query = <Row>(sql: string, values?: unknown[]) => Promise<Row[]>;
+type Query = <Row>(sql: string, values?: Values) => Promise<Row[]>;
+
+/** A statement's parameters. A function gives them when it is the statement's turn, so that slow work keeps the order. */
+type Values = unknown[] | (() => Promise<unknown[]>);
 
 /** A PostgreSQL database. It is connected to and migrated on first use. */
 export interface PostgresDatabase {
@@ -70,11 +73,12 @@ export function createPostgresDatabase(url: string, connectTimeoutMs: number): P
   }
 
   /** Waits for `previous` to settle, then runs a statement with retries. */
-  async function runAfter<Row>(previous: Promise<unknown>, sql: string, values?: unknown[]): Promise<Row[]> {
+  async function runAfter<Row>(previous: Promise<unknown>, sql: string, given?: Values): Promise<Row[]> {
     const queued = { closeCount, at: performance.now() };
     await previous;
     // While the database is down, queued statements fail together, so that their timeouts don't add up.
     if (outage && performance.now() - queued.at > connectTimeoutMs) throw outage;
+    const values = typeof given === 'function' ? await given() : given;
     for (let retries = 0; queued.closeCount === closeCount; retries++) {
       try {
         const rows = await attempt<Row>(sql, values);
@@ -92,7 +96,7 @@ export function createPostgresDatabase(url: string, connectTimeoutMs: number): P
 
   return {
     read: (sql, values) => runAfter(lastWrite, sql, values),
-    async write<Row>(sql: string, values?: unknown[]) {
+    async write<Row>(sql: string, values?: Values) {
       const result = runAfter<Row>(lastWrite, sql, values);
       lastWrite = result.catch(() => {});
       const rows = await result;

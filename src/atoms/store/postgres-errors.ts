@@ -1,4 +1,5 @@
 import { codeOf, type ErrorKind, JustPromptError, messageOf } from '../shared/errors.js';
+import { DamagedLogError } from './contents.js';
 
 const CHECK_LOGIN = 'check the user and the password in JUST_PROMPT_DATABASE_URL';
 const CREATE_DATABASE = 'create the database or schema that JUST_PROMPT_DATABASE_URL names';
@@ -33,15 +34,22 @@ function isTimeout(error: unknown): boolean {
   return !codeOf(error) && /timeout/.test(messageOf(error));
 }
 
-/** Whether an error is worth retrying at once: a lost connection, a deadlock or a serialisation failure. */
+/**
+ * Whether an error is worth retrying at once: a lost connection, a deadlock, a serialisation failure, or a foreign key
+ * that failed because one server deleted what another was using.
+ */
 export function isRetryable(error: unknown): boolean {
   if (error instanceof JustPromptError || isTimeout(error)) return false;
-  return isDisconnection(error) || /^40/.test(codeOf(error) ?? '');
+  return isDisconnection(error) || /^(40|23503)/.test(codeOf(error) ?? '');
 }
 
 /** Converts an error of the database into one that says what to do. Its message never contains the URL. */
 export function postgresError(error: unknown): JustPromptError {
   if (error instanceof JustPromptError) return error;
+  if (error instanceof DamagedLogError) {
+    const message = `The run log in PostgreSQL is damaged (${error.message}): restore it from a backup.`;
+    return new JustPromptError('internal', message, { cause: error });
+  }
   const code = codeOf(error) ?? '';
   const [, kind, remedy] = KNOWN_ERRORS.find(([prefix]) => code.startsWith(prefix)) ?? [
     undefined,

@@ -1,8 +1,11 @@
 import type { Client } from 'pg';
 import type { StoredEvent } from '../shared/events.js';
+import { DamagedLogError, hashesIn, unpackEvent } from './contents.js';
 import type { PostgresDatabase } from './postgres-database.js';
 import { postgresError } from './postgres-errors.js';
+import { postgresTables } from './postgres-tables.js';
 import { CHANNEL } from './postgres-writes.js';
+import { readContents } from './tables.js';
 
 const RECONNECT_DELAY_MS = 250;
 
@@ -11,18 +14,21 @@ const POLL_INTERVAL_MS = 15_000;
 
 // Writers commit out of the order of their ids, so "after the last id" would skip some. What is new is exactly what
 // this statement's snapshot sees and the last one's didn't, however many notifications were missed in between.
-const SELECT_CHANGES = `SELECT pg_current_snapshot()::text AS snapshot, changes.message, changes.event FROM (SELECT) AS one LEFT JOIN (
-    SELECT position, place, message,
-      (SELECT event FROM just_prompt_events WHERE run_id = entry.run_id AND seq = entry.seq)
+const SELECT_CHANGES = `SELECT pg_current_snapshot()::text AS snapshot, message, event, packed FROM (SELECT) AS one LEFT JOIN (
+    SELECT ordinal, place, message, event, packed
     FROM just_prompt_notices LEFT JOIN unnest(run_ids, seqs) WITH ORDINALITY AS entry (run_id, seq, place) ON true
+    LEFT JOIN LATERAL (
+      SELECT event, packed FROM just_prompt_events WHERE run_id = entry.run_id AND seq = entry.seq LIMIT 1
+    ) AS stored ON true
     WHERE xid >= pg_snapshot_xmin($1::pg_snapshot) AND NOT pg_visible_in_snapshot(xid, $1::pg_snapshot) AND sender <> $2
-  ) AS changes ON true ORDER BY position, place`;
+  ) AS changes ON true ORDER BY ordinal, place`;
 
 /** A row of `SELECT_CHANGES`. There is always at least one, which carries the snapshot. */
 interface ChangeRow {
   snapshot: string;
   message: string | null;
   event: string | null;
+  packed: number;
 }
 
 /** Callbacks for what other processes write. */
@@ -31,9 +37,19 @@ interface Handlers {
   onMessage?(topic: string, data: unknown): void;
 }
 
-function deliver({ event, message }: ChangeRow, { onEvent, onMessage }: Handlers): void {
+/** Reads the contents that the rows refer to. Damaged content must not stop the listener, so its events are skipped. */
+function contentsOf(database: PostgresDatabase, rows: ChangeRow[]): Promise<Map<string, string>> {
+  const hashes = rows.flatMap(({ event, packed }) => (event === null ? [] : hashesIn({ event, packed })));
+  return readContents(postgresTables(database), hashes).catch((error) =>
+    error instanceof DamagedLogError ? new Map() : Promise.reject(error),
+  );
+}
+
+function deliver(row: ChangeRow, contents: Map<string, string>, { onEvent, onMessage }: Handlers): void {
+  const { event, packed, message } = row;
   try {
-    if (event !== null) onEvent(JSON.parse(event));
+    const whole = event === null ? undefined : unpackEvent({ event, packed }, contents);
+    if (whole) onEvent(whole);
     if (message === null) return;
     const { topic, data } = JSON.parse(message);
     onMessage?.(topic, data);
@@ -83,8 +99,9 @@ export async function listenForChanges(
       while (pollAgain && !stopped) {
         pollAgain = false;
         const { rows } = await (client ?? (await connect())).query<ChangeRow>(SELECT_CHANGES, [snapshot, sender]);
+        const contents = stopped ? new Map() : await contentsOf(database, rows);
         snapshot = rows[0]?.snapshot ?? snapshot;
-        for (const row of rows) if (!stopped) deliver(row, handlers);
+        for (const row of rows) if (!stopped) deliver(row, contents, handlers);
       }
     } catch {
       disconnect();

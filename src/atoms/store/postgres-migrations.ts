@@ -48,8 +48,25 @@ export const MIGRATIONS = [
      CONSTRAINT just_prompt_written_once PRIMARY KEY (sender, number)
    );
    CREATE INDEX ON just_prompt_notices (xid);`,
-  `CREATE TABLE just_prompt_contents (hash text COLLATE "C" PRIMARY KEY, data bytea NOT NULL);
+  // A server of format 1 that is still running checks the format when it writes, but not when it reads or listens. Two
+  // columns are renamed so that those fail, where they would take a reference for the text.
+  `ALTER TABLE just_prompt_events ADD packed smallint NOT NULL DEFAULT 0;
+   ALTER TABLE just_prompt_runs RENAME touched_at TO seen_at;
+   ALTER TABLE just_prompt_notices RENAME position TO ordinal;
+   CREATE TABLE just_prompt_unpacked_events (run_id text COLLATE "C", seq integer, PRIMARY KEY (run_id, seq));
+   INSERT INTO just_prompt_unpacked_events SELECT run_id, seq FROM just_prompt_events WHERE octet_length(event) >= 4096;
+   CREATE TABLE just_prompt_contents (hash text COLLATE "C" PRIMARY KEY, size integer NOT NULL, data bytea NOT NULL);
    ALTER TABLE just_prompt_contents ALTER data SET STORAGE EXTERNAL;
+   CREATE TABLE just_prompt_run_signatures (
+     run_id text COLLATE "C" PRIMARY KEY REFERENCES just_prompt_runs ON DELETE CASCADE,
+     signature bytea NOT NULL,
+     checksum text NOT NULL
+   );
+   CREATE TABLE just_prompt_content_signatures (
+     hash text COLLATE "C" PRIMARY KEY REFERENCES just_prompt_contents ON DELETE CASCADE,
+     signature bytea NOT NULL,
+     checksum text NOT NULL
+   );
    CREATE TABLE just_prompt_run_contents (
      run_id text COLLATE "C",
      hash text COLLATE "C" REFERENCES just_prompt_contents,

@@ -1,9 +1,11 @@
 import { randomUUID } from 'node:crypto';
 import type { JustPromptError } from '../shared/errors.js';
 import type { StoredEvent } from '../shared/events.js';
-import { eventRow, runRow, spendRow } from './columns.js';
+import { eventRow, runRow, spendRow, toColumn } from './columns.js';
+import { packEvent } from './contents.js';
 import type { PostgresDatabase } from './postgres-database.js';
 import { FORMAT_IS_CURRENT } from './postgres-migrations.js';
+import { contentValues, holdContents, transpose } from './postgres-tables.js';
 import type { Spend } from './types.js';
 
 /** The NOTIFY channel. After each write, the writer sends its id there. */
@@ -16,12 +18,12 @@ const SWEEP_INTERVAL_MS = 60_000;
 export const STALE_NOTICES = "time < now() - interval '10 minutes'";
 
 // One statement is one round trip and one transaction. Spend is written in a fixed order, against deadlocks.
-const WRITE = `WITH current_format AS (SELECT WHERE ${FORMAT_IS_CURRENT}),
+const writeStatement = (moreSteps: string) => `WITH current_format AS (SELECT WHERE ${FORMAT_IS_CURRENT}),
   batch AS (
-    SELECT batch.* FROM current_format, unnest($5::text[], $6::integer[], $7::float8[], $8::text[], string_to_array($9, chr(10)))
-    WITH ORDINALITY AS batch (run_id, seq, time, type, event, place)
+    SELECT batch.* FROM current_format, unnest($5::text[], $6::integer[], $7::float8[], $8::text[], string_to_array($9, chr(10)), $22::smallint[])
+    WITH ORDINALITY AS batch (run_id, seq, time, type, event, packed, place)
   ), added AS (
-    INSERT INTO just_prompt_events SELECT run_id, seq, time, type, event FROM batch ORDER BY place
+    INSERT INTO just_prompt_events SELECT run_id, seq, time, type, event, packed FROM batch ORDER BY place
     ON CONFLICT DO NOTHING RETURNING run_id, seq
   ), places AS (
     SELECT run_id, seq, min(place) AS place FROM added JOIN batch USING (run_id, seq) GROUP BY 1, 2
@@ -41,16 +43,14 @@ const WRITE = `WITH current_format AS (SELECT WHERE ${FORMAT_IS_CURRENT}),
     DELETE FROM just_prompt_reservations WHERE id = ANY($21::text[]) AND ${FORMAT_IS_CURRENT}
   ), swept AS (
     DELETE FROM just_prompt_notices WHERE $4::boolean AND ${FORMAT_IS_CURRENT} AND ${STALE_NOTICES}
-  )
+  )${moreSteps}
   INSERT INTO just_prompt_notices (sender, number, message, run_ids, seqs)
   SELECT $1::uuid, $2::bigint, $3::text,
     ARRAY(SELECT run_id FROM places ORDER BY place), ARRAY(SELECT seq FROM places ORDER BY place)
   FROM current_format RETURNING pg_notify('${CHANNEL}', sender::text)`;
 
-/** Transposes rows into one array per column, which is what `unnest` takes. */
-function transpose(rows: unknown[][], width: number): unknown[][] {
-  return Array.from({ length: width }, (_, column) => rows.map((row) => row[column]));
-}
+const WRITE = writeStatement('');
+const WRITE_WITH_CONTENTS = writeStatement(`, ${holdContents(23)}`);
 
 /**
  * Writes batches and messages. Each leaves a numbered notice, which tells listeners what is new, and which stops
@@ -65,7 +65,13 @@ export function createPostgresWriter(database: PostgresDatabase) {
   async function write(events: StoredEvent[], spend: Spend[], message?: object): Promise<void> {
     const sweep = performance.now() - sweptAt > SWEEP_INTERVAL_MS;
     if (sweep) sweptAt = performance.now();
-    const rows = events.map(eventRow);
+    const batch = events.map((event) => ({
+      event,
+      runId: toColumn(event.runId),
+      seq: event.seq,
+      packed: packEvent(event),
+    }));
+    const rows = batch.map(({ event, packed }) => eventRow(event, packed));
     const values = [
       ...[sender, ++count, message ? JSON.stringify(message) : null, sweep],
       ...transpose(rows, 4),
@@ -74,8 +80,12 @@ export function createPostgresWriter(database: PostgresDatabase) {
       ...transpose(events.filter((event) => event.type === 'run-started').map(runRow), 4),
       ...transpose(spend.map(spendRow), 7),
       spend.flatMap(({ reservationId }) => reservationId ?? []),
+      rows.map((row) => row[5]),
     ];
-    await database.write(WRITE, values).catch((error: JustPromptError) => {
+    const written = batch.some(({ packed }) => packed.packed)
+      ? database.write(WRITE_WITH_CONTENTS, async () => [...values, ...(await contentValues(batch))])
+      : database.write(WRITE, values);
+    await written.catch((error: JustPromptError) => {
       if ((error.cause as { constraint?: string } | undefined)?.constraint !== 'just_prompt_written_once') throw error;
     });
   }

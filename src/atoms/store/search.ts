@@ -10,7 +10,7 @@ export const SEARCHED_TYPES: StoredEvent['type'][] = [
 ];
 
 /** Normalises case and accents. Lower-casing and then upper-casing makes ß equal to SS, and ς equal to σ. */
-function foldCase(text: string): string {
+export function foldCase(text: string): string {
   return text.toLowerCase().toUpperCase().normalize('NFC').replaceAll('İ', 'I');
 }
 
@@ -22,7 +22,7 @@ function turnTexts(message: Message): string[] {
 }
 
 /** A run's prompts and answers. For a call that never ended, the answer is the text that was streamed so far. */
-function textsOf(events: StoredEvent[]): string[] {
+export function textsOf(events: StoredEvent[]): string[] {
   const prompts: string[][] = [];
   const answers = new Map<number | undefined, string>();
   for (const event of events) {

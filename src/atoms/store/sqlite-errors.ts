@@ -1,4 +1,5 @@
 import { codeOf, type ErrorKind, JustPromptError, messageOf } from '../shared/errors.js';
+import { DamagedLogError } from './contents.js';
 
 /** An error of SQLite or of the file system, recognised by a marker in its code or message. */
 interface KnownError {
@@ -55,7 +56,7 @@ export function storageError(error: unknown, path: string): JustPromptError {
   const description = `${codeOf(error)} ${messageOf(error).replaceAll(path, '')}`;
   // A SyntaxError means that a stored event is no longer valid JSON.
   const known =
-    error instanceof SyntaxError
+    error instanceof SyntaxError || error instanceof DamagedLogError
       ? DAMAGED
       : [LOCKED, DAMAGED, DISK_FULL, NOT_WRITABLE].find((candidate) => matches(candidate, description));
   const text =

@@ -32,7 +32,15 @@ export const MIGRATIONS = [
      cost_usd REAL NOT NULL,
      PRIMARY KEY (day, model, owner)
    ) WITHOUT ROWID;`,
-  `CREATE TABLE contents (hash TEXT NOT NULL UNIQUE, data BLOB NOT NULL);
+  // A server of format 1 that is still running checks the format when it writes, but not when it reads. The column is
+  // renamed so that its reads fail, where they would take a reference for the text.
+  `ALTER TABLE events ADD packed INTEGER NOT NULL DEFAULT 0;
+   ALTER TABLE runs RENAME touched_at TO seen_at;
+   CREATE TABLE unpacked_events (run_id TEXT NOT NULL, seq INTEGER NOT NULL, PRIMARY KEY (run_id, seq)) WITHOUT ROWID;
+   INSERT INTO unpacked_events SELECT run_id, seq FROM events WHERE octet_length(event) >= 4096;
+   CREATE TABLE run_signatures (run_id TEXT NOT NULL UNIQUE, signature BLOB NOT NULL, checksum TEXT NOT NULL);
+   CREATE TABLE content_signatures (hash TEXT NOT NULL UNIQUE, signature BLOB NOT NULL, checksum TEXT NOT NULL);
+   CREATE TABLE contents (hash TEXT NOT NULL UNIQUE, size INTEGER NOT NULL, data BLOB NOT NULL);
    CREATE TABLE run_contents (run_id TEXT NOT NULL, hash TEXT NOT NULL, PRIMARY KEY (run_id, hash)) WITHOUT ROWID;
    CREATE INDEX run_contents_by_hash ON run_contents (hash);
    CREATE TABLE reservations (

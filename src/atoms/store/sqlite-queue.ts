@@ -8,7 +8,7 @@ const CLOSE_TIMEOUT_MS = 1000;
 /** Runs operations on a database one at a time. */
 export interface DatabaseQueue {
   /** Runs `work` after all earlier work, and retries it while the database is locked. */
-  use<T>(work: (database: Database) => T): Promise<T>;
+  use<T>(work: (database: Database) => T | Promise<T>): Promise<T>;
   /** Lets waiting work finish, and closes the connection. */
   close(): Promise<void>;
 }
@@ -25,11 +25,11 @@ export function createDatabaseQueue(path: string, lockTimeoutMs: number): Databa
   }
 
   /** Retries while the database is locked, until the deadline. Any other error is thrown at once. */
-  async function runWithRetries<T>(work: (database: Database) => T, deadline: number): Promise<T> {
+  async function runWithRetries<T>(work: (database: Database) => T | Promise<T>, deadline: number): Promise<T> {
     for (let delayMs = 2; ; delayMs = Math.min(delayMs * 2, 50)) {
       try {
         database ??= await openDatabase(path);
-        return work(database);
+        return await work(database);
       } catch (error) {
         if (!isBusy(error)) disconnect();
         if (!isBusy(error) || performance.now() >= Math.min(deadline, closingDeadline)) throw storageError(error, path);

@@ -117,8 +117,13 @@ export interface RunStore {
   mark?(key: string, runId: string): Promise<void>;
   /** The ids of the runs that have these keys, by key. */
   readMarks?(keys: string[]): Promise<Map<string, string>>;
-  /** Deletes the runs begun before a time, keeps their spend, and returns their ids. */
-  prune(before: number): Promise<string[]>;
+  /**
+   * Deletes the runs begun before a time, keeps their spend, and returns their ids. A run that has not ended is kept if
+   * `isLive` says so.
+   */
+  prune(before: number, isLive?: (runId: string) => Promise<boolean>): Promise<string[]>;
+  /** Deletes a run and all that only it held, and keeps its spend. */
+  delete?(runId: string): Promise<void>;
   /**
    * Gives `onEvent` the events that other processes append from now on, each once and each process's in order, and
    * `onMessage` what they broadcast. Resolves, once it listens, to the function that stops it. Only a store that

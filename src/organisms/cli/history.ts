@@ -1,7 +1,7 @@
 import { JustPromptError } from '../../atoms/shared/errors.js';
 import { readRun } from '../../engine/runs/read-run.js';
 import { runToWire } from '../../engine/runs/wire.js';
-import { getUsage, listRuns, pruneRuns, summaryToWire, usageReportToWire } from '../../molecules/history.js';
+import { deleteRun, getUsage, listRuns, pruneRuns, summaryToWire, usageReportToWire } from '../../molecules/history.js';
 import { resolveRunId } from './asking.js';
 import { numberFlag, textFlag } from './flag-values.js';
 import { type Session, withSession } from './session.js';
@@ -60,6 +60,14 @@ async function prune({ context, out, err, flags }: Session): Promise<void> {
   else err.say(`Deleted ${pluralize(runIds.length, 'run')}. The record of spend is kept.`);
 }
 
+/** Deletes one run. It must be named, because deleting can't be undone. */
+async function remove(session: Session, typed: string | undefined): Promise<void> {
+  if (typed === undefined) throw usageError('Say which run to delete: history delete RUN, where RUN is an id or last.');
+  const runId = await deleteRun(session.context, await resolveRunId(session, typed));
+  if (session.flags.json) session.out.json({ run_ids: [runId] });
+  else session.err.say(`Deleted run ${runId}. The record of spend is kept, and so is any run that continues it.`);
+}
+
 /** Runs `just-prompt history`. */
 export const run = withSession(async (session) => {
   const [action = 'list', ...words] = session.positionals;
@@ -69,7 +77,8 @@ export const run = withSession(async (session) => {
   else if (action === 'search' && words.join('').trim()) await list(session, words.join(' '));
   else if (action === 'show' && words.length <= 1) await show(session, words[0]);
   else if (action === 'usage' && words.length === 0) await usage(session);
+  else if (action === 'delete' && words.length <= 1) await remove(session, words[0]);
   else if (action === 'prune' && words.length === 0) await prune(session);
-  else throw usageError('history takes list, show [RUN], search TEXT, usage or prune.');
+  else throw usageError('history takes list, show [RUN], search TEXT, usage, delete RUN or prune.');
   return 0;
 });

@@ -11,9 +11,11 @@ import { closing } from './stores.js';
 async function sqliteLog(dump) {
   const path = join(createSandbox().cwd, 'runs.db');
   const database = closing(new Libsql(path));
-  database.exec(dump);
+  database.exec(dump.replaceAll('@', ''));
   const layout = () => database.prepare('SELECT sql, user_version FROM sqlite_schema, pragma_user_version').all();
-  return { store: closing(createSqliteStore(path)), layout };
+  const sql = async (text) => database.prepare(text.replaceAll('@', '')).all();
+  const another = () => closing(createSqliteStore(path));
+  return { store: another(), another, sql, layout };
 }
 
 describe('a sqlite log', () => storedFormats(test, 'sqlite', sqliteLog, MIGRATIONS));

@@ -1,3 +1,5 @@
+import { createHash } from 'node:crypto';
+
 /** Noon of 15 January 2026, UTC. */
 export const NOON = Date.UTC(2026, 0, 15, 12);
 export const DAY = 86_400_000;
@@ -51,4 +53,24 @@ export async function listed(store, query = {}) {
 /** How many paid requests a store has counted. */
 export async function countedCalls(store) {
   return (await store.spend({ sinceDay: '' })).reduce((sum, total) => sum + total.calls, 0);
+}
+
+/** The event with content that the fixtures have from format 2 on. */
+export function longAnswer() {
+  return event('ended', 5, { type: 'model-answered', slot: 1, text: 'Rayleigh said so. '.repeat(300) });
+}
+
+/** Text like source code, which depends on the seed alone and compresses to about a half. */
+export function sourceText(seed, length) {
+  const hex = createHash('shake256', { outputLength: length >> 1 })
+    .update(seed)
+    .digest('hex');
+  return hex.replace(/(.{12})(.{20})/g, 'let _$1 = "$2";\n').slice(0, length);
+}
+
+/** A whole run whose prompt comes after an attached file. */
+export function runWithFile(runId, file, options = {}) {
+  const events = wholeRun(runId, options);
+  events[0].messages[0].parts.unshift({ type: 'text', text: file });
+  return events;
 }

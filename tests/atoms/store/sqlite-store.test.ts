@@ -12,7 +12,7 @@ import { createSqliteStore } from '../../../src/atoms/store/sqlite-store.js';
 import { run } from '../../support/cli.js';
 import { NODE } from '../../support/paths.js';
 import { createSandbox } from '../../support/sandbox.js';
-import { countedCalls, DAY, listed, NOON, wholeRun } from './samples.js';
+import { countedCalls, DAY, listed, NOON, runWithFile, sourceText, wholeRun } from './samples.js';
 import { buildWriter, closing } from './stores.js';
 
 const posixTest = test.skipIf(process.platform === 'win32');
@@ -96,7 +96,7 @@ test("SQLite's report of a full disk becomes a message that says so", async () =
   const database = closing(await openDatabase(path));
   database.exec('PRAGMA max_page_count = 10');
   const insert = async () =>
-    database.write(() => database.run("INSERT INTO events VALUES ('a', 0, 0, '', ?)", ['x'.repeat(1e5)]));
+    database.write(() => database.run("INSERT INTO events VALUES ('a', 0, 0, '', ?, 0)", ['x'.repeat(1e5)]));
   const fault = await insert().catch((error) => storageError(error, path));
   expect([fault.kind, fault.message]).toEqual(['limit', expect.stringContaining('the disk is full')]);
 });
@@ -160,4 +160,36 @@ test('pruned text is gone from every file, also while another server has the log
   await store.prune(NOON + DAY);
   expect(holders()).toEqual([]);
   expect(await listed(other)).toHaveLength(60);
+});
+
+test('no byte of a deleted run stays in the files: not its text, its compressed content or its index', async () => {
+  const { store, path, files } = setup();
+  await store.append(runWithFile('doomed', sourceText('secret', 50_000), { text: 'forget me' }), []);
+  await store.append(wholeRun('kept'), []);
+  await listed(store, { search: 'x' });
+  const rows = closing(new Libsql(path))
+    .prepare(`SELECT substr(data, 99, 64) AS bytes FROM contents UNION ALL SELECT substr(signature, 1, 64)
+      FROM content_signatures UNION ALL SELECT signature FROM run_signatures WHERE run_id = 'doomed'`)
+    .all();
+  const traces = ['doomed', 'forget me', ...rows.map(({ bytes }) => Buffer.from(bytes))];
+  const found = () => traces.map((trace) => files().some((file) => readFileSync(file).includes(trace)));
+  expect(found()).toEqual([true, true, true, true, true]);
+  await store.delete('doomed');
+  expect(found()).toEqual([false, false, false, false, false]);
+  expect(await listed(store)).toEqual(['kept']);
+});
+
+test('200 runs that attach the same 1 MB file make a log of at most 10 MiB, with its index', async () => {
+  const { store, files } = setup();
+  const file = sourceText('large', 1_000_000);
+  for (let index = 0; index < 200; index++) await store.append(runWithFile(`r${index}`, file), []);
+  expect(await listed(store, { search: file.slice(-40) })).toHaveLength(200);
+  expect(files().reduce((sum, each) => sum + statSync(each).size, 0)).toBeLessThan(10 * 1024 * 1024);
+});
+
+test('a log that another program has locked can still be searched', async () => {
+  const { store, path } = setup(600_000);
+  await store.append(wholeRun('a'), []);
+  closing(new Libsql(path)).exec('BEGIN IMMEDIATE');
+  expect(await listed(store, { search: 'sky' })).toEqual(['a']);
 });

@@ -86,11 +86,16 @@ export function installBrokenLibsql(folder) {
   }
 }
 
-/** Bundles writer.ts into a sandbox, and gives the program's path. */
-export async function buildWriter(sandbox) {
-  const outfile = join(sandbox.root, 'writer.mjs');
+/** Bundles a program of the checkout into a sandbox, and gives its path. */
+export async function buildProgram(sandbox, source) {
+  const outfile = join(sandbox.root, 'program.mjs');
   symlinkSync(join(ROOT, 'node_modules'), join(sandbox.root, 'node_modules'), 'junction');
-  const entryPoints = [join(ROOT, 'tests/atoms/store/writer.ts')];
+  const entryPoints = [join(ROOT, source)];
   await build({ entryPoints, outfile, bundle: true, packages: 'external', format: 'esm', platform: 'node' });
   return outfile;
+}
+
+/** Bundles writer.ts into a sandbox, and gives the program's path. */
+export function buildWriter(sandbox) {
+  return buildProgram(sandbox, 'tests/atoms/store/writer.ts');
 }

@@ -7,14 +7,16 @@ import { closing, createDatabase, postgresTest } from '../../atoms/store/stores.
 
 /** A PostgreSQL log made by some SQL, and a description of its tables. */
 async function postgresLog(dump) {
-  const { url, sql } = await createDatabase();
+  const { url, sql: query } = await createDatabase();
+  const sql = (text) => query(text.replaceAll('@', 'just_prompt_'));
   await sql(dump);
   const layout = () =>
     sql(`SELECT concat_ws(' ', table_name, column_name, data_type, collation_name, is_nullable, column_default)
       FROM information_schema.columns WHERE table_schema = current_schema()
       UNION SELECT replace(indexdef, schemaname, '') FROM pg_indexes WHERE schemaname = current_schema()
       UNION SELECT version::text FROM just_prompt_format ORDER BY 1`);
-  return { store: closing(createPostgresStore(url)), layout };
+  const another = () => closing(createPostgresStore(url));
+  return { store: another(), another, sql, layout };
 }
 
 describe('the store in PostgreSQL', () =>

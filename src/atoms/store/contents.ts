@@ -1,0 +1,102 @@
+import { createHash } from 'node:crypto';
+import { promisify } from 'node:util';
+import type { StoredEvent } from '../shared/events.js';
+
+/** An event with less JSON than this is stored as it is. */
+const MIN_PACKED_EVENT_LENGTH = 4096;
+/** In a larger event, each string of this length or more is stored apart. */
+const MIN_CONTENT_LENGTH = 1024;
+
+// Quotes inside a JSON string are escaped, so this never matches a part of one.
+const REFERENCE = /\{"\$content":"([\w-]+)"\}/g;
+
+/** What stands in a packed event in the place of a long string. */
+export interface ContentReference {
+  $content: string;
+}
+
+/** The `event` and `packed` columns of an event. Only a packed event has references. */
+export interface EventRow {
+  event: string;
+  packed: number;
+}
+
+/** An event's row, and the strings that it refers to, as JSON by hash. JSON keeps NUL and lone surrogates whole. */
+export interface PackedEvent extends EventRow {
+  contents: Map<string, string>;
+}
+
+/** A row of the `contents` table. `size` is the number of bytes before compression. */
+export interface ContentRow {
+  hash: string;
+  size: number;
+  data: Uint8Array;
+}
+
+/** Says that something in the log is not as it was written. */
+export class DamagedLogError extends Error {}
+
+/** The SHA-256 hash by which content is stored. */
+export function hashOf(data: string | Uint8Array): string {
+  return createHash('sha256').update(data).digest('base64url');
+}
+
+/** Takes the long strings out of a large event. */
+export function packEvent(event: StoredEvent): PackedEvent {
+  const contents = new Map<string, string>();
+  const plain = JSON.stringify(event);
+  // An event whose own data has the key of a reference stays plain, so that the two can't be confused.
+  if (plain.length < MIN_PACKED_EVENT_LENGTH || plain.includes('"$content":')) {
+    return { event: plain, packed: 0, contents };
+  }
+  const json = JSON.stringify(event, (_, value) => {
+    if (typeof value !== 'string' || value.length < MIN_CONTENT_LENGTH) return value;
+    const content = JSON.stringify(value);
+    const hash = hashOf(content);
+    contents.set(hash, content);
+    return { $content: hash } satisfies ContentReference;
+  });
+  return { event: json, packed: contents.size > 0 ? 1 : 0, contents };
+}
+
+/** The hashes that an event refers to. */
+export function hashesIn({ event, packed }: EventRow): string[] {
+  return packed ? [...event.matchAll(REFERENCE)].map((match) => match[1] as string) : [];
+}
+
+/** Undoes `packEvent`. Returns undefined if one of the event's contents is not given. */
+export function unpackEvent(row: EventRow, contents: Map<string, string>): StoredEvent | undefined {
+  if (!hashesIn(row).every((hash) => contents.has(hash))) return undefined;
+  return JSON.parse(row.packed ? row.event.replace(REFERENCE, (_, hash) => contents.get(hash) as string) : row.event);
+}
+
+/** Compresses contents off the main thread, at the fastest level, since an answer may be waiting for the write. */
+export async function compressContents(contents: Iterable<[hash: string, json: string]>): Promise<ContentRow[]> {
+  const rows: ContentRow[] = [];
+  for (const [hash, json] of contents) {
+    const { deflate, constants } = await import('node:zlib');
+    const bytes = Buffer.from(json);
+    // Images and speech are base64 of compressed data, in which a search for repeats is slow and finds none.
+    const strategy = /^"[\w+/]{1000}/.test(json) ? constants.Z_HUFFMAN_ONLY : constants.Z_DEFAULT_STRATEGY;
+    const data = await promisify(deflate)(bytes, { level: 1, strategy, chunkSize: chunkSizeFor(bytes.length) });
+    rows.push({ hash, size: bytes.length, data });
+  }
+  return rows;
+}
+
+/** Decompresses contents to JSON by hash. Throws if one doesn't match its hash. */
+export async function decompressContents(rows: ContentRow[]): Promise<Map<string, string>> {
+  const contents = new Map<string, string>();
+  for (const { hash, size, data } of rows) {
+    const { inflate } = await import('node:zlib');
+    const bytes = await promisify(inflate)(data, { chunkSize: chunkSizeFor(size) }).catch(() => undefined);
+    if (!bytes || hashOf(bytes) !== hash) throw new DamagedLogError(`content ${hash} does not match its hash`);
+    contents.set(hash, bytes.toString());
+  }
+  return contents;
+}
+
+/** Each chunk of output costs a trip to another thread, so large content gets large chunks. */
+function chunkSizeFor(size: number): number {
+  return Math.min(Math.max(size, 1024), 1024 * 1024);
+}
