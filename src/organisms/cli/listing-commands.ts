@@ -20,7 +20,7 @@ export const modelsCommand: Command = {
   load: () => import('./models.js'),
 };
 
-/** `just-prompt history` reads and prunes the run log. */
+/** `just-prompt history` reads the run log, and deletes from it. */
 export const historyCommand: Command = {
   name: 'history',
   usage: [
@@ -28,6 +28,7 @@ export const historyCommand: Command = {
     'history show [RUN] [-o DIR]',
     'history search TEXT [--limit N]',
     'history usage [--days N]',
+    'history delete RUN',
     'history prune --older-than DAYS',
   ].join('\n'),
   summary: 'List, show, search and delete earlier runs, and sum up their cost',

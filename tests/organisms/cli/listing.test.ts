@@ -54,7 +54,15 @@ test('prune deletes old runs and their copies, and usage still counts them', asy
   expect(models.map(({ cost_usd }: { cost_usd?: number }) => cost_usd)).toEqual([0.04, undefined]);
 });
 
-test.each([['prune'], ['prune --days 3'], ['search'], ['show nothing'], ['list --limit 0'], ['forget']])(
+test('delete removes the one run that it names', async () => {
+  const { cli } = await setupSandbox();
+  for (const text of ['Keep this', 'Drop this']) await cli(['ask', text, '-m', 'o:a']);
+  const { run_ids } = JSON.parse((await cli(['history', 'delete', 'last', '--json'])).stdout);
+  expect((await cli(['history', 'delete', run_ids[0]])).stderr).toContain('There is no run');
+  expect(JSON.parse((await cli(['history', '--json'])).stdout).runs).toMatchObject([{ title: 'Keep this' }]);
+});
+
+test.each([['delete'], ['prune'], ['prune --days 3'], ['search'], ['show nothing'], ['list --limit 0'], ['forget']])(
   'history %s is a wrong call',
   async (words) => {
     const { cli } = await setupSandbox();
