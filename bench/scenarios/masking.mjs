@@ -5,7 +5,7 @@ const SIZE = 20 * 2 ** 20;
 const BEGIN = `-----BEGIN ${'PRIVATE'} KEY-----`;
 const END = BEGIN.replace('BEGIN', 'END');
 const TOKEN = `gh${'p'}_${'aB3d'.repeat(9)}`;
-const CODE = 'const reply = await fetch(`https://example.com/@${user}`, { signal }); // Ask again after a timeout.\n';
+const CODE = 'const reply = await fetch("https://example.com/@" + user, { signal }); // Ask again after a timeout.\n';
 
 /** Each text is `unit` repeated after `head`. `masks` says whether it holds a secret. */
 const TEXTS = [

@@ -31,7 +31,7 @@ describe('secrets', () => {
       await ask(server, [`${provider}:good`], { text: `My key is ${key}` });
       await server.close();
       const stored = bytesIn(server.stateDir);
-      expect(stored).toContain('My key is [redacted]');
+      expect(stored).toContain('My key is [masked ');
       expect(JSON.stringify(result) + server.stderr() + stored).not.toContain(key);
     },
   );
