@@ -50,7 +50,7 @@ test('the text, the system prompt and files are masked, and the result says wher
 
 test('a .env that is named goes masked, and nothing in the request depends on its passwords', async () => {
   const { open, write, loopback, seen, cwd } = await start();
-  const client = open({ maskSecrets: true, settings: { allowDirs: [cwd] } });
+  const client = open({ maskSecrets: true, settings: { allowDirs: [join(cwd, 'app')] } });
   for (const password of ['hunter2', 'hunter3']) {
     write('app/.env', `PORT=80\nDB_PASSWORD=${password}\n`);
     const { masked } = await client.prompt({ text: 'Why?', files: ['app/.env'], models });

@@ -7,7 +7,6 @@ import { findTokens } from './tokens.js';
 export const MAX_LISTED = 1000;
 
 const DOTENV_FILE = /(?:^|[/\\])(?:\.env(?:[._-][^/\\]{0,80}|~)?|\.envrc|\.dev\.vars)$|\.env$/i;
-const LINE_BREAK = /\r?\n[+ -]?/g;
 const SAMPLE_FILE = /(?:sample|example|template|dist)(?:\.env)?$/i;
 const KEY_FILE = /(?:\.key|\.p8|(?:key|private)\.pem|\bid_(?:rsa|dsa|ecdsa|ed25519))$/i;
 
@@ -73,7 +72,10 @@ export function maskSecrets(text: string, options: MaskOptions = {}): MaskedText
     if (!continues && ++count <= MAX_LISTED) found.push({ line, kind });
     pieces.push(text.slice(done, start), '[masked ', kind, ']');
     // A secret of several lines keeps its line breaks, and a diff's signs after them.
-    if (lineEnd >= 0 && lineEnd < end) pieces.push((text.slice(start, end).match(LINE_BREAK) ?? []).join(''));
+    for (; lineEnd >= 0 && lineEnd < end; lineEnd = text.indexOf('\n', lineEnd + 1), line++) {
+      const sign = lineEnd + 1 < end ? text.charAt(lineEnd + 1) : '';
+      pieces.push(text[lineEnd - 1] === '\r' ? '\r\n' : '\n', '+- '.includes(sign) ? sign : '');
+    }
     // Joining as we go lets the small pieces be collected while that is cheap.
     if (pieces.length > 4096) chunks.push(pieces.splice(0).join(''));
     done = end;
