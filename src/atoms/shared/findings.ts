@@ -1,0 +1,39 @@
+/** The severities of a finding, worst first. */
+export const SEVERITIES = ['critical', 'high', 'medium', 'low'] as const;
+
+/** How bad a defect is. */
+export type Severity = (typeof SEVERITIES)[number];
+
+/** One defect, as one model reported it. */
+export interface ReportedFinding {
+  /** The defect in one line. */
+  title: string;
+  /** What goes wrong, and when. */
+  detail: string;
+  severity: Severity;
+  /** The file's path in the repository, or null if the model named none. */
+  file: string | null;
+  /** The line's number after the change, or null if the model gave none. */
+  line: number | null;
+  /** The code at fault, or null if the model quoted none. */
+  quote: string | null;
+}
+
+/** Points to one model's report of a defect. */
+export interface FindingSource {
+  model: string;
+  /** The report's index in that model's `data.findings`. */
+  finding: number;
+}
+
+/** One defect, merged from every report of it. Its words and place are those of the clearest report. */
+export interface Finding extends ReportedFinding {
+  /** False if the file or the quote does not exist in the change. */
+  grounded: boolean;
+  /** One entry for each model that reported the defect. The first is the report shown. */
+  reportedBy: FindingSource[];
+  /** What another model concluded when it was asked to refute the finding. */
+  verdict?: 'confirmed' | 'refuted' | 'unsure';
+  /** Why it came to that verdict. */
+  reason?: string;
+}
