@@ -44,19 +44,24 @@ export function hashOf(data: string | Uint8Array): string {
 /** Takes the long strings out of a large event. */
 export function packEvent(event: StoredEvent): PackedEvent {
   const contents = new Map<string, string>();
-  const plain = JSON.stringify(event);
-  // An event whose own data has the key of a reference stays plain, so that the two can't be confused.
-  if (plain.length < MIN_PACKED_EVENT_LENGTH || plain.includes('"$content":')) {
-    return { event: plain, packed: 0, contents };
-  }
-  const json = JSON.stringify(event, (_, value) => {
+  let contentLength = 0;
+  // Each reference is visited too, so the event's own data has such a key if there are more keys than references.
+  let [keys, references] = [0, 0];
+  const json = JSON.stringify(event, (key, value) => {
+    keys += key === '$content' ? 1 : 0;
     if (typeof value !== 'string' || value.length < MIN_CONTENT_LENGTH) return value;
     const content = JSON.stringify(value);
     const hash = hashOf(content);
     contents.set(hash, content);
+    references++;
+    contentLength += content.length;
     return { $content: hash } satisfies ContentReference;
   });
-  return { event: json, packed: contents.size > 0 ? 1 : 0, contents };
+  if (references === 0) return { event: json, packed: 0, contents };
+  // An event whose own data has the key of a reference stays plain, so that the two can't be confused.
+  const staysPlain = keys > references || json.length + contentLength < MIN_PACKED_EVENT_LENGTH;
+  if (staysPlain) return { event: JSON.stringify(event), packed: 0, contents: new Map() };
+  return { event: json, packed: 1, contents };
 }
 
 /** The hashes that an event refers to. */

@@ -13,8 +13,12 @@ export function sqlContract(test, logOf, formatOneDump) {
   const open = async (...runs) => {
     const log = await logOf('');
     await log.store.append(runs.flat(), [spent()]);
-    const count = async (table) => (await log.sql(`SELECT 1 FROM @${table}`)).length;
-    return { ...log, count, counts: (...tables) => Promise.all(tables.map(count)) };
+    const counts = async (...tables) => {
+      const found = [];
+      for (const table of tables) found.push((await log.sql(`SELECT 1 FROM @${table}`)).length);
+      return found;
+    };
+    return { ...log, counts };
   };
 
   test('a long string is stored once and compressed, wherever it is in an event', async () => {

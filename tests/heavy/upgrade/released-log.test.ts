@@ -95,17 +95,17 @@ describe.each([
 
   test('is neither changed nor misread by a released server that is still running', async () => {
     const log = await releasedLog(database, 12);
-    // It is in the middle of its calls when the migration begins.
+    const server = await log.start();
+    // The released server's calls race with the first call of the new one, which migrates the log.
     const racing = Promise.all([1, 2, 3].map(() => log.ask(log.released)));
-    const { run_id: newId } = await log.ask(await log.start());
+    const { run_id: newId } = await log.ask(server);
     await Promise.all([racing, log.store.verify()]);
     const rows = await log.rows();
 
     const read = await log.released.call('get_run', { run_id: newId });
     expect([read.isError, read.text.includes('$content')]).toEqual([true, false]);
-    const answered = await log.ask(log.released);
-    expect(answered.results[0].text).toBe(LONG_ANSWER);
-    expect(JSON.stringify(answered)).toContain('has format 2');
+    const { texts } = await log.released.call('prompt', { text: 'Why?', models_prefixed_by_provider: ['o:gpt-4o'] });
+    expect([texts.join().includes(LONG_ANSWER), texts.join().includes('has format 2')]).toEqual([true, true]);
     await log.released.close();
 
     expect([await log.rows(), await log.events()]).toEqual([rows, log.written]);
