@@ -8,8 +8,8 @@ const WORD_START = String.raw`(?<![A-Za-z\d](?<!\\[nrt]|%[\dA-F]{2}|[[;]\d\d?m))
 const LONG_RUN = /[\w+/=-]{20}/;
 const SHORT_TEXT = 4096;
 
-/** What documentation puts in a token. The last is the subject of the sample JWT that many tutorials copy. */
-const EXAMPLE = /EXAMPLE|[Ee]xample|PLACEHOLDER|placeholder|YOUR[_-]|your[_-]|x{8}|X{8}|0{16}|eyJzdWIiOiIxMjM0NTY3ODkw/;
+/** Marks a blank to fill in. A vendor's example key is masked, since people try masking out with those. */
+const BLANK = /PLACEHOLDER|placeholder|YOUR[_-]|your[_-]|x{8}|X{8}|0{16}/;
 
 /** Secrets that have no prefix of their own, and are known by what stands before them. The secret ends the match. */
 const NAMED_FORMATS: [kind: string, pattern: RegExp][] = [
@@ -46,14 +46,14 @@ const ANY_TOKEN = new RegExp(`(?=[${[...BY_LETTER.keys()].join('')}])${WORD_STAR
 export function findTokens(text: string, spans: Spans): void {
   if (text.length < SHORT_TEXT && !LONG_RUN.test(text)) return;
   forEachMatch(text, ANY_TOKEN, ({ 0: token, index }) => {
-    if (EXAMPLE.test(token)) return;
+    if (BLANK.test(token)) return;
     const kind = BY_LETTER.get(token.charAt(0))?.find(({ pattern }) => pattern.test(token))?.kind ?? 'token';
     spans.add(index, index + token.length, kind);
   });
   for (const [kind, pattern] of NAMED_FORMATS) {
     forEachMatch(text, pattern, ({ 0: whole, 1: secret = '', index }) => {
       const end = index + whole.length;
-      if (!EXAMPLE.test(secret)) spans.add(end - secret.length, end, kind);
+      if (!BLANK.test(secret)) spans.add(end - secret.length, end, kind);
     });
   }
 }

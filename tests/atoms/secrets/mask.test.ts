@@ -25,7 +25,7 @@ describe('tokens', () => {
   test.each([
     ['aws-secret-key', 'aws_secret_access_key = ', `${chars(20)}/+${chars(18)}`],
     ['aws-secret-key', '{\\"SecretAccessKey\\": \\"', chars(40)],
-    ['aws-secret-key', `AKIA${'IOSFODNN7'}EXAMPLE,`, chars(40)],
+    ['aws-secret-key', `AKIA${'X'.repeat(16)},`, chars(40)],
     ['aws-session-token', 'AWS_SESSION_TOKEN=', `IQoJ${chars(400)}`],
     ['azure-key', 'AccountName=a;AccountKey=', `${chars(86)}==`],
     ['slack-webhook', 'https://hooks.slack.com/services/T12345678/B12345678/', chars(24)],
@@ -135,10 +135,6 @@ describe('passwords', () => {
 test.each([
   ['a hash', `commit ${chars(40, '0123456789abcdef')} sha512-${chars(86)}==`],
   ['a UUID', randomUUID()],
-  [
-    "AWS's example keys",
-    `AKIA${'IOSFODNN7'}EXAMPLE aws_secret_access_key=wJalrXUtnFEMI/K7MDENG/bPxRfiCY${'EXAMPLE'}KEY`,
-  ],
   ['placeholders', `ghp_${'x'.repeat(36)} sk-ant-api03-... sk-test-123`],
   ['a word that ends in a prefix', `task-${chars(40)}`],
   ['code that reads a password', 'password = getenv("DB_PASSWORD")'],
@@ -152,4 +148,9 @@ test.each([
   ],
 ])('%s stays as it is', (_, text) => {
   expect(maskSecrets(text)).toEqual({ text, found: [], count: 0 });
+});
+
+test("a vendor's example key is masked like a real one", () => {
+  const pair = `AKIA${'IOSFODNN7'}EXAMPLE aws_secret_access_key=wJalrXUtnFEMI/K7MDENG/bPxRfiCY${'EXAMPLE'}KEY`;
+  expect(masked(pair)).toMatch(/^\[masked aws-[a-z-]+\] aws_secret_access_key=\[masked aws-secret-key\]$/);
 });
