@@ -1,4 +1,4 @@
-import type { JustPromptError } from '../../atoms/shared/errors.js';
+import { JustPromptError } from '../../atoms/shared/errors.js';
 import { Limiter } from '../../atoms/shared/limiter.js';
 import { abortable, abortError, waitAtMost } from '../../atoms/shared/waiting.js';
 import { dayOf } from '../../atoms/store/spend.js';
@@ -15,6 +15,9 @@ const MAX_POLL_MS = 250;
 const STORE_TIMEOUT_MS = 35_000;
 /** A wait for room is reported once it has lasted this long. */
 const LONG_WAIT_MS = 1000;
+
+type PricedInput = Pick<PricedRequest, 'model' | 'inputTokens' | 'inputCostUsd'>;
+const FREE_INPUT: PricedInput = { model: '', inputTokens: 0, inputCostUsd: 0 };
 
 /** The parts of the run log that the budget uses. */
 interface SpendLog {
@@ -82,8 +85,22 @@ export class Budget {
     }
   }
 
+  /** Returns the error that a request would get now, without reserving anything. By default its input is free. */
+  async refusalOf(input: PricedInput = FREE_INPUT): Promise<JustPromptError | undefined> {
+    try {
+      await this.check({ ...input, maxCostUsd: 0 }, new AbortController().signal);
+      return undefined;
+    } catch (error) {
+      if (error instanceof JustPromptError) return error;
+      throw error;
+    }
+  }
+
   /** Throws if the day's spend rules a request out. Otherwise it gives the limit under which the store may reserve. */
-  private async check(request: PricedRequest, signal: AbortSignal): Promise<{ limitUsd: number; hasRoom: boolean }> {
+  private async check(
+    request: PricedInput & { maxCostUsd: number },
+    signal: AbortSignal,
+  ): Promise<{ limitUsd: number; hasRoom: boolean }> {
     const { budgetUsd } = this;
     const { totals, unstoredUsd, reservedUsd } = await this.useLog(this.readToday(), signal);
     const storedUsd = sum(totals.map(({ costUsd }) => costUsd));

@@ -9,8 +9,7 @@ import type { Batch, Job } from './plan-batch.js';
 import type { ResultLine } from './results-file.js';
 
 const DEFAULT_ROW_CONCURRENCY = 8;
-/** After one of these errors, the model's remaining rows would fail in the same way. */
-const PERMANENT_ERROR_KINDS: ErrorKind[] = ['auth', 'quota', 'budget', 'not_ready', 'unknown_model'];
+const PERMANENT_ERROR_KINDS: ErrorKind[] = ['auth', 'quota', 'not_ready', 'unknown_model'];
 
 /** Progress callbacks and an abort signal for a batch. */
 export interface BatchHooks {
@@ -42,6 +41,13 @@ async function call(context: Context, batch: Batch, job: Job, signal: AbortSigna
     };
     return { results: [slot], responses: [], notes: [], runId: '', masked: undefined };
   }
+}
+
+/** Whether a model's remaining rows would fail in the same way as one that had this error. */
+async function isPermanent(context: Context, kind: ErrorKind): Promise<boolean> {
+  // The budget may refuse one large row and still have room for the others.
+  if (kind === 'budget') return (await context.budget?.refusalOf()) !== undefined;
+  return PERMANENT_ERROR_KINDS.includes(kind);
 }
 
 /** Yields the request of each job, one at a time. */
@@ -84,7 +90,7 @@ export async function runBatch(context: Context, batch: Batch, hooks: BatchHooks
     for (let job = queue.pop(); job && !signal.aborted && !stopped.has(job.model); job = queue.pop()) {
       const result = await call(context, batch, job, signal);
       const [slot] = result.results as [SlotResult];
-      if (slot.error && PERMANENT_ERROR_KINDS.includes(slot.error.kind)) stopped.add(job.model);
+      if (slot.error && (await isPermanent(context, slot.error.kind))) stopped.add(job.model);
       const wire = { ...runToWire(result).results[0], response: slot.text, run_id: result.runId || undefined };
       const line = {
         row: job.row,
