@@ -15,12 +15,29 @@ export function modelIdentity(name: string): string {
   return normalizeName(name.slice(name.lastIndexOf('/') + 1)).replace(/[\s._:]/g, '-');
 }
 
+/** Also ignores whether a dash parts letters from digits. One between digits counts, because 4.1 is not 41. */
+function spellingOf(name: string): string {
+  return modelIdentity(name).replace(/(?<=[a-z])-(?=\d)|(?<=\d)-(?=[a-z])/g, '');
+}
+
 /** Returns the only listed id that differs from the name in a vendor's prefix, in punctuation, or in having a tag. */
 export function looseMatch(name: string, ids: string[]): string | undefined {
-  const wanted = modelIdentity(name);
-  const same = ids.filter((id) => modelIdentity(id) === wanted);
-  const matches = same.length > 0 ? same : ids.filter((id) => modelIdentity(id.replace(/:[^:]*$/, '')) === wanted);
-  return matches.length === 1 ? matches[0] : undefined;
+  for (const keyOf of [modelIdentity, spellingOf]) {
+    const wanted = keyOf(name);
+    const same = ids.filter((id) => keyOf(id) === wanted);
+    const matches = same.length > 0 ? same : ids.filter((id) => keyOf(id.replace(/:[^:]*$/, '')) === wanted);
+    if (matches.length > 0) return matches.length === 1 ? matches[0] : undefined;
+  }
+  return undefined;
+}
+
+/** Whether an id has every word of a name such as `gemini-flash`. A name with a version is never a family. */
+export function isOfFamily(name: string, id: string): boolean {
+  const words = id.toLowerCase().split(/[^a-z]+/);
+  return name
+    .toLowerCase()
+    .split(/[\s_-]+/)
+    .every((word) => word !== '' && words.includes(word));
 }
 
 /** Returns the pairs of adjacent letters and digits in a name. */
