@@ -1,15 +1,24 @@
 import type { Flag } from '../../atoms/settings/types.js';
 import type { Command } from './types.js';
 
-const MODEL: Flag = { name: 'model', short: 'm', value: 'MODEL', multiple: true, help: 'A model to ask; repeatable' };
+/** The flag that names a model. */
+export const MODEL: Flag = {
+  name: 'model',
+  short: 'm',
+  value: 'MODEL',
+  multiple: true,
+  help: 'A model to ask; repeatable',
+};
 const OUTPUT_DIR: Flag = {
   name: 'output-dir',
   short: 'o',
   value: 'DIR',
   help: 'Save the answers here, and print the paths',
 };
-const JSON_RESULT: Flag = { name: 'json', help: 'Print the whole result as JSON' };
-const DRY_RUN: Flag = { name: 'dry-run', help: 'Send nothing; show the files, tokens and cost' };
+/** The flag that prints the result as JSON. */
+export const JSON_RESULT: Flag = { name: 'json', help: 'Print the whole result as JSON' };
+/** The flag that makes a command a dry run. */
+export const DRY_RUN: Flag = { name: 'dry-run', help: 'Send nothing; show the files, tokens and cost' };
 const NO_STDIN: Flag = { name: 'no-stdin', help: "Don't wait for piped input" };
 
 /** The flags shared by every command that sends a prompt. */

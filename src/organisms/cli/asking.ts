@@ -26,15 +26,20 @@ export async function resolveRunId({ context }: Session, typed: string): Promise
   throw new JustPromptError('not_found', `There is no last run: ${why}.`);
 }
 
+/** Returns the model strings of `--model`. */
+export function modelsOf(flags: Session['flags']): string[] {
+  const models = items(listFlag(flags, 'model'));
+  // An empty value usually comes from an unset shell variable, and must not fall back to the default model.
+  if (flags.model && models.length === 0) throw new JustPromptError('invalid_input', '--model is empty: name a model.');
+  return models;
+}
+
 /** Builds the prompt options from the flags that `ask`, `board` and `run` share. */
 export async function optionsOf(session: Session): Promise<PromptOptions> {
   const { flags, context, signal } = session;
   const [schemaFile, continued] = [textFlag(flags, 'schema'), textFlag(flags, 'continue')];
-  const models = items(listFlag(flags, 'model'));
-  // An empty value usually comes from an unset shell variable, and must not fall back to the default model.
-  if (flags.model && models.length === 0) throw new JustPromptError('invalid_input', '--model is empty: name a model.');
   return {
-    models,
+    models: modelsOf(flags),
     system: textFlag(flags, 'system'),
     files: listFlag(flags, 'file'),
     maxTokens: numberFlag(flags, 'max-tokens', 'whole', 1),

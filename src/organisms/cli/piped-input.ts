@@ -18,17 +18,17 @@ export interface Piped {
   isEmpty?: boolean;
 }
 
-/** Reads all of stdin, and throws as soon as it exceeds the size limit. */
-async function collect(onData: () => void): Promise<Buffer> {
+/** Reads all of a stream, and throws as soon as it exceeds the size limit. `name` is what the error calls it. */
+export async function collect(stream: AsyncIterable<Buffer>, name: string, onData?: () => void): Promise<Buffer> {
   const chunks: Buffer[] = [];
   let size = 0;
-  for await (const chunk of process.stdin as AsyncIterable<Buffer>) {
-    onData();
+  for await (const chunk of stream) {
+    onData?.();
     chunks.push(chunk);
     size += chunk.length;
     if (size <= LIMITS.textFileBytes) continue;
     const limit = `${LIMITS.textFileBytes / 2 ** 20} MiB`;
-    throw new JustPromptError('limit', `The piped input is over the limit of ${limit}: send a part of it.`);
+    throw new JustPromptError('limit', `${name} is over the limit of ${limit}: send a part of it.`);
   }
   return Buffer.concat(chunks);
 }
@@ -51,7 +51,7 @@ export async function readPiped({ flags, err, signal }: Session): Promise<Piped>
     HINT_AFTER_MS,
   );
   const bytes = await abortable(
-    collect(() => clearTimeout(hint)),
+    collect(process.stdin, 'The piped input', () => clearTimeout(hint)),
     signal,
   ).finally(() => {
     clearTimeout(hint);
