@@ -1,16 +1,15 @@
 import type { Quote } from '../atoms/cost/quote.js';
 import type { DryRunResponse, Estimate } from '../atoms/shared/dry-run-result.js';
-import { JustPromptError, messageOf } from '../atoms/shared/errors.js';
+import { JustPromptError } from '../atoms/shared/errors.js';
 import { estimatePartTokens, estimateTokens } from '../atoms/shared/tokens.js';
 import { compact } from '../atoms/shared/utils.js';
-import { abortable, waitAtMost } from '../atoms/shared/waiting.js';
+import { abortable } from '../atoms/shared/waiting.js';
 import type { Context } from './context.js';
 import type { Medium } from './router/pick-model.js';
 import { planSlot, type SlotPlan } from './router/plan-slots.js';
-import { nameOf, resolveModel } from './router/resolve-model.js';
+import { quoteSlot } from './router/quote-slot.js';
 import { DryRunStop, prepareRun, type RunRequest } from './start-run.js';
 
-const RESOLVE_TIMEOUT_MS = 10_000;
 /** A CEO reads answers that don't exist yet, so their length is assumed. */
 const ASSUMED_ANSWER_TOKENS = 1000;
 const CEO_INSTRUCTION_TOKENS = 200;
@@ -22,6 +21,9 @@ interface SlotRequests {
   medium?: Medium;
   /** The input tokens of each request. */
   sizes: number[];
+  /** What each request holds, if the question is split. */
+  descriptions?: string[];
+  refused?: boolean;
 }
 
 /** Returns what each slot of a run would send, after all the checks that the real run makes. */
@@ -30,12 +32,16 @@ async function measure(context: Context, request: RunRequest) {
   const { plans, question, questionFor, masker } = prepared;
   const notes = [...(request.notes ?? []), ...prepared.notes, ...((await request.checkSink?.())?.notes ?? [])];
   const medium = question.media?.type;
-  const slots = plans.map((plan, slot): SlotRequests => {
+  const measuring = plans.map(async (plan, slot): Promise<SlotRequests> => {
     // The slots share most of a thread, so its secrets are reported for the first alone.
     const asked = questionFor(slot, slot === 0 ? masker : undefined);
-    const questions = request.requestsOf?.(asked) ?? [asked];
-    return { plan, medium, sizes: questions.map(estimateTokens) };
+    const split = await request.requestsOf?.(asked, plan);
+    if (!split) return { plan, medium, sizes: [estimateTokens(asked)] };
+    notes.push(...split.notes.map((note) => `${plan.typed}: ${note}`));
+    const sizes = split.parts.map((part) => estimateTokens(part.question));
+    return { plan, sizes, descriptions: split.parts.map((part) => part.description), refused: split.refused };
   });
+  const slots = await Promise.all(measuring);
   if (request.ceoModel !== undefined) {
     const answerTokens = Math.min(question.maxTokens ?? Infinity, ASSUMED_ANSWER_TOKENS);
     const asked = estimateTokens({ system: request.question.system, messages: question.messages.slice(-1) });
@@ -46,32 +52,6 @@ async function measure(context: Context, request: RunRequest) {
   return { slots, notes, masked: masker.masked };
 }
 
-/** Finds the model that a slot would ask first. It may read providers' model lists, which is free. */
-async function quoteFor(context: Context, { plan, medium }: SlotRequests, notes: Set<string>) {
-  const ready = plan.chain.filter(({ provider }) => !provider?.unset);
-  const candidates = ready.length > 0 ? ready : [...((await plan.loadMore?.()) ?? []), ...plan.chain.slice(0, 1)];
-  const note = (text?: string) => text && notes.add(`${plan.typed}: ${text}`);
-  for (const text of plan.notes ?? []) note(text);
-  for (const candidate of candidates) {
-    try {
-      const target = await waitAtMost(resolveModel(context, candidate, medium), RESOLVE_TIMEOUT_MS);
-      if (!target) throw new JustPromptError('timeout', 'The list of models did not arrive in time.');
-      const { provider, model } = target;
-      if (medium && !provider.declaration.media?.includes(medium)) {
-        throw new JustPromptError('unsupported', `${provider.name} has no ${medium} models.`);
-      }
-      note(candidate.note);
-      note(target.note);
-      // A model whose key is missing still has a price, and the note says which key to set.
-      if (provider.unset) await provider.load().catch((error) => note(messageOf(error)));
-      return { name: nameOf(target), quote: await context.pricer.quote(provider, model, { askProvider: true }) };
-    } catch (error) {
-      note(messageOf(error));
-    }
-  }
-  return undefined;
-}
-
 /** Prices each request by itself, because some models charge more for a long prompt. */
 function inputCostOf(sizes: number[], quote?: Quote): number | undefined {
   const costs = sizes.flatMap((size) => quote?.inputCost(size) ?? []);
@@ -80,9 +60,13 @@ function inputCostOf(sizes: number[], quote?: Quote): number | undefined {
 }
 
 async function estimateSlot(context: Context, slot: SlotRequests, notes: Set<string>): Promise<Estimate> {
-  const { plan, role, sizes } = slot;
-  const { name, quote } = (await quoteFor(context, slot, notes)) ?? {};
+  const { plan, role, medium, sizes, descriptions = [], refused } = slot;
+  const { name, quote } = (await quoteSlot(context, plan, notes, medium)) ?? {};
   const contextWindow = quote?.contextWindow;
+  const parts = descriptions.map((description, index) => {
+    const inputTokens = sizes[index] ?? 0;
+    return compact({ description, inputTokens, inputCostUsd: quote?.inputCost(inputTokens) });
+  });
   return compact({
     model: plan.typed,
     resolvedModel: name,
@@ -91,7 +75,8 @@ async function estimateSlot(context: Context, slot: SlotRequests, notes: Set<str
     inputTokens: sizes.reduce((sum, size) => sum + size, 0),
     inputCostUsd: inputCostOf(sizes, quote),
     contextWindow,
-    fits: contextWindow === undefined ? undefined : sizes.every((size) => size <= contextWindow),
+    fits: contextWindow === undefined ? undefined : !refused && sizes.every((size) => size <= contextWindow),
+    parts: parts.length > 1 ? parts : undefined,
   });
 }
 
@@ -171,6 +156,9 @@ export function dryRunToWire({ files, leftOut, masked, estimates, notes }: DryRu
       input_cost_usd: estimate.inputCostUsd,
       context_window: estimate.contextWindow,
       fits: estimate.fits,
+      parts: estimate.parts?.map(({ description, inputTokens, inputCostUsd }) =>
+        compact({ description, input_tokens: inputTokens, input_cost_usd: inputCostUsd }),
+      ),
     });
   return { dry_run: true, files, left_out: leftOut, masked, estimates: estimates.map(toWire), notes };
 }

@@ -18,12 +18,19 @@ export class Masker {
 
   constructor(private readonly context: Pick<Context, 'settings' | 'redact'>) {}
 
-  /** Masks one text. `where` is a file's path, or a word such as `system`. */
-  text(text: string, where = 'text'): string {
+  /**
+   * Masks one text. `where` is a file's path, or a word such as `system`. For an excerpt, `lineOf` gives the line to
+   * report, or undefined for a secret that is reported elsewhere.
+   */
+  text(text: string, where = 'text', lineOf = (line: number): number | undefined => line): string {
     if (!this.context.settings.maskSecrets) return text;
     const result = maskSecrets(text, { known: this.context.redact.secrets, path: where });
     this.count += result.count;
-    for (const each of result.found.slice(0, MAX_LISTED - this.masked.length)) this.masked.push({ where, ...each });
+    for (const { line: found, kind } of result.found) {
+      const line = lineOf(found);
+      if (line === undefined) this.count--;
+      else if (this.masked.length < MAX_LISTED) this.masked.push({ where, line, kind });
+    }
     return result.text;
   }
 

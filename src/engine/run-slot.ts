@@ -13,6 +13,7 @@ import type { Run } from './runs/run.js';
 export interface Call extends SlotChannel {
   id: string;
   slot: number;
+  plan: SlotPlan;
   router: ModelRouter;
   /** The tool calls and results so far. They are recorded even if the call fails. */
   turns: Message[];
@@ -34,7 +35,7 @@ export async function runSlot(
     stream: (piece) => run.stream(piece, slot),
   };
   const router = new ModelRouter(channel, plan);
-  const call: Call = { ...channel, id: `${run.id}.${slot}`, slot, router, turns: [] };
+  const call: Call = { ...channel, id: `${run.id}.${slot}`, slot, plan, router, turns: [] };
   try {
     const last = await work(call);
     // Sources and images may have come before a tool call or a repair, and not again with the last reply.

@@ -1,9 +1,10 @@
 import type { CompiledSchema } from '../atoms/schema/compile.js';
+import type { Change } from '../atoms/shared/change.js';
 import type { Attached, JsonSchema, Question } from '../atoms/shared/data-types.js';
 import { shorten } from '../atoms/shared/utils.js';
 import type { Context } from './context.js';
 import { Masker } from './masking.js';
-import { planSlot, planSlots } from './router/plan-slots.js';
+import { planSlot, planSlots, type SlotPlan } from './router/plan-slots.js';
 import { type Answer, repairUntilValid } from './router/structured.js';
 import { type Call, runSlot } from './run-slot.js';
 import type { RunRecord } from './runs/read-run.js';
@@ -20,10 +21,20 @@ export interface AnswerSink {
   finish(run: Run, answers: (Answer | undefined)[]): Promise<void>;
 }
 
+/** The requests into which a slot's question is split, and what the user should know about that. */
+export interface SplitQuestion {
+  parts: { description: string; question: Question }[];
+  /** True if some of the question fits in no part. */
+  refused?: boolean;
+  notes: string[];
+}
+
 /** The general form of a run. Every use case that asks models builds one of these. */
 export interface RunRequest extends RunHooks {
   /** The name of the use case, which is stored in the run log. */
   kind: string;
+  /** Shown in lists of runs. The default is the start of the prompt. */
+  title?: string;
   question: Omit<Question, 'schema'>;
   models?: readonly string[];
   /** What to use if neither the request nor `--default-models` names a model. */
@@ -43,8 +54,12 @@ export interface RunRequest extends RunHooks {
   /** The file that the prompt's text was read from, which is named where a secret in it is masked. */
   promptFile?: string;
   attached?: Attached;
-  /** For a dry run: the requests that `answer` would send, if they are not just the question. */
-  requestsOf?(question: Question): Question[];
+  /** The change that a review looks at, already masked. */
+  change?: Change;
+  /** Has masked part of the request already, and knows where the secrets were. */
+  masker?: Masker;
+  /** For a dry run: the requests that `answer` would send for a slot, if they are not just the question. */
+  requestsOf?(question: Question, plan: SlotPlan): Promise<SplitQuestion>;
   /** For a dry run: makes the checks of `openSink` without writing anything. */
   checkSink?(): Promise<{ notes: string[] }>;
   /** Produces a slot's answer, if that takes more than one request plus schema repairs. */
@@ -93,13 +108,13 @@ export async function prepareRun(context: Context, request: RunRequest) {
   const models = plans.map(({ typed }) => typed);
   request.checkSlots?.(models);
   const inherited = request.single ? undefined : previous?.system;
-  const masker = new Masker(context);
+  const { masker = new Masker(context) } = request;
   const question = masker.question(
     { ...request.question, system: request.question.system ?? inherited, schema: schema?.wire },
     request.promptFile,
   );
   const { system, messages } = question;
-  const title = titleOf(context, question);
+  const title = request.title ?? titleOf(context, question);
   const opening = {
     kind,
     title,
@@ -109,6 +124,7 @@ export async function prepareRun(context: Context, request: RunRequest) {
     messages,
     schema: request.schema,
     continues: previous?.runId,
+    change: request.change,
     leftOut: request.attached?.leftOut.length ? request.attached.leftOut : undefined,
   };
   /** Earlier turns may have been stored with masking off, so they are masked again, by `threadMasker`. */

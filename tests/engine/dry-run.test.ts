@@ -101,7 +101,10 @@ test('a slot that sends several requests fits if each does', async () => {
   const { env, cwd } = await setupClient();
   const context = createContext(await loadSettings({ env, cwd }));
   onTestFinished(() => context.close());
-  const requestsOf = () => [100_000, 90_000].map((count) => questionOf(words(count)));
+  const requestsOf = async () => ({
+    parts: [100_000, 90_000].map((count) => ({ description: `${count} words`, question: questionOf(words(count)) })),
+    notes: [],
+  });
   const request = { kind: 'parts', question: questionOf('Hi'), models: ['o:gpt-4o'], requestsOf };
   const [estimate] = (await dryRun(context, (dry) => startRun(dry, request))).estimates;
   expect(estimate).toMatchObject({ requests: 2, fits: true });

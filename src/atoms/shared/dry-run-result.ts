@@ -15,6 +15,8 @@ export interface Estimate {
   contextWindow?: number;
   /** Whether every request's input is within the context window. */
   fits?: boolean;
+  /** Each request, if a review's change has to be split for this model. `description` names its files. */
+  parts?: { description: string; inputTokens: number; inputCostUsd?: number }[];
 }
 
 /**

@@ -1,3 +1,4 @@
+import type { Change } from './change.js';
 import type {
   FinishReason,
   JsonSchema,
@@ -11,6 +12,7 @@ import type {
   Usage,
 } from './data-types.js';
 import type { Failure } from './errors.js';
+import type { Finding, ReportedFinding } from './findings.js';
 import type { ProcessId } from './processes.js';
 
 /** The fields that every event has. */
@@ -50,6 +52,8 @@ export type StoredBody =
       schema?: JsonSchema;
       continues?: string;
       leftOut?: LeftOut[];
+      /** What a review looks at, with its secrets masked. */
+      change?: Change;
       /** The name of the token that made the request. */
       owner?: string;
       /** The caller's W3C trace context. */
@@ -108,6 +112,11 @@ export type StoredBody =
       /** The tool calls and results that came before the failure. */
       turns?: Message[];
     }
+  /**
+   * A review's findings so far, which replace those of any earlier such event. `reports` is what the event's slot has
+   * reported so far, and `verifying` says that verdicts are still to come.
+   */
+  | { type: 'findings-merged'; findings: Finding[]; reports?: ReportedFinding[]; verifying?: boolean }
   | { type: 'tool-called'; call: ToolCall }
   | { type: 'tool-returned'; id: string; name: string; content: string; isError?: boolean; ms: number }
   /** A note that tells of masked secrets also lists them. */

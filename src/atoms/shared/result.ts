@@ -1,5 +1,6 @@
 import type { FinishReason, LeftOut, MaskedSecret, Media, Source, ToolCall, Usage } from './data-types.js';
 import type { Failure } from './errors.js';
+import type { Finding } from './findings.js';
 
 /**
  * The outcome for one model string. Unknown values are undefined.
@@ -64,6 +65,12 @@ export interface RunResult {
   unpriced?: string[];
   /** If a schema was given, the distinct values of each top-level field and the models that gave them. */
   agreement?: Record<string, { value: unknown; models: string[] }[]>;
+  /** A review's merged findings. It is absent, and never empty, if no model has answered. */
+  findings?: Finding[];
+  /** What a review looked at, such as "uncommitted changes, 3 files". */
+  reviewed?: string;
+  /** Set if a review is not whole, because a reviewer has failed or is pending. It says which. */
+  incomplete?: string;
   /** What the attached folders and globs matched, but was not sent. */
   leftOut?: LeftOut[];
   /** The files written so far, if the run saves files. */

@@ -53,14 +53,17 @@ export class ModelRouter {
   /** Every reply so far, including those before a tool call or a repair. */
   readonly replies: Reply[] = [];
   private readonly channel: SlotChannel;
-  private readonly untried: Candidate[];
+  private untried: Candidate[];
   private readonly deferred = new Set<Candidate>();
   private loadMore: SlotPlan['loadMore'];
   private readonly notes: string[];
   private chosen?: ModelSession;
   private hasText = false;
 
-  constructor(channel: SlotChannel, plan: SlotPlan) {
+  constructor(
+    channel: SlotChannel,
+    private readonly plan: SlotPlan,
+  ) {
     this.untried = [...plan.chain];
     this.loadMore = plan.loadMore;
     this.notes = [...(plan.notes ?? [])];
@@ -99,6 +102,12 @@ export class ModelRouter {
         this.channel.emit({ type: 'model-passed-over', model: this.model ?? candidate.name, cause: toFailure(error) });
       }
     }
+  }
+
+  /** Lets the next question try the whole chain again, if no model has answered yet. */
+  restart(): void {
+    this.untried = [...this.plan.chain];
+    this.loadMore = this.plan.loadMore;
   }
 
   private note(texts: (string | undefined)[]): void {

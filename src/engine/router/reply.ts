@@ -20,6 +20,8 @@ export interface Reply {
   sources?: Source[];
   finish: FinishReason;
   replay?: Replay;
+  /** Set if the server seems to have cut the prompt to this many tokens. */
+  promptCutTo?: number;
 }
 
 const REDACTION_NOTE = 'The reply held one of your keys or passwords, which was replaced by [redacted].';
@@ -181,15 +183,16 @@ export class ReplyCollector {
     }
     if (!text && toolCalls.length === 0 && media.length === 0)
       throw new JustPromptError('empty', this.emptyReplyMessage(model));
-    if (seemsTruncated(this.question, this.usage?.inputTokens))
+    const promptCutTo = seemsTruncated(this.question, this.usage?.inputTokens) ? this.usage?.inputTokens : undefined;
+    if (promptCutTo)
       this.notes.push(
-        `The server seems to have cut the prompt to ${this.usage?.inputTokens} tokens: raise its context window, or send less.`,
+        `The server seems to have cut the prompt to ${promptCutTo} tokens: raise its context window, or send less.`,
       );
     if (finish.reason === 'length')
       this.notes.push('The answer is cut short at the token cap: raise max_tokens, or ask it to go on.');
     if (finish.reason === 'other')
       this.notes.push(`The answer may be incomplete: the model stopped with "${finish.raw}".`);
-    return { model, text, reasoning, toolCalls, media, sources, finish: finish.reason, replay };
+    return { model, text, reasoning, toolCalls, media, sources, finish: finish.reason, replay, promptCutTo };
   }
 
   private emptyReplyMessage(model: string): string {

@@ -3,6 +3,7 @@ import type { Usage } from '../../atoms/shared/data-types.js';
 import type { StoredEvent } from '../../atoms/shared/events.js';
 import type { RunResult, SlotResult } from '../../atoms/shared/result.js';
 import { compact } from '../../atoms/shared/utils.js';
+import { foldReview } from './fold-review.js';
 
 /** The first event of every run. */
 export type RunStart = Extract<StoredEvent, { type: 'run-started' }>;
@@ -81,6 +82,7 @@ function foldSlot(model: string, events: StoredEvent[]): SlotResult {
       slot.finish = requests.at(-1)?.model === slot.resolvedModel ? requests.at(-1)?.finish : undefined;
       slot.partialText = event.partialText ?? slot.partialText;
     } else if (event.type === 'note' && !slot.notes.includes(event.text)) slot.notes.push(event.text);
+    else if (event.type === 'findings-merged' && event.reports) slot.data = { findings: event.reports };
     else if (event.type === 'file-saved') {
       const made = slot.media?.[event.index ?? -1];
       if (made) made.file = event.path;
@@ -139,7 +141,8 @@ export function foldRun(start: RunStart, events: StoredEvent[], abandoned = fals
     masked: maskedIn(events),
     notes: own.flatMap((event) => (event.type === 'note' ? event.text : [])),
     ...totalOf(events.filter((event) => event.type === 'model-returned')),
-    agreement: members.length > 1 && answers.length > 0 ? agreementOf(answers) : undefined,
+    ...(start.change && foldReview(start.change, events, results, abandoned)),
+    agreement: members.length > 1 && answers.length > 0 && !start.change ? agreementOf(answers) : undefined,
     filePaths: FILE_SAVING_KINDS.includes(start.kind) || files.length > 0 ? files : undefined,
     decision: ceo?.text,
     leftOut: start.leftOut,

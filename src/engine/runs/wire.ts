@@ -1,4 +1,5 @@
 import type { Usage } from '../../atoms/shared/data-types.js';
+import type { Finding } from '../../atoms/shared/findings.js';
 import type { RunResult, SlotResult } from '../../atoms/shared/result.js';
 import { compact } from '../../atoms/shared/utils.js';
 
@@ -44,9 +45,16 @@ function slotToWire(result: RunResult, slot: SlotResult) {
   });
 }
 
+function findingToWire({ reportedBy, ...finding }: Finding) {
+  return { ...finding, reported_by: reportedBy };
+}
+
 /** Converts a run to the snake_case form used by MCP's `structuredContent`, `--json` and HTTP. */
 export function runToWire(result: RunResult) {
   return compact({
+    incomplete: result.incomplete,
+    reviewed: result.reviewed,
+    findings: result.findings?.map(findingToWire),
     responses: result.filePaths ? undefined : result.responses,
     file_paths: result.filePaths,
     decision: result.decision,

@@ -58,6 +58,7 @@ const TYPES = Object.keys({
   'model-corrected': true,
   'model-passed-over': true,
   'model-progress': true,
+  'findings-merged': true,
   'model-answered': true,
   'model-failed': true,
   'tool-called': true,
