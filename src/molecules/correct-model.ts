@@ -4,7 +4,7 @@ import { requireProvider } from '../atoms/shared/validator.js';
 import type { Context } from '../engine/context.js';
 import { type AskWeakModel, correctModelName } from '../engine/router/model-corrector.js';
 import { questionOf } from '../engine/router/model-router.js';
-import { defaultModelOf } from '../engine/router/resolve-model.js';
+import { defaultModelOf, listsBest } from '../engine/router/resolve-model.js';
 import { startRun } from '../engine/start-run.js';
 
 /**
@@ -27,6 +27,9 @@ export async function correctModel(context: Context, modelString: string): Promi
     return { model: slot?.resolvedModel ?? model, text: slot?.text ?? '' };
   };
   const { name } = splitSuffix(typed);
-  const corrected = await (name === 'auto' ? defaultModelOf(provider) : correctModelName(context, provider, name, ask));
+  const isTier = name === 'auto' || (name === 'best' && !listsBest(await provider.models()));
+  const corrected = await (isTier
+    ? defaultModelOf(provider, undefined, name)
+    : correctModelName(context, provider, name, ask));
   return `${provider.name}:${corrected}${typed.slice(name.length)}`;
 }

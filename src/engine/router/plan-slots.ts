@@ -8,8 +8,8 @@ import { type NamedModel, readModelString, requireProvider, withSettingName } fr
 import { waitAtMost } from '../../atoms/shared/waiting.js';
 import type { Context } from '../context.js';
 import { modelIdentity } from './match-names.js';
-import type { Medium } from './pick-model.js';
-import { defaultModelOf, pickUntaken } from './resolve-model.js';
+import type { Medium, Tier } from './pick-model.js';
+import { defaultModelOf, listsBest, pickUntaken } from './resolve-model.js';
 
 const LIST_TIMEOUT_MS = 5000;
 
@@ -57,14 +57,19 @@ function noProviderError(context: Context, medium?: Medium): JustPromptError {
   );
 }
 
-/**
- * Returns the suffix after `auto` or `all`, such as `:high` or an empty string. Returns undefined if the text is not
- * that word.
- */
-function suffixAfter(word: 'auto' | 'all', typed: string): string | undefined {
+/** Returns a model string without its reasoning suffix, in lower case. */
+function wordOf(typed: string): string {
+  return splitSuffix(typed.trim()).name.toLowerCase();
+}
+
+/** Returns a model string's reasoning suffix, such as `:high`, or an empty string. */
+function suffixOf(typed: string): string {
   const text = typed.trim();
-  const { name } = splitSuffix(text);
-  return name.toLowerCase() === word ? text.slice(name.length) : undefined;
+  return text.slice(splitSuffix(text).name.length);
+}
+
+function isBest(typed: string): boolean {
+  return wordOf(typed) === 'best';
 }
 
 /** Expands an alias recursively into model strings. Any other string is returned unchanged. */
@@ -94,7 +99,7 @@ function linksOf(context: Context, typed: string, depth = 0): string[] {
 
 /** Whether a link of a chain is `auto` or `all`, which match any ready provider. */
 function isWildcard(link: string): boolean {
-  return (suffixAfter('auto', link) ?? suffixAfter('all', link)) !== undefined;
+  return ['auto', 'all'].includes(wordOf(link));
 }
 
 /** Parses model strings into the specific models that they name, skipping wildcards. Throws if one is invalid. */
@@ -119,24 +124,53 @@ function notesOn({ settings: { notes = {} } }: Context, models: readonly string[
   return variables.flatMap((variable) => notes[variable] ?? []);
 }
 
-/** Plans one slot from a model name, a fallback chain or `auto`. */
+/**
+ * Whether one of these strings is `best` in the sense of the strongest models. An alias or a listed model of that name
+ * comes first.
+ */
+async function asksForBest({ providers, settings }: Context, typed: string[]): Promise<boolean> {
+  if (!typed.some(isBest) || Object.hasOwn(settings.aliases, 'best')) return false;
+  const lists = (await readyProviders(providers)).map((provider) =>
+    waitAtMost(provider.models(), LIST_TIMEOUT_MS).catch(() => undefined),
+  );
+  return !(await Promise.all(lists)).some((models = []) => listsBest(models));
+}
+
+/** Returns the word that picks a provider's model of a tier. At Azure, `best` would name a deployment. */
+function wordFor(provider: ProviderHandle, tier: Tier): Tier {
+  return provider.name === 'azure' ? 'auto' : tier;
+}
+
+/** Plans one slot from a model name, a fallback chain, `auto` or `best`. */
 export async function planSlot(context: Context, typed: string, medium?: Medium): Promise<SlotPlan> {
   const { providers } = context;
   const links = expandAlias(context, typed).flatMap((each) => linksOf(context, each));
-  const chain = links.filter((link) => !isWildcard(link)).map((link) => readModelString(providers, link));
-  const wildcard = links.find(isWildcard);
+  const best = await asksForBest(context, links);
+  const isOpen = (link: string) => isWildcard(link) || (best && isBest(link));
+  const chain = links.filter((link) => !isOpen(link)).map((link) => readModelString(providers, link));
+  const wildcard = links.find(isOpen);
   const notes = notesOn(context, [typed], wildcard !== undefined && !medium);
   if (wildcard === undefined) return { typed, chain, notes };
 
-  const suffix = suffixAfter('auto', wildcard) ?? suffixAfter('all', wildcard);
   const usable = eligibleProviders(context, medium).filter((provider) => !provider.unset);
   // `--default-models` names chat models, so it doesn't apply to media.
   const defaults = (medium ? [] : defaultCandidates(context)).filter(
     ({ provider }) => !provider || usable.includes(provider),
   );
-  chain.push(...defaults.map((each) => ({ ...each, name: suffix ? splitSuffix(each.name).name + suffix : each.name })));
+  const bareDefaults = defaults.flatMap(({ provider, name }) => (provider ? [] : name));
+  const bestDefault = (await asksForBest(context, bareDefaults)) ? bareDefaults.find(isBest) : undefined;
+  const tier = isBest(wildcard) || bestDefault ? 'best' : 'auto';
+  const ownSuffix = suffixOf(wildcard);
+  const suffix = ownSuffix || suffixOf(bestDefault ?? '');
+  const pick = (provider: ProviderHandle) => ({ provider, name: `${wordFor(provider, tier)}${suffix}` });
+  if (isBest(wildcard)) {
+    // The default models say which providers the user prefers, but need not be their strongest.
+    chain.push(...[...new Set(defaults.flatMap(({ provider }) => provider ?? []))].map(pick));
+  } else {
+    const named = defaults.filter(({ provider, name }) => provider || !(bestDefault && isBest(name)));
+    chain.push(...named.map((each) => (ownSuffix ? { ...each, name: splitSuffix(each.name).name + ownSuffix } : each)));
+  }
   const others = usable.filter((provider) => !chain.some((each) => each.provider === provider));
-  const pick = (provider: ProviderHandle) => ({ provider, name: `auto${suffix}` });
   /** Probes the local providers, and returns those that are ready. */
   const loadMore = async () => (await readyProviders(others.filter(({ declaration }) => declaration.probe))).map(pick);
   chain.push(...others.filter(({ declaration }) => !declaration.probe).map(pick));
@@ -147,26 +181,27 @@ export async function planSlot(context: Context, typed: string, medium?: Medium)
 }
 
 /**
- * Expands `all` to one model string per ready provider, with no model twice. If a provider's list fails or is slow,
- * its model stays `auto`, so that only its own slot is delayed.
+ * Expands `all` or `best` to one model string per ready provider, with no model twice. If a provider's list fails or is
+ * slow, its model stays `auto` or `best`, so that only its own slot is delayed.
  */
-async function expandAll(context: Context, suffix: string, medium?: Medium): Promise<string[]> {
+async function expandAll(context: Context, typed: string, medium?: Medium): Promise<string[]> {
+  const tier = isBest(typed) ? 'best' : 'auto';
   /**
    * Returns false if the provider has no model for this medium, so that it gets no slot, and undefined for other
    * errors.
    */
   const onPickError = (error: unknown) => (medium && toFailure(error).kind === 'unknown_model' ? false : undefined);
   const picks = (await readyProviders(eligibleProviders(context, medium))).map(async (provider) => {
-    const model = await waitAtMost(defaultModelOf(provider, medium), LIST_TIMEOUT_MS).catch(onPickError);
+    const model = await waitAtMost(defaultModelOf(provider, medium, tier), LIST_TIMEOUT_MS).catch(onPickError);
     return model === false ? [] : [{ provider, model }];
   });
   const taken = new Set<string>();
   const models: string[] = [];
-  for (const { provider, model = 'auto' } of (await Promise.all(picks)).flat()) {
-    const distinct = taken.has(modelIdentity(model)) ? await pickUntaken(provider, taken, medium) : model;
+  for (const { provider, model = wordFor(provider, tier) } of (await Promise.all(picks)).flat()) {
+    const distinct = taken.has(modelIdentity(model)) ? await pickUntaken(provider, taken, medium, tier) : model;
     if (!distinct) continue;
-    if (distinct !== 'auto') taken.add(modelIdentity(distinct));
-    models.push(`${provider.name}:${distinct}${suffix}`);
+    if (distinct !== wordFor(provider, tier)) taken.add(modelIdentity(distinct));
+    models.push(`${provider.name}:${distinct}${suffixOf(typed)}`);
   }
   if (models.length === 0) throw noProviderError(context, medium);
   return models;
@@ -194,11 +229,11 @@ export async function planSlots(
   // Validate the strings first, because expanding `all` sends requests.
   if (models?.length) candidatesOf(context, expanded);
   else defaultCandidates(context);
+  const best = await asksForBest(context, expanded);
   const named = await Promise.all(
-    expanded.map((typed) => {
-      const suffix = suffixAfter('all', typed);
-      return suffix === undefined ? typed : expandAll(context, suffix, medium);
-    }),
+    expanded.map((typed) =>
+      wordOf(typed) === 'all' || (best && isBest(typed)) ? expandAll(context, typed, medium) : typed,
+    ),
   );
   checkCount(named.flat().length);
   const plans = await Promise.all(named.flat().map((typed) => planSlot(context, typed, medium)));

@@ -7,7 +7,7 @@ import { findProvider, type NamedModel } from '../../atoms/shared/validator.js';
 import { waitAtMost } from '../../atoms/shared/waiting.js';
 import type { Context } from '../context.js';
 import { closestNames, looseMatch, modelIdentity, unambiguousMatch } from './match-names.js';
-import { type Medium, pickModel, supportsMedium } from './pick-model.js';
+import { type Medium, pickModel, pickStrongest, supportsMedium, type Tier } from './pick-model.js';
 
 /** A slow model list must not delay a prompt whose model name is probably correct. */
 const SUFFIX_LOOKUP_TIMEOUT_MS = 3000;
@@ -27,8 +27,8 @@ interface Listing {
   models: ModelInfo[];
 }
 
-/** The chat model that `auto` last stood for at each provider. */
-const lastDefaults = new WeakMap<ProviderHandle, string>();
+/** The chat model that `auto` and `best` last stood for at each provider. */
+const lastPicks = new WeakMap<ProviderHandle, Map<string, string>>();
 
 /** Formats a target as `provider:model`, with the provider's full name. */
 export function nameOf({ provider, model }: Target): string {
@@ -39,10 +39,19 @@ export function nameOf({ provider, model }: Target): string {
 export function recentFailureOf({ provider, name }: NamedModel<ProviderHandle>): 'provider' | 'model' | undefined {
   if (!provider) return undefined;
   const stem = splitSuffix(name).name;
-  return provider.health.recentFailure([
-    name,
-    stem.toLowerCase() === 'auto' ? (lastDefaults.get(provider) ?? '') : stem,
-  ]);
+  return provider.health.recentFailure([name, lastPicks.get(provider)?.get(stem.toLowerCase()) ?? stem]);
+}
+
+/** Whether a list has a model that is really called `best`, with or without a vendor's prefix or a tag. */
+export function listsBest(models: ModelInfo[]): boolean {
+  return models.some(({ id }) => modelIdentity(id.replace(/:[^:]*$/, '')) === 'best');
+}
+
+/** Whether `best` may be the name of one of this provider's models, which then comes before the word's usual meaning. */
+async function mayHaveBest(provider: ProviderHandle): Promise<boolean> {
+  // Without a list, as for Azure's deployments, only the provider can say whether it knows the name.
+  const models = provider.name === 'azure' ? [] : await provider.models().catch(() => []);
+  return models.length === 0 || listsBest(models);
 }
 
 /** Leaves out the models that a self-hosted server forwards elsewhere, which are used only when named in full. */
@@ -50,20 +59,20 @@ function withoutForwarded({ provider, models }: Listing): ModelInfo[] {
   return models.filter(({ id }) => !provider.forwards(id));
 }
 
-/** Picks a provider's default model from those whose `modelIdentity` is not in `taken`. */
-export async function pickUntaken(provider: ProviderHandle, taken: Set<string>, medium?: Medium) {
+/** Picks a provider's model of a tier from those whose `modelIdentity` is not in `taken`. */
+export async function pickUntaken(provider: ProviderHandle, taken: Set<string>, medium?: Medium, tier: Tier = 'auto') {
   // Azure lists its whole catalogue, but answers only to the names of the user's deployments.
   const deployments = provider.deployment && !medium ? [{ id: provider.deployment }] : [];
   if (provider.name === 'azure') return deployments.find(({ id }) => !taken.has(modelIdentity(id)))?.id;
   const models = withoutForwarded({ provider, models: await provider.models() });
   const untaken = taken.size > 0 ? models.filter(({ id }) => !taken.has(modelIdentity(id))) : models;
-  return pickModel(untaken, provider.declaration.selfHosted, medium);
+  return (tier === 'best' ? pickStrongest : pickModel)(untaken, provider.declaration.selfHosted, medium);
 }
 
-/** Returns the model that `auto` and `all` use for a provider. */
-export async function defaultModelOf(provider: ProviderHandle, medium?: Medium): Promise<string> {
-  const picked = await pickUntaken(provider, new Set(), medium);
-  if (picked && !medium) lastDefaults.set(provider, picked);
+/** Returns the model that `auto` and `all`, or else `best`, use for a provider. */
+export async function defaultModelOf(provider: ProviderHandle, medium?: Medium, tier: Tier = 'auto'): Promise<string> {
+  const picked = await pickUntaken(provider, new Set(), medium, tier);
+  if (picked && !medium) lastPicks.set(provider, (lastPicks.get(provider) ?? new Map()).set(tier, picked));
   if (picked) return picked;
   if (provider.name === 'azure') {
     const step = `write azure:YOUR-DEPLOYMENT${medium ? '' : ', or set AZURE_OPENAI_DEPLOYMENT'}`;
@@ -71,7 +80,7 @@ export async function defaultModelOf(provider: ProviderHandle, medium?: Medium):
   }
   const forwarded = (await provider.models()).find(({ id }) => provider.forwards(id));
   const why = forwarded ? ` A cloud model such as ${forwarded.id} is used only when you name it.` : '';
-  const message = `${provider.name} lists no everyday ${medium ?? 'chat'} model to pick.${why} Name one from list_models or \`just-prompt models ${provider.name}\`.`;
+  const message = `${provider.name} lists no ${tier === 'best' ? 'general' : 'everyday'} ${medium ?? 'chat'} model to pick.${why} Name one from list_models or \`just-prompt models ${provider.name}\`.`;
   throw new JustPromptError('unknown_model', message);
 }
 
@@ -157,8 +166,8 @@ async function lookUp(context: Context, name: string, medium?: Medium): Promise<
 }
 
 /**
- * Resolves a typed name to a target. The model list is fetched only for `auto`, a name without a prefix, or a name that
- * may end in a reasoning suffix.
+ * Resolves a typed name to a target. The model list is fetched only for `auto`, `best`, a name without a prefix, or a
+ * name that may end in a reasoning suffix.
  */
 export async function resolveModel(
   context: Context,
@@ -168,6 +177,9 @@ export async function resolveModel(
   if (!provider) return lookUp(context, name, medium);
   const { name: stem, reasoning } = splitSuffix(name);
   if (stem.toLowerCase() === 'auto') return { provider, model: await defaultModelOf(provider, medium), reasoning };
+  if (stem.toLowerCase() === 'best' && !(await mayHaveBest(provider))) {
+    return { provider, model: await defaultModelOf(provider, medium, 'best'), reasoning };
+  }
   if (!reasoning) return { provider, model: name };
   const listed = await waitAtMost(provider.models(), SUFFIX_LOOKUP_TIMEOUT_MS).catch(() => undefined);
   const whole = listed?.some(({ id }) => id.toLowerCase() === name.toLowerCase());
