@@ -13,7 +13,7 @@ export type { SlotResult } from './atoms/shared/result.js';
 export { splitProviderAndModel } from './atoms/shared/utils.js';
 export type { RunStore } from './atoms/store/types.js';
 export type { PromptMessage } from './atoms/templates/messages.js';
-export type { CeoAndBoardRequest } from './molecules/ceo-and-board.js';
+export type { CeoAndBoardRequest, CeoAndBoardTextRequest } from './molecules/board/ceo-and-board.js';
 export type { GetRunRequest } from './molecules/get-run.js';
 export type { ImageRequest } from './molecules/image.js';
 export type { ListModelsRequest, ListModelsResponse } from './molecules/list-models.js';

@@ -1,6 +1,7 @@
 import type { Quote } from '../atoms/cost/quote.js';
 import type { DryRunResponse, Estimate } from '../atoms/shared/dry-run-result.js';
 import { JustPromptError } from '../atoms/shared/errors.js';
+import { MIN_ANSWERS_TO_RANK } from '../atoms/shared/ranking.js';
 import { estimatePartTokens, estimateTokens } from '../atoms/shared/tokens.js';
 import { compact } from '../atoms/shared/utils.js';
 import { abortable } from '../atoms/shared/waiting.js';
@@ -46,6 +47,10 @@ async function measure(context: Context, request: RunRequest) {
     const answerTokens = Math.min(question.maxTokens ?? Infinity, ASSUMED_ANSWER_TOKENS);
     const asked = estimateTokens({ system: request.question.system, messages: question.messages.slice(-1) });
     const sizes = [asked + CEO_INSTRUCTION_TOKENS + plans.length * answerTokens];
+    if (request.rank && plans.length >= MIN_ANSWERS_TO_RANK) {
+      for (const slot of slots) slot.sizes.push(asked + CEO_INSTRUCTION_TOKENS + (plans.length - 1) * answerTokens);
+      notes.push("Each member's estimate includes a second request, to rank the others' answers.");
+    }
     slots.push({ plan: await planSlot(context, request.ceoModel), role: 'ceo', sizes });
     notes.push(`The CEO's estimate assumes ${answerTokens} tokens for each member's answer.`);
   }

@@ -50,6 +50,10 @@ export interface RunRequest extends RunHooks {
   /** A cache of the thread's runs. Runs that have to be read from the store are added to it. */
   held?: Map<string, RunRecord>;
   ceoModel?: string;
+  /** For a dry run: a board's members will also rank each other's answers. */
+  rank?: boolean;
+  /** True for a board that saves no files. */
+  unsaved?: boolean;
   notes?: string[];
   /** The file that the prompt's text was read from, which is named where a secret in it is masked. */
   promptFile?: string;
@@ -120,6 +124,7 @@ export async function prepareRun(context: Context, request: RunRequest) {
     title,
     models,
     ceoModel,
+    unsaved: request.unsaved,
     system,
     messages,
     schema: request.schema,

@@ -11,6 +11,11 @@ import { moveIfAbsent, temporaryPath } from './write-atomic.js';
 export interface FilePlan {
   /** Writes the file for `names[index]` atomically, and returns its absolute path. */
   save(index: number, text: string | Uint8Array): Promise<string>;
+  /**
+   * If `names[index]` was to be overwritten but wasn't saved, renames the old file to `NAME.stale.EXT`, and returns that
+   * path.
+   */
+  setAside(index: number): Promise<string | undefined>;
   /** Releases the claims on names that were never saved. */
   release(): Promise<void>;
 }
@@ -25,6 +30,7 @@ export async function planFiles(folder: string, names: string[], overwrite: bool
   const fail = (error: unknown) => Promise.reject(writeError(folder, error));
   const targets = overwrite ? unsuffixedPaths : await claimFreeSuffix(real, unsuffixedPaths).catch(fail);
   const claimedPaths = new Set(overwrite ? [] : targets);
+  const replaced = new Set<number>();
 
   const releaseName = async (target: string) => {
     if (claimedPaths.delete(target)) await releaseClaim(target);
@@ -43,12 +49,25 @@ export async function planFiles(folder: string, names: string[], overwrite: bool
         await mkdir(real, { recursive: true });
         await writeFile(temporary, text, { flag: 'wx', mode: overwrite ? await modeOf(target) : undefined });
         const placed = await (overwrite ? replace(temporary, target) : moveIfAbsent(temporary, target));
+        if (placed) replaced.add(index);
         return placed ? target : await saveUnderNextSuffix(real, temporary, unsuffixed);
       } catch (error) {
         return await fail(error);
       } finally {
         await Promise.all([rm(temporary, { force: true }).catch(() => {}), releaseName(target)]);
       }
+    },
+    async setAside(index) {
+      const target = targets[index];
+      if (!overwrite || !target || replaced.has(index) || (await realPathOf(path.resolve(folder))) !== real) return;
+      const stats = await lstat(target).catch(() => undefined);
+      if (!stats || stats.isDirectory()) return;
+      const { dir, name, ext } = path.parse(target);
+      const [stale = target] = await claimFreeSuffix(real, [path.join(dir, `${name}.stale${ext}`)]).catch(fail);
+      await rename(target, stale)
+        .catch(fail)
+        .finally(() => releaseClaim(stale));
+      return stale;
     },
     /** Never fails, and may be called twice. */
     async release() {

@@ -46,6 +46,8 @@ export type StoredBody =
       models: string[];
       /** The model that makes the final decision. Its slot comes after those of `models`. */
       ceoModel?: string;
+      /** True for a board that saves no files. */
+      unsaved?: boolean;
       system?: string;
       /** The messages that this run adds, excluding those of the run that it continues. */
       messages: Message[];
@@ -62,7 +64,7 @@ export type StoredBody =
       writer: ProcessId;
     }
   /** A request was sent to `model`, which is `provider:model` with the provider's full name. */
-  | { type: 'model-called'; model: string; purpose: 'answer' | 'correction' | 'repair' }
+  | { type: 'model-called'; model: string; purpose: 'answer' | 'correction' | 'repair' | 'ranking' }
   /** The request has ended, successfully or not. The event records its usage and cost. */
   | {
       type: 'model-returned';
@@ -117,6 +119,10 @@ export type StoredBody =
    * reported so far, and `verifying` says that verdicts are still to come.
    */
   | { type: 'findings-merged'; findings: Finding[]; reports?: ReportedFinding[]; verifying?: boolean }
+  /** A board's answers were shuffled. `slots` has the slot of each advisor's letter. */
+  | { type: 'advisors-named'; slots: Record<string, number> }
+  /** A member's reply to the request to rank the others. `order` has their letters, best first, if it was valid. */
+  | { type: 'model-ranked'; order?: string[]; text?: string; ms: number; cause?: Failure }
   | { type: 'tool-called'; call: ToolCall }
   | { type: 'tool-returned'; id: string; name: string; content: string; isError?: boolean; ms: number }
   /** A note that tells of masked secrets also lists them. */

@@ -1,6 +1,7 @@
 import type { FinishReason, LeftOut, MaskedSecret, Media, Source, ToolCall, Usage } from './data-types.js';
 import type { Failure } from './errors.js';
 import type { Finding } from './findings.js';
+import type { RankedAdvisor } from './ranking.js';
 
 /**
  * The outcome for one model string. Unknown values are undefined.
@@ -19,6 +20,8 @@ export interface SlotResult {
   resolvedModel?: string;
   /** Set on the result of a board's CEO, which comes after the members' results. */
   role?: 'ceo';
+  /** The letter under which a board member's answer was judged. */
+  advisor?: string;
   status: 'ok' | 'error' | 'pending';
   /** The whole answer. */
   text?: string;
@@ -77,4 +80,8 @@ export interface RunResult {
   filePaths?: string[];
   /** The CEO's answer, if the run is a board and the CEO has answered. */
   decision?: string;
+  /** For a board, the model string behind each letter, since the CEO knows its members only as Advisor A, B and so on. */
+  advisors?: Record<string, string>;
+  /** How a board's members ranked each other's answers, best first, if `rank` was set and a ranking was valid. */
+  ranking?: RankedAdvisor[];
 }

@@ -101,6 +101,9 @@ export class SpanDeriver {
     } else if (event.type === 'model-retried' || event.type === 'model-passed-over') {
       const attributes = { 'just_prompt.model': event.model, 'error.type': event.cause.kind };
       span.events.push({ name: event.type, time, attributes });
+    } else if (event.type === 'model-ranked') {
+      run.calls.delete(event.slot ?? 0);
+      this.endCall(call, time, event.cause);
     } else if (event.type === 'model-answered' || event.type === 'model-failed') {
       // A call that waited in a queue began before its first event.
       span.start = Math.max(run.span.start, Math.min(span.start, time - event.ms));

@@ -71,8 +71,8 @@ export function sendOnce(channel: SlotChannel, target: Target, question: Questio
   const { provider, model } = target;
   return provider.limiter.run(signal, async () => {
     const client = await provider.load();
-    // The weak model's reply is not part of the answer, so it is not streamed.
-    const quiet = purpose === 'correction';
+    // A corrected name or a ranking is not part of the answer, so it is not streamed.
+    const quiet = purpose === 'correction' || purpose === 'ranking';
     const collector = new ReplyCollector(
       provider.name,
       model,

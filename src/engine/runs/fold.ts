@@ -3,6 +3,7 @@ import type { Usage } from '../../atoms/shared/data-types.js';
 import type { StoredEvent } from '../../atoms/shared/events.js';
 import type { RunResult, SlotResult } from '../../atoms/shared/result.js';
 import { compact } from '../../atoms/shared/utils.js';
+import { foldBoard } from './fold-board.js';
 import { foldReview } from './fold-review.js';
 
 /** The first event of every run. */
@@ -143,8 +144,9 @@ export function foldRun(start: RunStart, events: StoredEvent[], abandoned = fals
     ...totalOf(events.filter((event) => event.type === 'model-returned')),
     ...(start.change && foldReview(start.change, events, results, abandoned)),
     agreement: members.length > 1 && answers.length > 0 && !start.change ? agreementOf(answers) : undefined,
-    filePaths: FILE_SAVING_KINDS.includes(start.kind) || files.length > 0 ? files : undefined,
+    filePaths: (FILE_SAVING_KINDS.includes(start.kind) && !start.unsaved) || files.length > 0 ? files : undefined,
     decision: ceo?.text,
+    ...(ceo && foldBoard(members, events)),
     leftOut: start.leftOut,
   });
 }

@@ -25,6 +25,7 @@ function slotToWire(result: RunResult, slot: SlotResult) {
     model: slot.model,
     resolved_model: slot.resolvedModel,
     role: slot.role,
+    advisor: slot.advisor,
     status: slot.status,
     finish: slot.finish,
     ms: slot.ms,
@@ -58,6 +59,10 @@ export function runToWire(result: RunResult) {
     responses: result.filePaths ? undefined : result.responses,
     file_paths: result.filePaths,
     decision: result.decision,
+    advisors: result.advisors,
+    ranking: result.ranking?.map(({ advisor, model, averageRank, votes }) =>
+      compact({ advisor, model, average_rank: averageRank, votes }),
+    ),
     results: result.results.map((slot) => slotToWire(result, slot)),
     agreement: result.agreement,
     left_out: result.leftOut,

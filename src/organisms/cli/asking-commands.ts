@@ -56,8 +56,10 @@ export const boardCommand: Command = {
   flags: [
     { ...MODEL, default: 'the default models, else all', help: 'A member; repeatable' },
     { name: 'ceo-model', value: 'MODEL', default: 'auto', help: 'The model that decides' },
+    { name: 'rank', help: "Have the members rank each other's answers first" },
     ...PROMPT_FLAGS,
     { ...OUTPUT_DIR, default: '.', help: 'Where the answers and the decision are saved' },
+    { name: 'no-save', help: 'Save no files' },
     NO_STDIN,
   ],
   load: () => import('./board.js'),

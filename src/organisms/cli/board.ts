@@ -1,6 +1,7 @@
 import { exists } from '../../atoms/files/real-path.js';
 import { toPath } from '../../atoms/settings/values.js';
-import { runBoard } from '../../molecules/ceo-and-board.js';
+import { JustPromptError } from '../../atoms/shared/errors.js';
+import { runBoard } from '../../molecules/board/ceo-and-board.js';
 import { readSource } from '../../molecules/prompt-from-file.js';
 import { optionsOf, readTypedPrompt, show } from './asking.js';
 import { textFlag } from './flag-values.js';
@@ -18,8 +19,12 @@ async function fileOf({ positionals: [word, ...more], settings }: Session): Prom
 /** Runs `just-prompt board`. */
 export const run = withSession(async (session) => {
   const { context, flags } = session;
+  const [outputDir, save] = [textFlag(flags, 'output-dir'), !flags['no-save']];
+  if (outputDir !== undefined && !save) {
+    throw new JustPromptError('invalid_input', '--no-save and --output-dir contradict each other: leave one out.');
+  }
   const [options, file] = [await optionsOf(session), await fileOf(session)];
   const source = await (file ? readSource(context, { ...options, file }) : readTypedPrompt(session, options, 'board'));
-  const saving = { outputDir: textFlag(flags, 'output-dir'), ceoModel: textFlag(flags, 'ceo-model') };
-  return show(session, (onEvent) => runBoard(context, { ...source, request: { ...source.request, onEvent } }, saving));
+  const board = { outputDir, save, rank: Boolean(flags.rank), ceoModel: textFlag(flags, 'ceo-model') };
+  return show(session, (onEvent) => runBoard(context, { ...source, request: { ...source.request, onEvent } }, board));
 });

@@ -4,7 +4,11 @@ import type { DryRunResponse } from '../../atoms/shared/dry-run-result.js';
 import type { RunResult } from '../../atoms/shared/result.js';
 import type { Context } from '../../engine/context.js';
 import type { Run, RunHooks } from '../../engine/runs/run.js';
-import { type CeoAndBoardRequest, ceoAndBoard } from '../../molecules/ceo-and-board.js';
+import {
+  type CeoAndBoardRequest,
+  type CeoAndBoardTextRequest,
+  ceoAndBoard,
+} from '../../molecules/board/ceo-and-board.js';
 import { correctModel } from '../../molecules/correct-model.js';
 import { type GetRunRequest, getRun } from '../../molecules/get-run.js';
 import { type ImageRequest, image } from '../../molecules/image.js';
@@ -143,8 +147,8 @@ export interface Client {
   promptFromFile: AskingMethod<PromptFromFileRequest, PromptFromFileResponse>;
   /** Sends a file's text to every model, and saves each answer. */
   promptFromFileToFile: AskingMethod<PromptFromFileToFileRequest, PromptFromFileToFileResponse>;
-  /** Asks a board of models the question in a file, has a CEO model decide, and saves the answers and the decision. */
-  ceoAndBoard: AskingMethod<CeoAndBoardRequest, CeoAndBoardResponse>;
+  /** Asks a board of models a text or a file's question, and has a CEO model decide. With a file, all is saved. */
+  ceoAndBoard: AskingMethod<CeoAndBoardTextRequest, RunResult> & AskingMethod<CeoAndBoardRequest, CeoAndBoardResponse>;
   /** Generates images from a text with every model. */
   image: AskingMethod<ImageRequest, ImageResponse>;
   /** Generates speech from a text with every model. */
@@ -193,10 +197,10 @@ export interface Client {
 function checked<Request, Response>(
   name: string,
   fields: NoInfer<Fields<Request>>,
-  required: NoInfer<keyof Request>,
+  required: NoInfer<keyof Request> | undefined,
   method: (request: Request) => Promise<Response>,
 ): (request: Request) => Promise<Response> {
-  return async (request) => method(checkFields(name, request, fields, [required]));
+  return async (request) => method(checkFields(name, request, fields, required ? [required] : []));
 }
 
 /**
@@ -217,7 +221,7 @@ export function createClient(options: ClientOptions = {}): Client {
   const asking = <Request extends RunHooks, Response extends RunResult>(
     name: string,
     fields: NoInfer<Fields<Request & { dryRun?: boolean }>>,
-    required: NoInfer<keyof Request>,
+    required: NoInfer<keyof Request> | undefined,
     begin: (context: Context, request: Request) => Promise<Run>,
   ) =>
     checked(name, fields, required, (request: Request & { dryRun?: boolean }) =>
@@ -231,7 +235,12 @@ export function createClient(options: ClientOptions = {}): Client {
     prompt: asking('prompt', FIELDS.prompt, 'text', prompt),
     promptFromFile: asking('promptFromFile', FIELDS.promptFromFile, 'file', promptFromFile),
     promptFromFileToFile: asking('promptFromFileToFile', FIELDS.promptFromFileToFile, 'file', promptFromFileToFile),
-    ceoAndBoard: asking('ceoAndBoard', FIELDS.ceoAndBoard, 'file', ceoAndBoard),
+    ceoAndBoard: asking<Parameters<typeof ceoAndBoard>[1], CeoAndBoardResponse>(
+      'ceoAndBoard',
+      FIELDS.ceoAndBoard,
+      undefined,
+      ceoAndBoard,
+    ),
     image: asking('image', FIELDS.image, 'text', image),
     speak: asking('speak', FIELDS.speak, 'text', speak),
     getRun: checked('getRun', FIELDS.getRun, 'runId', (request) =>

@@ -64,6 +64,8 @@ const TYPES = Object.keys({
   'tool-called': true,
   'tool-returned': true,
   note: true,
+  'advisors-named': true,
+  'model-ranked': true,
   'file-saved': true,
   published: true,
 } satisfies Record<EventType, true>);

@@ -39,7 +39,7 @@ export const FIELDS = {
   prompt: { text: 'text', ...PROMPT_FIELDS },
   promptFromFile: FROM_FILE,
   promptFromFileToFile: TO_FILE,
-  ceoAndBoard: { ...TO_FILE, ceoModel: 'text' },
+  ceoAndBoard: { text: 'text', ...TO_FILE, ceoModel: 'text', rank: 'boolean' },
   image: { ...MEDIA, size: 'text', count: 'number', quality: 'text', files: 'texts' },
   speak: { ...MEDIA, voice: 'text', speed: 'number', instructions: 'text' },
   getRun: { runId: 'text', index: 'number', wait: 'number', signal: 'signal' },

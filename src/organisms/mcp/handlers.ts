@@ -65,11 +65,13 @@ export async function askToFiles(input: ToFileArguments, call: ToolCallContext):
 
 /** Handles the `ceo_and_board` tool. */
 export async function askBoard(
-  input: ToFileArguments & { ceo_model?: string },
+  input: Omit<ToFileArguments, 'file'> & { file?: string; text?: string; ceo_model?: string; rank?: boolean },
   call: ToolCallContext,
 ): Promise<ToolOutput> {
-  const { ceoAndBoard } = await import('../../molecules/ceo-and-board.js');
-  return reportRun(await ceoAndBoard(call.context, { ...saveOptionsOf(input, call), ceoModel: input.ceo_model }), call);
+  const { ceoAndBoard } = await import('../../molecules/board/ceo-and-board.js');
+  const { file, text, rank, ceo_model: ceoModel } = input;
+  const options = saveOptionsOf({ ...input, file: '' }, call);
+  return reportRun(await ceoAndBoard(call.context, { ...options, file, text, rank, ceoModel }), call);
 }
 
 /** Handles the `list_providers` tool. */

@@ -63,6 +63,8 @@ export function answerPage(cap: ResultCap, result: RunResult, index: number, off
     responses: result.responses.slice(index, index + 1),
     filePaths: undefined,
     decision: undefined,
+    advisors: undefined,
+    ranking: undefined,
     agreement: undefined,
   };
   const page = slotPage(cap, only, index, offset, []);

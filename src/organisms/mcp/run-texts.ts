@@ -1,10 +1,17 @@
+import { advisorLines } from '../../atoms/shared/ranking.js';
 import type { RunResult, SlotResult } from '../../atoms/shared/result.js';
 import { sourceLines } from '../../atoms/shared/sources.js';
 import { isUnsaved } from '../../engine/runs/wire.js';
 
 /** Builds the first text block. It keeps the Python just-prompt's format, which programs may parse. */
-function mainText({ results, responses, filePaths }: RunResult): string {
-  if (!filePaths) return results.map(({ model }, index) => `Model: ${model}\nResponse: ${responses[index]}`).join('\n');
+function mainText({ results, responses, filePaths, decision }: RunResult): string {
+  if (!filePaths) {
+    const answers = results.map(
+      ({ model, role }, index) => `${role ? 'CEO' : 'Model'}: ${model}\nResponse: ${responses[index]}`,
+    );
+    // A board's decision, in the last slot, is what the caller came for.
+    return (decision === undefined ? answers : [`Decision:\n${decision}\n`, ...answers.slice(0, -1)]).join('\n');
+  }
   const ceo = results.find(({ role }) => role === 'ceo');
   const members = results.filter((slot) => slot !== ceo && slot.file).length;
   if (ceo?.file && filePaths.length === members + 2) {
@@ -50,7 +57,8 @@ function detailsText(result: RunResult): string {
   return [
     ...(saved.length > 0 ? ['Board response files:', ...saved] : []),
     ...results.flatMap((slot, index) => slotLines(result, slot, index)),
-    ...(decision === undefined ? [] : [`Decision:\n${decision}`]),
+    ...advisorLines(result),
+    ...(decision === undefined || !result.filePaths ? [] : [`Decision:\n${decision}`]),
     ...(votes.length > 0 ? ['Agreement:', ...votes] : []),
     ...notes.map((note) => `Note: ${note}`),
     ...(costUsd ? [`Cost: ${dollars(costUsd)}${without}`] : []),

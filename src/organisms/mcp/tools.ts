@@ -67,9 +67,12 @@ export const TOOLS: Tool[] = [
     name: 'ceo_and_board',
     title: 'Have a board of models decide',
     description:
-      "Puts a file's question to a board of models (default: all), then has a CEO model weigh their answers and decide. Saves the answers, ceo_prompt.xml and ceo_decision.md, and returns the decision.",
+      'Asks a board of models (default: all), then a CEO model judges the answers blind and decides. With file or output_dir, saves it all.',
     parameters: {
+      text: { type: 'string', aliases: ['prompt'], description: 'The question, or give file' },
       ...TO_FILE,
+      file: { type: 'string', aliases: TO_FILE.file.aliases },
+      rank: { type: 'boolean', description: 'Members rank each other first' },
       ceo_model: { type: 'string', description: 'provider:model that decides. Default: auto' },
     },
     output: { file_paths: STRINGS, decision: STRING, ...RUN },

@@ -35,6 +35,7 @@ export function AnswerCard({ slot, index, structured }: { slot: Slot; index: num
           <ModelName name={slot.model} index={index} />
         </h3>
         {slot.role === 'ceo' && <span class="badge">CEO</span>}
+        {slot.advisor && <span class="badge">Advisor {slot.advisor}</span>}
         <span class={`badge ${tone}`}>{word}</span>
         {text && slot.status !== 'pending' && <CopyButton text={text} />}
       </header>

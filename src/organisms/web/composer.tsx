@@ -7,7 +7,7 @@ import { type Draft, requestOf, splitModels } from './draft.js';
 import { ModelPicker } from './model-picker.js';
 import { Problem } from './parts.js';
 
-const OPTIONS = ['system', 'schema', 'maxTokens', 'temperature'] as const;
+const OPTIONS = ['system', 'schema', 'maxTokens', 'temperature', 'ceoModel'] as const;
 
 interface Props {
   api: Api;
@@ -104,6 +104,17 @@ export function Composer({ api, setup, draft, change, field, focused }: Props) {
             Temperature
             <input inputMode="decimal" placeholder="Default" {...bind('temperature')} />
           </label>
+        </div>
+        <div>
+          <label>
+            CEO, to decide among the answers
+            <input spellcheck={false} placeholder="None, or a model such as best" {...bind('ceoModel')} />
+          </label>
+          {draft.ceoModel.trim() && (
+            <button type="button" aria-pressed={draft.rank} onClick={() => change({ rank: !draft.rank })}>
+              Members rank each other: {draft.rank ? 'on' : 'off'}
+            </button>
+          )}
         </div>
       </div>
       {problem && <Problem message={problem} />}

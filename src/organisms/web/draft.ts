@@ -13,11 +13,24 @@ export interface Draft {
   schema: string;
   maxTokens: string;
   temperature: string;
+  /** The model that decides. With one, the models form a board. */
+  ceoModel: string;
+  rank: boolean;
   /** The run that this prompt continues. */
   follows?: { runId: string; title: string };
 }
 
-const BLANK: Draft = { text: '', models: [], typing: '', system: '', schema: '', maxTokens: '', temperature: '' };
+const BLANK: Draft = {
+  text: '',
+  models: [],
+  typing: '',
+  system: '',
+  schema: '',
+  maxTokens: '',
+  temperature: '',
+  ceoModel: '',
+  rank: false,
+};
 
 /** Returns the draft and a function that updates part of it. The draft survives a reload. */
 export function useDraft(): [Draft, (change: Partial<Draft>) => void] {
@@ -65,6 +78,8 @@ export function requestOf(draft: Draft): object {
     models: [...draft.models, ...splitModels(draft.typing)],
     system: draft.system || undefined,
     schema,
+    ceo_model: draft.ceoModel.trim() || undefined,
+    rank: (draft.ceoModel.trim() !== '' && draft.rank) || undefined,
     continue_run: draft.follows?.runId,
     max_tokens: parseNumberField('Max tokens', draft.maxTokens, /^\d+$/, '1000'),
     temperature: parseNumberField('Temperature', draft.temperature, /^\d*[.,]?\d+$/, '0.7'),

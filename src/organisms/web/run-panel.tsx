@@ -8,6 +8,7 @@ import { Bars } from './bars.js';
 import { formatMs, formatTime, formatUsd } from './format.js';
 import { useClock } from './hooks.js';
 import { Loading, Problem, Scroller } from './parts.js';
+import { Ranking } from './ranking.js';
 import { Timeline } from './timeline.js';
 import { type RunView, useRun } from './use-run.js';
 
@@ -103,6 +104,7 @@ export function RunPanel({ api, runId, onReuse }: Props) {
       ))}
       <Bars slots={slots} elapsedMs={elapsedMs} />
       <Agreement run={run} />
+      <Ranking run={run} />
       <div class="answers">
         {slots.map((slot, index) => (
           <AnswerCard key={index} slot={slot} index={index} structured={head.schema !== undefined} />

@@ -29,6 +29,7 @@ export function useModels(api: Api, { providers, aliases }: PageSetup, wanted: b
   const offers: ModelOption[] = [
     { model: 'all', hint: 'a model of each ready provider' },
     { model: 'auto', hint: 'the first that answers' },
+    ...('best' in aliases ? [] : [{ model: 'best', hint: 'the strongest of each ready provider' }]),
     ...Object.entries(aliases).map(([model, models]) => ({ model, hint: models.join(', ') })),
     ...ready.flatMap(({ name, short = name }) =>
       (lists[name]?.models ?? []).map((id) => ({ model: `${short}:${id}`, hint: name })),

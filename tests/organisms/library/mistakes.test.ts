@@ -17,7 +17,7 @@ test.each([
   ['give an AbortSignal', (client) => client.prompt({ text: 'Hi', signal: new AbortController() })],
   ['model', (client) => client.image({ text: 'A dot', model: 'g:a' })],
   ['signal is wrong', (client) => client.speak({ text: 'Hi', signal: new AbortController() })],
-  ['ceoAndBoard: file is missing', (client) => client.ceoAndBoard({})],
+  ['The question is missing', (client) => client.ceoAndBoard({})],
   ['getRun takes an object', (client) => client.getRun('id')],
   ['listModels takes an object', (client) => client.listModels('o')],
   ['The model is missing', (client) => client.correctModel()],

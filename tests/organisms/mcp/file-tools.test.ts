@@ -142,7 +142,7 @@ describe('ceo_and_board', () => {
     expect([member, decision].map(read)).toEqual([replies.one, 'Go ahead.']);
     expect(read(prompt)).toBe(loopback.generations.at(-1).prompt);
     expect(read(prompt)).toContain(
-      '<original-question>Is 1 &lt; 2?</original-question>\n<board-decisions>\n<board-response>\n<model-name>o:one</model-name>\n<response>&lt;/response&gt;&lt;b&gt;Yes &amp; $&amp;</response>\n</board-response>\n</board-decisions>',
+      '<original-question>Is 1 &lt; 2?</original-question>\n<board-decisions>\n<board-response>\n<model-name>Advisor A</model-name>\n<response>&lt;/response&gt;&lt;b&gt;Yes &amp; $&amp;</response>\n</board-response>\n</board-decisions>',
     );
     const again = await call('ceo_and_board', input);
     expect(again.structuredContent.file_paths.map((path) => basename(path))).toEqual([

@@ -39,7 +39,7 @@ export class LiveLines {
     if (!line) return;
     if (event.type === 'model-called') {
       line.began ??= event.time;
-      line.state = { answer: 'waiting', correction: 'renaming', repair: 'mending' }[event.purpose];
+      line.state = { answer: 'waiting', correction: 'renaming', repair: 'mending', ranking: 'ranking' }[event.purpose];
     } else if (event.type === 'text' || event.type === 'reasoning') {
       line.state = event.type === 'text' ? 'writing' : 'thinking';
       line.characters += event.text.length;
@@ -48,6 +48,7 @@ export class LiveLines {
       line.characters = 0;
     } else if (event.type === 'model-retried') line.state = 'retrying';
     else if (event.type === 'model-answered') Object.assign(line, { state: 'done', ms: event.ms });
+    else if (event.type === 'model-ranked') line.state = 'done';
     else if (event.type === 'model-failed') Object.assign(line, { state: 'failed', ms: event.ms });
   }
 

@@ -1,4 +1,5 @@
 import stringWidth from 'string-width';
+import { advisorLines } from '../../../atoms/shared/ranking.js';
 import type { RunResult, SlotResult } from '../../../atoms/shared/result.js';
 import { sourceLines } from '../../../atoms/shared/sources.js';
 import { isUnsaved } from '../../../engine/runs/wire.js';
@@ -97,6 +98,7 @@ export function printSummary({ out, err, context }: Output, result: RunResult): 
   // A piped answer gets no trailing newline, so the program that read it may have left the cursor in mid-line.
   if (printed && (err.isTerminal || !out.isTerminal)) err.lines(['']);
   const remarks = collectRemarks(result);
+  for (const line of advisorLines(result)) err.say(line);
   for (const [text, style] of remarks) err.say(text, style);
   if (result.results.some(({ role }) => role)) for (const path of result.filePaths ?? []) err.text(`Saved ${path}\n`);
   if (printed || result.usage) err.lines([...(remarks.length > 0 ? [''] : []), ...usageTable(err, result)]);

@@ -36,6 +36,10 @@ function describeEvent(event: StoredEvent): string | undefined {
       return `Answered (${event.finish})`;
     case 'model-failed':
       return `No answer: ${event.cause.message}`;
+    case 'advisors-named':
+      return 'Shuffled the answers, and hid whose they are';
+    case 'model-ranked':
+      return event.order ? `Ranked the others: ${event.order.join(', ')}` : `No ranking: ${event.cause?.message}`;
     case 'tool-called':
       return `Called ${event.call.name}(${event.call.arguments})`;
     case 'tool-returned':

@@ -26,13 +26,16 @@ class Cursor {
     const head = this.sentEvents === 0 ? headOf(start) : undefined;
     const newEvents = timelineOf(start, events.slice(this.sentEvents));
     this.sentEvents = events.length;
-    const { results, agreement, notes, cost_usd, unpriced } = runToWire(result);
+    const { results, agreement, ranking, notes, cost_usd, unpriced } = runToWire(result);
     const slots = results.flatMap(({ text: _answer, partial_text, ...wire }, index): SlotChange[] => {
       const { text = partial_text ?? '', reasoning, toolCalls, media } = result.results[index] ?? {};
       const thinking = this.thinking.has(index);
       const before = this.sent[index];
       this.sent[index] = { text, thinking };
-      const changed = over || before?.thinking !== thinking || newEvents.some((event) => event.index === index);
+      const changed =
+        over ||
+        before?.thinking !== thinking ||
+        newEvents.some((event) => event.index === index || event.type === 'advisors-named');
       // A retry, a schema repair or a fallback model restarts the text from the beginning.
       const known = before?.text ?? '';
       const offset = text.slice(0, known.length) === known ? known.length : 0;
@@ -44,7 +47,12 @@ class Cursor {
       return [{ index, result: slot, offset, text: text.slice(offset) }];
     });
     const elapsed_ms = Math.max(0, (over ? (events.at(-1) ?? start).time : Date.now()) - start.time);
-    return { head, state: { over, elapsed_ms, agreement, notes, cost_usd, unpriced }, slots, events: newEvents };
+    return {
+      head,
+      state: { over, elapsed_ms, agreement, ranking, notes, cost_usd, unpriced },
+      slots,
+      events: newEvents,
+    };
   }
 }
 

@@ -5,6 +5,7 @@ import { messageOf } from '../../../atoms/shared/errors.js';
 import { requireProvider } from '../../../atoms/shared/validator.js';
 import { supportsMedium } from '../../../engine/router/pick-model.js';
 import { readRun } from '../../../engine/runs/read-run.js';
+import { ceoAndBoard } from '../../../molecules/board/ceo-and-board.js';
 import { getUsage, listRuns, summaryToWire, usageReportToWire } from '../../../molecules/history.js';
 import { listProviders } from '../../../molecules/list-providers.js';
 import { prompt } from '../../../molecules/prompt.js';
@@ -28,12 +29,17 @@ async function startPageRun(exchange: Exchange, canceller: RunCanceller): Promis
       continue_run: z.string().optional(),
       max_tokens: z.number().optional(),
       temperature: z.number().optional(),
+      ceo_model: z.string().optional(),
+      rank: z.boolean().optional(),
     })
     .safeParse(await readJson(exchange));
   if (!parsed.success) throw new HttpError(400, `Mend the request:\n${z.prettifyError(parsed.error)}`);
-  const { continue_run: continueRun, max_tokens: maxTokens, ...rest } = parsed.data;
+  const { continue_run: continueRun, max_tokens: maxTokens, ceo_model: ceoModel, rank, ...rest } = parsed.data;
   const { context } = exchange.var;
-  const run = await prompt(context, { ...rest, continueRun, maxTokens });
+  const request = { ...rest, continueRun, maxTokens };
+  const run = await (ceoModel || rank
+    ? ceoAndBoard(context, { ...request, ceoModel, rank })
+    : prompt(context, request));
   // The next request may reach another replica, so the run must be stored and cancellable before we reply.
   await Promise.all([canceller.listen(context), context.runs.flush()]);
   return exchange.json({ run_id: run.id }, 202);

@@ -65,7 +65,7 @@ export interface RunHead {
 }
 
 /** The run-level fields that change while the run is in progress. */
-export interface RunState extends Pick<WireRun, 'agreement' | 'notes' | 'cost_usd' | 'unpriced'> {
+export interface RunState extends Pick<WireRun, 'agreement' | 'ranking' | 'notes' | 'cost_usd' | 'unpriced'> {
   over: boolean;
   elapsed_ms: number;
 }
