@@ -27,12 +27,7 @@ const NOT_CODE = /^(?:```|@@ )/;
 
 const passages = new WeakMap<ChangedFile, Passage[]>();
 
-/** Whether a quote holds anything to look up. */
-export function isQuote(quote: string | null): quote is string {
-  return quote !== null && /[^\s.…`]/.test(quote);
-}
-
-/** Finds a quote in some files. Whitespace never matters; looser readings are tried only when stricter ones fail. */
+/** Finds a quote, which must not be blank. Whitespace never matters; looser readings are tried when stricter fail. */
 export function findQuote(files: readonly ChangedFile[], quote: string): Occurrence[] {
   for (const pieces of readingsOf(quote)) {
     const found = files.flatMap((file) =>

@@ -1,7 +1,7 @@
 import type { Change, ChangedFile } from '../../atoms/git/change.js';
 import type { ReportedFinding } from '../../atoms/shared/findings.js';
 import { findFiles } from './find-file.js';
-import { findQuote, isQuote, type Occurrence } from './find-quote.js';
+import { findQuote, type Occurrence } from './find-quote.js';
 
 /** A report after it was checked against the change. */
 export interface GroundedFinding extends ReportedFinding {
@@ -15,19 +15,24 @@ export function groundFindings(change: Change, findings: readonly ReportedFindin
 }
 
 function ground(change: Change, finding: ReportedFinding): GroundedFinding {
-  const named = finding.file?.trim() ? finding.file : null;
+  const named = orNull(finding.file);
   const files = named === null ? [] : findFiles(change, named);
   if (named !== null && files.length === 0) return { ...finding, grounded: false };
 
   const file = files.length === 1 ? files[0] : undefined;
   const placed = { ...finding, file: file?.path ?? named };
-  if (!isQuote(finding.quote))
-    return { ...placed, line: existingLine(file, finding.line), quote: null, grounded: true };
+  const quote = orNull(finding.quote);
+  if (quote === null) return { ...placed, line: existingLine(file, finding.line), quote: null, grounded: true };
 
-  const inNamedFiles = findQuote(files, finding.quote);
-  const occurrences = inNamedFiles.length > 0 ? inNamedFiles : findQuote(change.files, finding.quote);
+  const inNamedFiles = findQuote(files, quote);
+  const occurrences = inNamedFiles.length > 0 ? inNamedFiles : findQuote(change.files, quote);
   if (occurrences.length === 0) return { ...placed, grounded: false };
   return { ...finding, ...nearestPlace(occurrences, finding.line), grounded: true };
+}
+
+/** Small models write a blank, an ellipsis or a word where they mean null. */
+function orNull(field: string | null): string | null {
+  return field === null || /^(?:[\s.…`]*|null|none|n\/a|unknown)$/i.test(field.trim()) ? null : field;
 }
 
 function existingLine(file: ChangedFile | undefined, line: number | null): number | null {
