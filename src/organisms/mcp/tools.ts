@@ -28,7 +28,7 @@ export const TOOLS: Tool[] = [
       models_prefixed_by_provider: {
         ...MODELS,
         description:
-          'One provider:model per answer. Providers: openai (o), anthropic (a), gemini (g), groq (q), deepseek (d), ollama (l), more in list_providers. "o:auto" picks a current model of that provider; "all" asks every ready provider; "x|y" falls back from x to y. End with :low, :medium, :high or a budget like :4k to set reasoning. Omit for the default models.',
+          'One provider:model per answer. Providers: openai (o), anthropic (a), gemini (g), groq (q), deepseek (d), ollama (l), more in list_providers. "o:auto" picks a current model of that provider; "all" asks every ready provider; "o:best" and "best" pick the strongest; "x|y" falls back from x to y. End with :low, :medium, :high or a budget like :4k to set reasoning. Omit for the default models.',
       },
       files: { ...PROMPT_PARAMETERS.files, aliases: ['file'] },
       schema: {
