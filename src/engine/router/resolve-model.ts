@@ -6,7 +6,7 @@ import { splitSuffix } from '../../atoms/shared/utils.js';
 import { findProvider, type NamedModel } from '../../atoms/shared/validator.js';
 import { waitAtMost } from '../../atoms/shared/waiting.js';
 import type { Context } from '../context.js';
-import { closestNames, looseMatch, modelIdentity, unambiguousMatch } from './match-names.js';
+import { closestNames, isOfFamily, looseMatch, modelIdentity, unambiguousMatch } from './match-names.js';
 import { type Medium, pickModel, pickStrongest, supportsMedium, type Tier } from './pick-model.js';
 
 /** A slow model list must not delay a prompt whose model name is probably correct. */
@@ -114,14 +114,9 @@ async function interpret(
     if (listed) return { provider, model: listed };
   }
   if (!context.settings.correct) return undefined;
-  /** Picks the newest model that has the name as one of its words. */
+  /** Picks the newest model that has the name's words. */
   const newestOfFamily = (list: Listing) => {
-    const family = withoutForwarded(list).filter(({ id }) =>
-      id
-        .toLowerCase()
-        .split(/[^a-z]+/)
-        .includes(name.toLowerCase()),
-    );
+    const family = withoutForwarded(list).filter(({ id }) => isOfFamily(name, id));
     return pickModel(family, false, medium) ?? pickModel(family, true, medium);
   };
   return (
