@@ -5,6 +5,7 @@ import { MIN_ANSWERS_TO_RANK } from '../atoms/shared/ranking.js';
 import { estimatePartTokens, estimateTokens } from '../atoms/shared/tokens.js';
 import { compact } from '../atoms/shared/utils.js';
 import { abortable } from '../atoms/shared/waiting.js';
+import type { Budget } from './budget/budget.js';
 import type { Context } from './context.js';
 import type { Medium } from './router/pick-model.js';
 import { planSlot, type SlotPlan } from './router/plan-slots.js';
@@ -64,9 +65,21 @@ function inputCostOf(sizes: number[], quote?: Quote): number | undefined {
   return Math.round(costs.reduce((sum, cost) => sum + cost, 0) * 1e12) / 1e12;
 }
 
+/** Says if the daily budget would refuse a model's largest request now, or would not count the model. */
+async function budgetNotes(budget: Budget, model: string, quote: Quote, sizes: number[]): Promise<string[]> {
+  const inputTokens = sizes.reduce((largest, size) => Math.max(largest, size), 0);
+  const inputCostUsd = quote.inputCost(inputTokens);
+  const refusal = await budget.refusalOf({ model, inputTokens, inputCostUsd: inputCostUsd ?? 0 });
+  if (refusal) return [`${sizes.length > 1 ? 'Its largest request' : 'This'} would be refused. ${refusal.message}`];
+  return inputCostUsd === undefined ? ['It has no known price, so the daily budget would not count it.'] : [];
+}
+
 async function estimateSlot(context: Context, slot: SlotRequests, notes: Set<string>): Promise<Estimate> {
   const { plan, role, medium, sizes, descriptions = [], refused } = slot;
-  const { name, quote } = (await quoteSlot(context, plan, notes, medium)) ?? {};
+  const { name, quote, isSelfHosted } = (await quoteSlot(context, plan, notes, medium)) ?? {};
+  if (context.budget && name && quote && !isSelfHosted) {
+    for (const note of await budgetNotes(context.budget, name, quote, sizes)) notes.add(`${plan.typed}: ${note}`);
+  }
   const contextWindow = quote?.contextWindow;
   const parts = descriptions.map((description, index) => {
     const inputTokens = sizes[index] ?? 0;

@@ -28,6 +28,7 @@ export async function quoteSlot(context: Context, plan: SlotPlan, notes = new Se
       return {
         target,
         name: nameOf(target),
+        isSelfHosted: provider.isSelfHosted(model),
         quote: await context.pricer.quote(provider, model, { askProvider: true }),
       };
     } catch (error) {
