@@ -53,7 +53,7 @@ export async function readAttachments(
   }
   for (const [note, names] of namesByNote) notes.push(`${summarizeNames(names)}: ${note}`);
   const leftOut = skipped.map((file) => ({ ...file, path: labelOf(access, file.path) }));
-  if (leftOut.length > 0) notes.push(skippedNote(leftOut));
+  if (leftOut.length > 0) notes.push(`Not attached: ${skippedList(leftOut)}`);
   return { parts: attached.map(({ part }) => part), files: attached, leftOut: [...leftOut, ...outputs], notes };
 }
 
@@ -72,13 +72,13 @@ function labelOf(access: FileAccess, file: string): string {
   return !isSystemFolder(access.cwd) && isInside(access.cwd, file) ? relativePosixPath(access.cwd, file) : file;
 }
 
-/** Builds one note that lists the skipped files, grouped by reason. */
-function skippedNote(skipped: LeftOut[]): string {
+/** Lists skipped files for a note, grouped by reason. */
+export function skippedList(skipped: LeftOut[]): string {
   const groups = [...new Set(skipped.map((file) => file.reason))].map((reason) => {
     const names = skipped.filter((file) => file.reason === reason).map((file) => file.path);
     return `${summarizeNames(names)} (${reason})`;
   });
-  return `Not attached: ${groups.join('; ')}`;
+  return groups.join('; ');
 }
 
 function summarizeNames(names: string[]): string {
