@@ -32,7 +32,7 @@ async function listStored(tree: WorkTree, { from, to }: Comparison): Promise<Map
   const command =
     typeof to === 'object'
       ? ['diff-tree', '-r', ...options, from, to.commit]
-      : ['diff-index', '--cached', ...options, from];
+      : ['diff-index', '--cached', '--ita-invisible-in-index', ...options, from];
   const fields = fieldsOf(await runGit(tree, [...command, ...pathspecOf(tree)]));
   const entries = new Map<string, Entry>();
   for (let index = 0; index < fields.length; ) {

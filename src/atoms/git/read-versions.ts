@@ -6,7 +6,7 @@ import { JustPromptError } from '../shared/errors.js';
 import { LIMITS } from '../shared/limits.js';
 import { changeTooLargeError } from './leave-out.js';
 import type { Version } from './list-changes.js';
-import { type Git, streamGit } from './run-git.js';
+import { type Git, missingObjectError, streamGit } from './run-git.js';
 
 /** How much of a file says what kind it is. */
 export const HEAD_BYTES = 4096;
@@ -66,10 +66,7 @@ export async function* readBlobs(git: Git, ids: string[]): AsyncGenerator<[id: s
     for (const id of ids) {
       while (!unread.includes('\n')) await fill();
       const size = Number((await take(unread.indexOf('\n') + 1)).toString().split(' ')[2]);
-      if (Number.isNaN(size)) {
-        const message = `${git.folder} lacks a version of a changed file, as a partial clone may: run git diff on the same change once, which fetches it`;
-        throw new JustPromptError('not_found', message);
-      }
+      if (Number.isNaN(size)) throw missingObjectError(git.folder);
       const head = await take(Math.min(size, HEAD_BYTES));
       const isText = await startsAsText(head);
       const rest = await take(size - head.length, isText && size <= LIMITS.textFileBytes);

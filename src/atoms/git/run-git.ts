@@ -1,6 +1,7 @@
 import { spawn } from 'node:child_process';
 import path from 'node:path';
 import type { FileAccess } from '../files/types.js';
+import { inheritedVariables } from '../settings/load.js';
 import { codeOf, JustPromptError } from '../shared/errors.js';
 import { LIMITS } from '../shared/limits.js';
 import { abortError } from '../shared/waiting.js';
@@ -10,6 +11,9 @@ const MAX_STDERR_LENGTH = 2000;
 
 /** All that git inherits. API keys are not among them, nor is the `GIT_DIR` or `GIT_INDEX_FILE` that a hook is given. */
 const INHERITED_VARIABLES = /^(?:PATH|PATHEXT|SYSTEMROOT|PROGRAMDATA|TMPDIR|TE?MP|DEVELOPER_DIR|SUDO_UID)$/i;
+
+/** The first two would run programs. The last names a file that may be missing, which makes `git status` fail. */
+const OVERRIDES = ['core.fsmonitor=', 'core.hooksPath=/dev/null', 'diff.orderFile=/dev/null'];
 
 /** Where and how git runs. */
 export interface Git {
@@ -33,7 +37,7 @@ export class GitError extends JustPromptError {
 
 function environmentOf({ userHome, gitEnv }: FileAccess): NodeJS.ProcessEnv {
   return {
-    ...Object.fromEntries(Object.entries(process.env).filter(([name]) => INHERITED_VARIABLES.test(name))),
+    ...inheritedVariables(INHERITED_VARIABLES),
     ...gitEnv,
     HOME: userHome,
     LC_ALL: 'C',
@@ -48,7 +52,7 @@ function environmentOf({ userHome, gitEnv }: FileAccess): NodeJS.ProcessEnv {
 /** Runs git without a shell, and yields its output as it comes. git is ended if the caller stops reading. */
 export async function* streamGit(git: Git, args: string[], input = ''): AsyncGenerator<Buffer> {
   const { access, folder, overrides = [], signal } = git;
-  const settings = ['core.fsmonitor=', 'core.hooksPath=/dev/null', ...overrides].flatMap((each) => ['-c', each]);
+  const settings = [...OVERRIDES, ...overrides].flatMap((each) => ['-c', each]);
   const child = spawn('git', ['--no-pager', '-C', folder, ...settings, ...args], {
     // Windows looks for a program in the working folder first, so that must not be the repository.
     cwd: path.dirname(process.execPath),
@@ -73,11 +77,18 @@ export async function* streamGit(git: Git, args: string[], input = ''): AsyncGen
       const message = `git ${args[0]} took over ${GIT_TIMEOUT_MS / 1000} s in ${folder}: give the change as a patch`;
       throw new JustPromptError('timeout', message);
     }
+    if (outcome !== 0 && stderr.includes('promisor remote')) throw missingObjectError(folder);
     if (outcome !== 0) throw new GitError(outcome, stderr, `git ${args[0]} failed in ${folder}: ${stderr.trim()}`);
   } finally {
     clearTimeout(timer);
     child.kill();
   }
+}
+
+/** The error for content that a clone has not fetched. */
+export function missingObjectError(folder: string): JustPromptError {
+  const message = `${folder} lacks a version of a changed file, as a partial clone may: run git diff on the same change once, which fetches it`;
+  return new JustPromptError('not_found', message);
 }
 
 function startError(cause: Error): JustPromptError {

@@ -189,3 +189,8 @@ export async function loadSettings(options: LoadOptions = {}): Promise<Settings>
     warnings: [...new Set(warnings)],
   };
 }
+
+/** The process's own variables whose names match, for a program that we start. */
+export function inheritedVariables(names: RegExp): NodeJS.ProcessEnv {
+  return Object.fromEntries(Object.entries(process.env).filter(([name]) => names.test(name)));
+}
