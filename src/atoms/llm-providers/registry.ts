@@ -38,7 +38,6 @@ export const BUILT_IN_PROVIDERS: readonly ProviderDeclaration[] = [
   },
   {
     name: 'groq',
-    listsPrices: true,
     short: 'q',
     keyVariables: ['GROQ_API_KEY'],
     urlVariable: 'GROQ_BASE_URL',

@@ -24,7 +24,12 @@ const installTest = needs(
 /** Runs npm or git with the user's own configuration, which says how to reach the registry. */
 function attempt(cwd, command, ...args) {
   const own = Object.entries(process.env).filter(([name]) => !/^(GIT_(DIR|INDEX|WORK)|NODE_ENV)/.test(name));
-  const cache = { npm_config_cache: join(ROOT, '.cache', 'npm'), npm_config_prefer_offline: 'true' };
+  // The log level is reset, since `npm run --silent` would pass its own on.
+  const cache = {
+    npm_config_cache: join(ROOT, '.cache', 'npm'),
+    npm_config_prefer_offline: 'true',
+    npm_config_loglevel: 'notice',
+  };
   // `npm test` puts this checkout's programs on the PATH, which a user doesn't have.
   const PATH = process.env.PATH.replace(/[^:]*node_modules[^:]*:/g, '');
   return run(command, args, { cwd, env: { ...Object.fromEntries(own), ...cache, PATH } });
