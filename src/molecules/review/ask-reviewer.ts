@@ -113,7 +113,7 @@ export async function askReviewer(
 ): Promise<Answer> {
   const note = (text: string) => call.emit({ type: 'note', text });
   let { parts: waiting, refused, notes } = await abortable(planFor(call.context, call.plan, assignment), call.signal);
-  const findings: ReportedFinding[] = [];
+  let findings: ReportedFinding[] = [];
   const answers: Answer[] = [];
   const done: Part[] = [];
   const missed: Part[] = [];
@@ -125,8 +125,8 @@ export async function askReviewer(
       answers.push(answer);
       done.push(part);
       failuresInARow = 0;
-      onFindings([...findings, ...(answer.data as Report).findings]);
-      findings.push(...(answer.data as Report).findings);
+      findings = findings.concat((answer.data as Report).findings);
+      onFindings(findings);
     } catch (error) {
       const cause = toFailure(error);
       if (cause.kind === 'context_overflow') {
@@ -139,7 +139,8 @@ export async function askReviewer(
       failure ??= cause;
       missed.push(part);
       const salvaged = salvageFindings(call.router.partialText);
-      if (findings.push(...salvaged) > 0) onFindings([...findings]);
+      findings = findings.concat(salvaged);
+      if (salvaged.length > 0) onFindings(findings);
       if (LASTING_KINDS.includes(cause.kind) || call.signal.aborted || ++failuresInARow === MAX_FAILURES_IN_A_ROW)
         missed.push(...waiting.splice(0));
     }

@@ -25,6 +25,9 @@ export function objectSchema(properties: JsonSchema): JsonSchema {
 /** The schema that reviewers are given. */
 export const REPORT_SCHEMA = objectSchema({ findings: { type: 'array', items: objectSchema(FINDING_FIELDS) } });
 
+/** Bounds the search for findings in a broken reply. No real report is longer. */
+const MAX_SALVAGED_LENGTH = 200_000;
+
 const OTHER_NAMES: Record<Severity, string[]> = {
   critical: ['blocker', 'fatal'],
   high: ['major', 'error', 'severe'],
@@ -70,7 +73,8 @@ export function readReport(text: string): { data: Report } | { errors: string[] 
 
 /** Returns the findings that are whole in a reply that was cut short or could not be mended. */
 export function salvageFindings(text: string): ReportedFinding[] {
-  const objects = text.match(/\{\s*"(?:[^"\\]|\\.)*"(?:[^{}"]|"(?:[^"\\]|\\.)*")*\}/g) ?? [];
+  const objects =
+    text.slice(0, MAX_SALVAGED_LENGTH).match(/\{\s*"(?:[^"\\]|\\.)*"(?:[^{}"]|"(?:[^"\\]|\\.)*")*\}/g) ?? [];
   return objects.flatMap((json) => {
     const finding = readFinding(findJson(json).values[0]);
     return typeof finding === 'string' ? [] : finding;

@@ -13,6 +13,10 @@ function estimateLine({ model, resolvedModel, role, inputTokens, inputCostUsd, c
   return `- ${name}: ${inputTokens} tokens, ${cost}, ${fit}`;
 }
 
+function partLine({ description, inputTokens, inputCostUsd }: NonNullable<Estimate['parts']>[number], index: number) {
+  return `  - part ${index + 1}, ${description}: ${inputTokens} tokens${inputCostUsd ? `, ${dollars(inputCostUsd)}` : ''}`;
+}
+
 function textOf({ estimates, files, leftOut, masked, notes }: DryRunResponse): string {
   const section = (title: string, lines: string[]) => (lines.length > 0 ? [title, ...lines] : []);
   const fileLines = files.map(({ path, tokens }) => `- ${path}: ${tokens}`);
@@ -20,7 +24,7 @@ function textOf({ estimates, files, leftOut, masked, notes }: DryRunResponse): s
   const maskedLines = masked.map(({ where, line, kind }) => `- ${where}, line ${line} (${kind})`);
   return [
     'Dry run: nothing was sent. These are estimates of the input alone; answers cost extra.',
-    ...estimates.map(estimateLine),
+    ...estimates.flatMap((estimate) => [estimateLine(estimate), ...(estimate.parts ?? []).map(partLine)]),
     ...section('Files, with their tokens:', fileLines),
     ...section('Left out:', leftOutLines),
     ...section('Masked:', maskedLines),
@@ -37,6 +41,7 @@ function withShortLists(whole: DryRunResponse, share: number): DryRunResponse {
     return kept;
   };
   const lists = {
+    estimates: whole.estimates.map((each) => ({ ...each, parts: each.parts && list(each.parts, 'parts') })),
     files: list(whole.files, 'files (the largest)'),
     leftOut: list(whole.leftOut, 'paths left out'),
     masked: list(whole.masked, 'masked secrets'),

@@ -66,6 +66,7 @@ export function answerPage(cap: ResultCap, result: RunResult, index: number, off
     advisors: undefined,
     ranking: undefined,
     agreement: undefined,
+    findings: undefined,
   };
   const page = slotPage(cap, only, index, offset, []);
   if (cap.answersOnly || (page.structured.next_offset === undefined && cap.fits(page))) return page;

@@ -46,7 +46,7 @@ export function slotLines(result: RunResult, slot: SlotResult, index: number): s
 }
 
 /** Builds the second text block, with the notes, the agreement, the cost and the run id. */
-function detailsText(result: RunResult): string {
+export function detailsText(result: RunResult): string {
   const { results, notes, agreement, decision, costUsd, unpriced, runId } = result;
   const saved = decision === undefined ? [] : results.flatMap(({ role, file }) => (role || !file ? [] : file));
   const votes = Object.entries(agreement ?? {}).map(([field, values]) => {

@@ -3,6 +3,7 @@ import { JustPromptError } from '../../shared/errors.js';
 import type { Connection, ModelRequest, Provider, ProviderEvent } from '../types.js';
 import { findModel } from './find-model.js';
 import { generate } from './generate.js';
+import { checkHeader } from './gguf-header.js';
 import { listModelFiles } from './model-files.js';
 import { ModelPool } from './model-pool.js';
 import { isEngineInstalled } from './readiness.js';
@@ -47,6 +48,8 @@ export function createLocalProvider(connection: Connection): Provider {
         own.abort();
       }
     },
+
+    describeModel: async (model, ask) => (ask ? checkHeader((await findModel(connection, model)).path) : undefined),
 
     async listModels() {
       return (await listModelFiles(modelsDir)).map(({ name, modified }) => ({ id: name, created: modified }));
