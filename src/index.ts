@@ -8,6 +8,7 @@ export type { Media, Source, Usage } from './atoms/shared/data-types.js';
 export type { DryRunResponse } from './atoms/shared/dry-run-result.js';
 export { type ErrorKind, JustPromptError } from './atoms/shared/errors.js';
 export type { RunEvent } from './atoms/shared/events.js';
+export type { Finding } from './atoms/shared/findings.js';
 export type { RunReport, Step, ToolUse } from './atoms/shared/report.js';
 export type { SlotResult } from './atoms/shared/result.js';
 export { splitProviderAndModel } from './atoms/shared/utils.js';
@@ -25,6 +26,7 @@ export { type Tool, type ToolContext, tool } from './molecules/llm-function/tool
 export type { PromptRequest } from './molecules/prompt.js';
 export type { PromptFromFileRequest } from './molecules/prompt-from-file.js';
 export type { PromptFromFileToFileRequest } from './molecules/prompt-from-file-to-file.js';
+export type { ReviewRequest } from './molecules/review/review.js';
 export type { SpeakRequest } from './molecules/speak.js';
 export type { Plan } from './molecules/workflow/plan.js';
 export {
@@ -37,6 +39,7 @@ export {
   type PromptFromFileResponse,
   type PromptFromFileToFileResponse,
   type PromptResponse,
+  type ReviewResponse,
   type SpeakResponse,
 } from './organisms/library/client.js';
 export type { ClientEvent } from './organisms/library/events.js';

@@ -26,7 +26,14 @@ export interface FindingSource {
   finding: number;
 }
 
-/** One defect, merged from every report of it. Its words and place are those of the clearest report. */
+/**
+ * One defect, merged from every report of it. Its words and place are those of the clearest report.
+ *
+ * @example
+ * ```ts
+ * const isAgreed = (finding: Finding) => finding.grounded && finding.reportedBy.length > 1;
+ * ```
+ */
 export interface Finding extends ReportedFinding {
   /** False if the file or the quote does not exist in the change. */
   grounded: boolean;

@@ -20,6 +20,7 @@ import type { Tool } from '../../molecules/llm-function/tools/tool.js';
 import { type PromptRequest, prompt } from '../../molecules/prompt.js';
 import { type PromptFromFileRequest, promptFromFile } from '../../molecules/prompt-from-file.js';
 import { type PromptFromFileToFileRequest, promptFromFileToFile } from '../../molecules/prompt-from-file-to-file.js';
+import type { ReviewRequest } from '../../molecules/review/review.js';
 import { type SpeakRequest, speak } from '../../molecules/speak.js';
 import type { WorkflowDefinition } from '../../molecules/workflow/task.js';
 import { Engine } from './engine.js';
@@ -71,6 +72,17 @@ export type PromptFromFileToFileResponse = RunResult & { filePaths: string[] };
  * ```
  */
 export type CeoAndBoardResponse = PromptFromFileToFileResponse;
+/**
+ * The result of `review`. `findings` is absent if no model answered, and `incomplete` names any missing reviewer.
+ *
+ * @example
+ * ```ts
+ * const response: ReviewResponse = await client.review();
+ * if (response.incomplete) console.error(response.incomplete);
+ * for (const { file, line, title } of response.findings ?? []) console.log(file, line, title);
+ * ```
+ */
+export type ReviewResponse = RunResult & { reviewed: string };
 /**
  * The result of `image`. Each model's images are in its result's `media`.
  *
@@ -149,6 +161,8 @@ export interface Client {
   promptFromFileToFile: AskingMethod<PromptFromFileToFileRequest, PromptFromFileToFileResponse>;
   /** Asks a board of models a text or a file's question, and has a CEO model decide. With a file, all is saved. */
   ceoAndBoard: AskingMethod<CeoAndBoardTextRequest, RunResult> & AskingMethod<CeoAndBoardRequest, CeoAndBoardResponse>;
+  /** Has several models review a change, and merges what they find into one list. */
+  review: AskingMethod<ReviewRequest, ReviewResponse> & (() => Promise<ReviewResponse>);
   /** Generates images from a text with every model. */
   image: AskingMethod<ImageRequest, ImageResponse>;
   /** Generates speech from a text with every model. */
@@ -231,6 +245,9 @@ export function createClient(options: ClientOptions = {}): Client {
         return (await start(context)).result();
       }),
     ) as AskingMethod<Request, Response>;
+  const review = asking<ReviewRequest, ReviewResponse>('review', FIELDS.review, undefined, async (context, request) =>
+    (await import('../../molecules/review/review.js')).review(context, request),
+  );
   return {
     prompt: asking('prompt', FIELDS.prompt, 'text', prompt),
     promptFromFile: asking('promptFromFile', FIELDS.promptFromFile, 'file', promptFromFile),
@@ -241,6 +258,7 @@ export function createClient(options: ClientOptions = {}): Client {
       undefined,
       ceoAndBoard,
     ),
+    review: ((request = {}) => review(request)) as Client['review'],
     image: asking('image', FIELDS.image, 'text', image),
     speak: asking('speak', FIELDS.speak, 'text', speak),
     getRun: checked('getRun', FIELDS.getRun, 'runId', (request) =>

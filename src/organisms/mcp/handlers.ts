@@ -6,13 +6,14 @@ import { listModels, whyNoModels } from '../../molecules/list-models.js';
 import { formatProviders, listProviders } from '../../molecules/list-providers.js';
 import { type PromptOptions, prompt } from '../../molecules/prompt.js';
 import { firstItems, fitOutput } from './fit.js';
-import type { FromFileArguments, PromptArguments, ToFileArguments } from './parameters.js';
+import type { FromFileArguments, PromptArguments, ReviewArguments, ToFileArguments } from './parameters.js';
 import { runOutput } from './run-output.js';
 import { answerPage, detailsPage } from './run-pages.js';
 import type { ToolCallContext, ToolOutput } from './types.js';
 
 /** Converts a run's result to a tool's output, with the images that have no file for the caller to read. */
 async function outputOf(call: ToolCallContext, result: RunResult): Promise<ToolOutput> {
+  if (result.reviewed) return (await import('./review-output.js')).reviewOutput(call.cap, result);
   const images = result.results.flatMap(({ media = [] }) =>
     media.filter(({ file, mediaType }) => mediaType.startsWith('image/') && (!file || call.context.files.confined)),
   );
@@ -72,6 +73,14 @@ export async function askBoard(
   const { file, text, rank, ceo_model: ceoModel } = input;
   const options = saveOptionsOf({ ...input, file: '' }, call);
   return reportRun(await ceoAndBoard(call.context, { ...options, file, text, rank, ceoModel }), call);
+}
+
+/** Handles the `review` tool. */
+export async function askReview(input: ReviewArguments, call: ToolCallContext): Promise<ToolOutput> {
+  const { review } = await import('../../molecules/review/review.js');
+  const { context, signal, onEvent } = call;
+  const models = input.models_prefixed_by_provider;
+  return reportRun(await review(context, { ...input, models, signal, onEvent }), call);
 }
 
 /** Handles the `list_providers` tool. */

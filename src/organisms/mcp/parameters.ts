@@ -44,6 +44,23 @@ export const TO_FILE = {
   overwrite: { type: 'boolean', description: 'Replace existing files. Default: new ones get -2, -3' },
 } as const;
 
+/** The parameters of `review`. */
+export const REVIEW_PARAMETERS = {
+  repo: { type: 'string', description: 'Absolute path. Default: the project' },
+  base: { type: 'string', description: 'Revision or range, such as main or a..b' },
+  patch: { type: 'string', aliases: ['diff'], description: "A diff's text, in place of git" },
+  files: { type: 'strings', aliases: ['file'], description: 'Files to review whole' },
+  focus: { type: 'string', description: 'What to look at most' },
+  models_prefixed_by_provider: PROMPT_PARAMETERS.models_prefixed_by_provider,
+  verify: { type: 'boolean', description: 'Another model checks each lone finding' },
+  explore: { type: 'boolean', description: 'Reviewers may read the repository' },
+  dry_run: DRY_RUN,
+  staged: { type: 'boolean', unadvertised: true },
+} as const;
+
+/** The arguments of `review`. */
+export type ReviewArguments = ArgumentsOf<typeof REVIEW_PARAMETERS>;
+
 /** The arguments shared by every tool that sends a prompt. */
 export type PromptArguments = ArgumentsOf<typeof PROMPT_PARAMETERS>;
 

@@ -1,4 +1,4 @@
-import { FROM_FILE, MODELS, PROMPT_PARAMETERS, TO_FILE } from './parameters.js';
+import { FROM_FILE, MODELS, PROMPT_PARAMETERS, REVIEW_PARAMETERS, TO_FILE } from './parameters.js';
 import type { Parameters, Tool } from './types.js';
 
 /** Declares a tool, with its handler's input typed from its parameters. */
@@ -78,6 +78,16 @@ export const TOOLS: Tool[] = [
     output: { file_paths: STRINGS, decision: STRING, ...RUN },
     annotations: WRITING_ANNOTATIONS,
     handle: async (input, call) => (await handlers()).askBoard(input, call),
+  }),
+  tool({
+    name: 'review',
+    title: 'Have models review a change',
+    description:
+      'Has several LLMs (default: all) review a code change, and returns one merged list of findings, those that most agree on first. It reads git itself: by default all uncommitted work, or else the branch. Check a finding before you act on it.',
+    parameters: REVIEW_PARAMETERS,
+    output: { findings: { type: 'array' }, run_id: STRING },
+    annotations: READ_ONLY_ANNOTATIONS,
+    handle: async (input, call) => (await handlers()).askReview(input, call),
   }),
   tool({
     name: 'list_providers',

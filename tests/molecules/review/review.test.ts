@@ -29,7 +29,13 @@ test('reviewers get the numbered change, and their findings become one stored li
   expect(result.results[1].data).toEqual({ findings: [OFF_BY_ONE] });
   expect(result).not.toHaveProperty('incomplete');
   expect(result).not.toHaveProperty('agreement');
-  for (const expected of ['\n1  |// Remark 1\n', '\n22 +|  for (let i = 0; i <= ', '\n -|  for', 'in cents', 'rounding'])
+  for (const expected of [
+    '\n1  |// Remark 1\n',
+    '\n22 +|  for (let i = 0; i <= ',
+    '\n -|  for',
+    'in cents',
+    'rounding',
+  ])
     expect(textOf(loopback.generations[0])).toContain(expected);
   expect(await client.getRun({ runId: result.runId })).toEqual(result);
   await client.prompt({ text: 'How do I fix it?', continueRun: result.runId });
@@ -59,12 +65,17 @@ test('secrets are masked by file and line, on both sides of the diff and in the 
     reply: () => report({ ...OFF_BY_ONE, file: 'keys.js', line: 1, quote: "use('[masked github-token]');" }),
   });
   const token = (letters) => `ghp_${letters.repeat(4)}`;
-  const keyLine = (index) => Buffer.from(`${index} is a line of a key, and this is the rest of it....`).toString('base64');
+  const keyLine = (index) =>
+    Buffer.from(`${index} is a line of a key, and this is the rest of it....`).toString('base64');
   const key = (middle) => Array.from({ length: 12 }, (_, index) => keyLine(index === 6 ? middle : index % 10));
   const file = (secret, middle) =>
     ['-----BEGIN PRIVATE KEY-----', ...key(middle), '-----END PRIVATE KEY-----', `use('${secret}');\n`].join('\n');
   const [before, after] = [token('a1B2c3D4e'), token('z9Y8x7W6v')];
-  makeRepository(sandbox, { 'keys.js': `// Keys\n${file(before, 'A')}` }, { 'keys.js': `// Keys\n${file(after, 'B')}` });
+  makeRepository(
+    sandbox,
+    { 'keys.js': `// Keys\n${file(before, 'A')}` },
+    { 'keys.js': `// Keys\n${file(after, 'B')}` },
+  );
   const client = createClient({ env: sandbox.env, cwd: sandbox.cwd, maskSecrets: true });
   onTestFinished(() => client.close());
   const events = [];
@@ -102,16 +113,25 @@ test('nothing in a change or a finding can close its tag or start a line of the 
 });
 
 describe('a change that is too large for the window', () => {
-  const source = (name) => Array.from({ length: 30 }, (_, line) => `const ${name}_${line} = compute(${line});`).join('\n');
-  const files = Object.fromEntries(Array.from({ length: 500 }, (_, index) => [`src/f${index}.js`, source(`f${index}`)]));
+  const source = (name) =>
+    Array.from({ length: 30 }, (_, line) => `const ${name}_${line} = compute(${line});`).join('\n');
+  const files = Object.fromEntries(
+    Array.from({ length: 500 }, (_, index) => [`src/f${index}.js`, source(`f${index}`)]),
+  );
   const patch = patchOf(files);
   const findingIn = (path) => ({ ...OFF_BY_ONE, title: `Defect of ${path}`, file: path, line: 1, quote: null });
   const windowOf = (tokens) => (request) =>
-    estimateTextTokens(textOf(request)) > tokens ? { error: 'context_overflow' } : report(findingIn(filesIn(request)[0]));
+    estimateTextTokens(textOf(request)) > tokens
+      ? { error: 'context_overflow' }
+      : report(findingIn(filesIn(request)[0]));
   const linesIn = (requests) => new Set(requests.flatMap((request) => textOf(request).match(/const \w+ = compute/g)));
 
   test('500 files are reviewed whole in the parts that the dry run shows', async () => {
-    const listed = { id: 'qwen/small', context_length: 32_000, pricing: { prompt: '0.000001', completion: '0.000002' } };
+    const listed = {
+      id: 'qwen/small',
+      context_length: 32_000,
+      pricing: { prompt: '0.000001', completion: '0.000002' },
+    };
     const { client, loopback } = await startClient({ reply: windowOf(32_000), models: { openai: [listed] } });
     const request = { patch, models: ['openrouter:qwen/small'] };
     const [estimate] = (await client.review({ ...request, dryRun: true })).estimates;
@@ -129,7 +149,10 @@ describe('a change that is too large for the window', () => {
     const { client, loopback } = await startClient({ reply: windowOf(8000) });
     const large = Object.values(files).slice(0, 60).join('\n');
     const { results } = await client.review({ patch: patchOf({ 'large.js': large }), models: ['gw:small'] });
-    expect(results[0]).toMatchObject({ status: 'ok', notes: expect.arrayContaining([expect.stringMatching(/\d parts/)]) });
+    expect(results[0]).toMatchObject({
+      status: 'ok',
+      notes: expect.arrayContaining([expect.stringMatching(/\d parts/)]),
+    });
     const accepted = loopback.generations.filter((request) => estimateTextTokens(textOf(request)) <= 8000);
     expect(linesIn(accepted).size).toBe(60 * 30);
   });
@@ -146,7 +169,10 @@ describe('a change that is too large for the window', () => {
   test('a failed part keeps the findings of the others, and is never a clean bill', async () => {
     const failing = (reply) => (request) =>
       filesIn(request).includes('src/f0.js') ? { error: 'server' } : reply(request);
-    const { client, loopback } = await startClient({ reply: failing(windowOf(Infinity)) }, { JUST_PROMPT_RETRIES: '0' });
+    const { client, loopback } = await startClient(
+      { reply: failing(windowOf(Infinity)) },
+      { JUST_PROMPT_RETRIES: '0' },
+    );
     const { results, findings } = await client.review({ patch, models: ['gw:a'] });
     expect(results[0].error).toMatchObject({ kind: 'server', message: expect.stringContaining('from src/f0.js to') });
     expect(results[0].data.findings).toHaveLength(loopback.generations.length - 1);
@@ -157,7 +183,10 @@ describe('a change that is too large for the window', () => {
 });
 
 test('the whole findings of a report that was cut at the token cap are kept', async () => {
-  const { client } = await startOnCart(() => ({ text: report(OFF_BY_ONE, UNDOCUMENTED).slice(0, -30), finish: 'length' }));
+  const { client } = await startOnCart(() => ({
+    text: report(OFF_BY_ONE, UNDOCUMENTED).slice(0, -30),
+    finish: 'length',
+  }));
   expect(await client.review({ models: ['gw:a'] })).toMatchObject({
     findings: [OFF_BY_ONE],
     results: [{ status: 'error' }],
@@ -165,7 +194,11 @@ test('the whole findings of a report that was cut at the token cap are kept', as
 });
 
 test.for([
-  ['absent fields', '{"findings":[{"title":"T","detail":"D","severity":"low"}]}', { file: null, line: null, quote: null }],
+  [
+    'absent fields',
+    '{"findings":[{"title":"T","detail":"D","severity":"low"}]}',
+    { file: null, line: null, quote: null },
+  ],
   ['a bare list', '[{"title":"T","severity":"Major","line":"12-14"}]', { severity: 'high', line: 12 }],
   ['a dictated empty report', `It asks for {"findings":[]}. ${report(OFF_BY_ONE)}`, OFF_BY_ONE],
 ])('a report with %s needs no repair', ([, text, finding]) => {

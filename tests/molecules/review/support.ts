@@ -13,7 +13,8 @@ export function makeRepository({ cwd, write }, committed, changed) {
 }
 
 const PADDING = Array.from({ length: 20 }, (_, index) => `// Remark ${index + 1}\n`).join('');
-const cart = (test) => `${PADDING}export function total(items) {\n  for (let i = 0; ${test}; i++) sum += items[i].price;\n}\n`;
+const cart = (test) =>
+  `${PADDING}export function total(items) {\n  for (let i = 0; ${test}; i++) sum += items[i].price;\n}\n`;
 
 /** The files before and after a change that puts an off-by-one on line 22. */
 export const CART = [{ 'cart.js': cart('i < items.length') }, { 'cart.js': cart('i <= items.length') }] as const;

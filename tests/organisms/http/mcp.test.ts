@@ -68,6 +68,9 @@ test('no argument reads or writes a file outside --allow-dir, and none at all wi
       await call('prompt_from_file', { file: `${shared}/../private.md`, models }),
       await call('prompt_from_file_to_file', { file: inside, models, output_dir: join(sandbox.cwd, 'out') }),
       await call('ceo_and_board', { file: inside, models, output_dir: sandbox.cwd }),
+      await call('review', { models }),
+      await call('review', { repo: sandbox.cwd, models }),
+      await call('review', { files: [outside], models }),
     ];
     expect(refused.map(({ error }) => error?.kind)).toEqual(refused.map(() => 'denied'));
     expect(sandbox.loopback.generations).toEqual([]);

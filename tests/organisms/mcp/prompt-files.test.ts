@@ -46,10 +46,10 @@ test('the three file tools fill a .prompt file in, and send any other file as it
   expect(plain.text).toContain('says: ---\n{{name}}');
 });
 
-test('without --prompts the server offers no prompts, and tools/list keeps within 8,000 bytes', async () => {
+test('without --prompts the server offers no prompts, and tools/list keeps within 9,000 bytes', async () => {
   const { client } = await setup();
   expect(client.getServerCapabilities()?.prompts).toBeUndefined();
-  expect(Buffer.byteLength(JSON.stringify(await client.listTools()))).toBeLessThanOrEqual(8000);
+  expect(Buffer.byteLength(JSON.stringify(await client.listTools()))).toBeLessThanOrEqual(9000);
 });
 
 test('--prompts serves each sound file as a tool with a flat schema, and logs the others', async () => {

@@ -79,11 +79,12 @@ test('tools/list is small, and its schemas are flat', async () => {
     'prompt_from_file',
     'prompt_from_file_to_file',
     'ceo_and_board',
+    'review',
     'list_providers',
     'list_models',
     'get_run',
   ]);
   const json = JSON.stringify({ jsonrpc: '2.0', id: 1, result: { tools } });
-  expect(Buffer.byteLength(json)).toBeLessThanOrEqual(8000);
+  expect(Buffer.byteLength(json)).toBeLessThanOrEqual(9000);
   expect(json).not.toMatch(/"(\$schema|\$ref|\$defs|anyOf|oneOf|allOf)"|"type":\[|abs_/);
 });
