@@ -53,7 +53,8 @@ export function parseHunk(lines: string[], start: number): { hunk: Hunk; end: nu
     if (kind && kind !== 'added') oldLeft--;
     if (kind && kind !== 'removed') newLeft--;
     const fits = oldLeft === 0 && newLeft === 0;
-    if (fits || !kind || DIFF_LINE.test(line)) kept = { length: read.length, end: at + 1, fits };
+    const isPadding = kept.fits && line.trim() === '';
+    if (fits || !kind || (DIFF_LINE.test(line) && !isPadding)) kept = { length: read.length, end: at + 1, fits };
   }
   const miscounted = !kept.fits || !HUNK_HEADER.test(header);
   return { hunk: { header, lines: read.slice(0, kept.length) }, end: kept.end, miscounted };

@@ -8,7 +8,7 @@ const COLOUR = /\x1b\[[\d;]*[mK]/g;
 // biome-ignore lint/suspicious/noControlCharactersInRegex: colours start with the escape character
 const COLOURED_HEADER = /^\x1b\[[\d;]*m(?:@@|diff )/m;
 /** Header lines that say nothing that a reviewer needs. */
-const BOILERPLATE = /^(?:$|index |(?:dis)?similarity index |diff |Index: |={10}|```)/;
+const BOILERPLATE = /^(?:\s*$|index |(?:dis)?similarity index |diff |Index: |={10}|```)/;
 /** `diff -N` gives a missing file the time zero, in the local time zone. */
 const MISSING_FILE = /^\/dev\/null(?:\s|$)|\t(?:1970-01-01|1969-12-31) \d\d:\d\d:00(?:\.0+)? /;
 

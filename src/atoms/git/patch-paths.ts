@@ -5,7 +5,7 @@ const MAX_HEADER_LENGTH = 10_000;
 /** Reads a name from a patch's header. git quotes an unusual one as C does, and `diff` adds a time after it. */
 export function readPatchPath(written: string): string {
   const quoted = QUOTED.exec(written.slice(0, MAX_HEADER_LENGTH))?.[1];
-  if (quoted === undefined) return written.replace(/(?:\t| {1,8}\d{4}-\d\d-\d\d \d\d:).*/, '');
+  if (quoted === undefined) return written.trimEnd().replace(/(?:\t| {1,8}\d{4}-\d\d-\d\d \d\d:).*/, '');
   const bytes = Buffer.from(quoted)
     .toString('latin1')
     .replace(/\\([0-7]{3}|.)/g, (_, code: string) =>

@@ -78,3 +78,10 @@ test.each([
 ])('%j is refused', (text, words) => {
   expect(() => parsePatch(text)).toThrow(words);
 });
+
+test('spaces after the names and after the last hunk change nothing', () => {
+  const hunk = '@@ -1 +1 @@\n-a\n+b\n';
+  expect(parsePatch(`diff --git a/x b/x \n--- a/x \n+++ b/x \n${hunk}   \n`)).toEqual(
+    parsePatch(`--- a/x\n+++ b/x\n${hunk}`),
+  );
+});
