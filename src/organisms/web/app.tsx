@@ -5,11 +5,13 @@ import { AskView } from './ask-view.js';
 import { HistoryView } from './history-view.js';
 import { useLoaded, useRoute, useStoredText } from './hooks.js';
 import { Loading, Problem } from './parts.js';
+import { ReviewForm } from './review-form.js';
 import { SignIn } from './sign-in.js';
 import { SpendView } from './spend-view.js';
 
 const VIEWS = [
   { name: 'Ask', route: '' },
+  { name: 'Review', route: 'review' },
   { name: 'History', route: 'history' },
   { name: 'Spend', route: 'spend' },
 ];
@@ -70,7 +72,7 @@ export function App() {
   /** Removes the user's token and draft from this tab. */
   const signOut = () => {
     setToken('');
-    sessionStorage.removeItem('just-prompt.draft');
+    for (const name of ['draft', 'patch']) sessionStorage.removeItem(`just-prompt.${name}`);
     location.hash = '#/';
   };
   /** Renders the content below the header. */
@@ -78,6 +80,7 @@ export function App() {
     if (refused === api) return <SignIn rejected={token !== ''} onToken={signIn} />;
     if (setup.error && !setup.loading) return <Problem message={setup.error} onRetry={setup.retry} />;
     if (!open) return <Loading label="Loading" />;
+    if (view === 'Review') return <ReviewForm api={api} setup={open} />;
     if (view === 'History') return <HistoryView api={api} route={route} kept={open.history} />;
     if (view === 'Spend') return <SpendView api={api} budget={open.daily_budget} />;
     return <AskView api={api} setup={open} runId={runId} />;

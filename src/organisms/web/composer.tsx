@@ -1,11 +1,11 @@
 import type { RefObject } from 'preact';
-import { useLayoutEffect, useRef, useState } from 'preact/hooks';
-import { messageOf } from '../../atoms/shared/errors.js';
+import { useLayoutEffect, useState } from 'preact/hooks';
 import type { PageSetup } from '../http/page/types.js';
 import type { Api } from './api.js';
 import { type Draft, requestOf, splitModels } from './draft.js';
 import { ModelPicker } from './model-picker.js';
 import { Problem } from './parts.js';
+import { useSubmit } from './use-submit.js';
 
 const OPTIONS = ['system', 'schema', 'maxTokens', 'temperature', 'ceoModel'] as const;
 
@@ -22,31 +22,16 @@ interface Props {
 /** The form that starts a run. */
 export function Composer({ api, setup, draft, change, field, focused }: Props) {
   const [expanded, setExpanded] = useState(false);
-  const [problem, setProblem] = useState('');
-  const [busy, setBusy] = useState(false);
-  // This is a ref because state updates too late to stop a double click, which would pay for two runs.
-  const sending = useRef(false);
   useLayoutEffect(() => void (focused && field.current?.focus()), []);
 
   /** Starts the run and navigates to it. If the request fails, the form keeps its contents. */
-  const submit = async (event: Event) => {
-    event.preventDefault();
-    if (sending.current) return;
-    sending.current = true;
-    setBusy(true);
-    setProblem('');
+  const { busy, problem, handlers } = useSubmit(async () => {
     change({ models: [...draft.models, ...splitModels(draft.typing)], typing: '' });
     const { text } = draft;
-    try {
-      const { run_id } = await api.post<{ run_id: string }>('runs', requestOf(draft));
-      if (draft.text === text) change({ text: '', follows: undefined });
-      location.hash = `#/runs/${run_id}`;
-    } catch (error) {
-      setProblem(messageOf(error));
-    }
-    sending.current = false;
-    setBusy(false);
-  };
+    const { run_id } = await api.post<{ run_id: string }>('runs', requestOf(draft));
+    if (draft.text === text) change({ text: '', follows: undefined });
+    location.hash = `#/runs/${run_id}`;
+  });
   /** Returns the props that bind an input to a field of the draft. */
   const bind = (name: 'text' | (typeof OPTIONS)[number]) => ({
     value: draft[name],
@@ -54,12 +39,7 @@ export function Composer({ api, setup, draft, change, field, focused }: Props) {
   });
   const set = OPTIONS.filter((name) => draft[name].trim()).length;
   return (
-    <form
-      class="panel composer"
-      aria-label="Ask"
-      onSubmit={submit}
-      onKeyDown={(event) => event.key === 'Enter' && (event.ctrlKey || event.metaKey) && !event.repeat && submit(event)}
-    >
+    <form class="panel composer" aria-label="Ask" {...handlers}>
       {draft.follows && (
         <p class="follows">
           <span>Following up: {draft.follows.title}</span>

@@ -29,10 +29,12 @@ interface Props {
   setup: PageSetup;
   draft: Draft;
   change(part: Partial<Draft>): void;
+  /** The model string that applies when none is picked and the server has no default models. */
+  fallback?: string;
 }
 
 /** Shows the selected models, and a field that searches the providers' lists or accepts any model string. */
-export function ModelPicker({ api, setup, draft: { models, typing }, change }: Props) {
+export function ModelPicker({ api, setup, draft: { models, typing }, change, fallback = 'auto' }: Props) {
   const [open, setOpen] = useState(false);
   const [active, setActive] = useState(-1);
   const field = useRef<HTMLInputElement>(null);
@@ -89,7 +91,7 @@ export function ModelPicker({ api, setup, draft: { models, typing }, change }: P
         autocapitalize="off"
         spellcheck={false}
         placeholder={
-          models.length > 0 ? 'Add a model' : `Pick models (default: ${setup.default_models.join(', ') || 'auto'})`
+          models.length > 0 ? 'Add a model' : `Pick models (default: ${setup.default_models.join(', ') || fallback})`
         }
         value={typing}
         onInput={({ currentTarget: { value } }) => {

@@ -9,6 +9,7 @@ import { formatMs, formatTime, formatUsd } from './format.js';
 import { useClock } from './hooks.js';
 import { Loading, Problem, Scroller } from './parts.js';
 import { Ranking } from './ranking.js';
+import { ReviewPanel } from './review-panel.js';
 import { Timeline } from './timeline.js';
 import { type RunView, useRun } from './use-run.js';
 
@@ -64,6 +65,13 @@ export function RunPanel({ api, runId, onReuse }: Props) {
   const reusable = !NOT_REUSABLE.includes(head.kind);
   /** Cancels the running calls. The run's stream then reports that they have ended. */
   const stop = () => api.post(`runs/${head.run_id}/cancel`).catch((error) => setRefusal(messageOf(error)));
+  const answers = (
+    <div class="answers">
+      {slots.map((slot, index) => (
+        <AnswerCard key={index} slot={slot} index={index} structured={head.schema !== undefined} />
+      ))}
+    </div>
+  );
   return (
     <section class="run" aria-label="Run" ref={top}>
       <header>
@@ -78,7 +86,7 @@ export function RunPanel({ api, runId, onReuse }: Props) {
           </p>
         </div>
         <div class="actions">
-          <button type="button" hidden={!reusable} onClick={() => onReuse(head, false)}>
+          <button type="button" hidden={!reusable || head.diff !== undefined} onClick={() => onReuse(head, false)}>
             Edit prompt
           </button>
           {/* One button, so that the focus stays when the run ends. */}
@@ -102,14 +110,18 @@ export function RunPanel({ api, runId, onReuse }: Props) {
           {note}
         </p>
       ))}
+      {head.diff && <ReviewPanel run={run} files={head.diff} />}
       <Bars slots={slots} elapsedMs={elapsedMs} />
       <Agreement run={run} />
       <Ranking run={run} />
-      <div class="answers">
-        {slots.map((slot, index) => (
-          <AnswerCard key={index} slot={slot} index={index} structured={head.schema !== undefined} />
-        ))}
-      </div>
+      {head.diff ? (
+        <details open={slots.some(({ error, notes }) => error || notes.length > 0)}>
+          <summary>Each reviewer’s own report</summary>
+          {answers}
+        </details>
+      ) : (
+        answers
+      )}
       <Timeline run={run} elapsedMs={elapsedMs} />
     </section>
   );

@@ -1,18 +1,30 @@
+import type { ChangedFile } from '../../../atoms/shared/change.js';
 import type { StoredEvent } from '../../../atoms/shared/events.js';
 import { shorten } from '../../../atoms/shared/utils.js';
 import type { RunStart } from '../../../engine/runs/fold.js';
-import type { PageEvent, RunHead } from './types.js';
+import type { PageEvent, PageFile, RunHead } from './types.js';
 
 const MAX_EVENT_TEXT_CHARS = 400;
 
+/** Describes a changed file by its hunks. Only a file that was reviewed whole is sent whole. */
+function fileOf({ path, oldPath, status, binary, note, hunks, content }: ChangedFile): PageFile {
+  const file = { path, old_path: oldPath, status, binary, note, hunks };
+  if (status !== 'unchanged' || !content) return file;
+  const texts = content.replace(/\n$/, '').split('\n');
+  const lines = texts.map((text, index) => ({ kind: 'context' as const, text, newLine: index + 1 }));
+  return { ...file, hunks: [{ header: '', lines }] };
+}
+
 /** Describes a run's prompt for the page, without the contents of its attachments. */
-export function headOf({ runId, time, kind, title, messages, models, system, schema, continues }: RunStart): RunHead {
+export function headOf(start: RunStart): RunHead {
+  const { runId, time, kind, title, messages, models, system, schema, continues, change } = start;
   const parts = messages.findLast((message) => message.role === 'user')?.parts ?? [];
   return {
     run_id: runId,
     time: new Date(time).toISOString(),
     text: parts.flatMap((part) => (part.type === 'text' ? part.text : [])).join('\n\n'),
     attachments: parts.flatMap((part) => (part.type === 'file' ? (part.name ?? part.mediaType) : [])),
+    diff: change?.files.map(fileOf),
     ...{ kind, title, models, system, schema, continues },
   };
 }
@@ -48,6 +60,8 @@ function describeEvent(event: StoredEvent): string | undefined {
       return event.text;
     case 'file-saved':
       return `Saved ${event.path}`;
+    case 'findings-merged':
+      return `Findings merged: ${event.findings.length}`;
     case 'run-ended':
       return 'Run ended';
     default:

@@ -26,7 +26,7 @@ class Cursor {
     const head = this.sentEvents === 0 ? headOf(start) : undefined;
     const newEvents = timelineOf(start, events.slice(this.sentEvents));
     this.sentEvents = events.length;
-    const { results, agreement, ranking, notes, cost_usd, unpriced } = runToWire(result);
+    const { results, agreement, ranking, findings, incomplete, notes, cost_usd, unpriced } = runToWire(result);
     const slots = results.flatMap(({ text: _answer, partial_text, ...wire }, index): SlotChange[] => {
       const { text = partial_text ?? '', reasoning, toolCalls, media } = result.results[index] ?? {};
       const thinking = this.thinking.has(index);
@@ -47,9 +47,11 @@ class Cursor {
       return [{ index, result: slot, offset, text: text.slice(offset) }];
     });
     const elapsed_ms = Math.max(0, (over ? (events.at(-1) ?? start).time : Date.now()) - start.time);
+    // The list is reordered as each reviewer ends, so the page gets it once it is final.
+    const review = { findings: over ? findings : undefined, incomplete: over ? incomplete : undefined };
     return {
       head,
-      state: { over, elapsed_ms, agreement, ranking, notes, cost_usd, unpriced },
+      state: { over, elapsed_ms, agreement, ranking, notes, cost_usd, unpriced, ...review },
       slots,
       events: newEvents,
     };

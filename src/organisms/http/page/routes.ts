@@ -5,6 +5,7 @@ import { messageOf } from '../../../atoms/shared/errors.js';
 import { requireProvider } from '../../../atoms/shared/validator.js';
 import { supportsMedium } from '../../../engine/router/pick-model.js';
 import { readRun } from '../../../engine/runs/read-run.js';
+import type { Run } from '../../../engine/runs/run.js';
 import { ceoAndBoard } from '../../../molecules/board/ceo-and-board.js';
 import { getUsage, listRuns, summaryToWire, usageReportToWire } from '../../../molecules/history.js';
 import { listProviders } from '../../../molecules/list-providers.js';
@@ -18,28 +19,46 @@ import type { PageSetup, RunList, SpendReport } from './types.js';
 
 const RUNS_PER_PAGE = 30;
 
-/** Starts a run without an abort signal, so that it continues after the request ends or the tab closes. */
-async function startPageRun(exchange: Exchange, canceller: RunCanceller): Promise<Response> {
-  const parsed = z
-    .strictObject({
-      text: z.string(),
-      models: z.array(z.string()).optional(),
-      system: z.string().optional(),
-      schema: z.record(z.string(), z.unknown()).optional(),
-      continue_run: z.string().optional(),
-      max_tokens: z.number().optional(),
-      temperature: z.number().optional(),
-      ceo_model: z.string().optional(),
-      rank: z.boolean().optional(),
-    })
-    .safeParse(await readJson(exchange));
+/** Reads a request's body, and refuses one that doesn't fit the shape. */
+async function readBody<Shape extends z.ZodRawShape>(exchange: Exchange, shape: Shape) {
+  const parsed = z.strictObject(shape).safeParse(await readJson(exchange));
   if (!parsed.success) throw new HttpError(400, `Mend the request:\n${z.prettifyError(parsed.error)}`);
-  const { continue_run: continueRun, max_tokens: maxTokens, ceo_model: ceoModel, rank, ...rest } = parsed.data;
+  return parsed.data;
+}
+
+async function startPrompt(exchange: Exchange): Promise<Run> {
+  const body = await readBody(exchange, {
+    text: z.string(),
+    models: z.array(z.string()).optional(),
+    system: z.string().optional(),
+    schema: z.record(z.string(), z.unknown()).optional(),
+    continue_run: z.string().optional(),
+    max_tokens: z.number().optional(),
+    temperature: z.number().optional(),
+    ceo_model: z.string().optional(),
+    rank: z.boolean().optional(),
+  });
+  const { continue_run: continueRun, max_tokens: maxTokens, ceo_model: ceoModel, rank, ...rest } = body;
   const { context } = exchange.var;
   const request = { ...rest, continueRun, maxTokens };
-  const run = await (ceoModel || rank
-    ? ceoAndBoard(context, { ...request, ceoModel, rank })
-    : prompt(context, request));
+  return ceoModel || rank ? ceoAndBoard(context, { ...request, ceoModel, rank }) : prompt(context, request);
+}
+
+/** Starts a review of a patch. The page names no folder, so it opens none of the server's files. */
+async function startReview(exchange: Exchange): Promise<Run> {
+  const request = await readBody(exchange, {
+    patch: z.string().regex(/\S/, 'The patch is empty.'),
+    models: z.array(z.string()).optional(),
+    focus: z.string().optional(),
+    verify: z.boolean().optional(),
+  });
+  const { review } = await import('../../../molecules/review/review.js');
+  return review(exchange.var.context, request);
+}
+
+/** Replies with a run's id. The run has no abort signal, so it continues after the request ends or the tab closes. */
+async function acceptRun(exchange: Exchange, canceller: RunCanceller, run: Run): Promise<Response> {
+  const { context } = exchange.var;
   // The next request may reach another replica, so the run must be stored and cancellable before we reply.
   await Promise.all([canceller.listen(context), context.runs.flush()]);
   return exchange.json({ run_id: run.id }, 202);
@@ -89,7 +108,8 @@ export function createPageApi(ending: AbortSignal): App {
     const more = runs.length > RUNS_PER_PAGE;
     return json({ runs: runs.slice(0, RUNS_PER_PAGE).map(summaryToWire), more } satisfies RunList);
   });
-  api.post('/runs', (exchange) => startPageRun(exchange, canceller));
+  api.post('/runs', async (exchange) => acceptRun(exchange, canceller, await startPrompt(exchange)));
+  api.post('/reviews', async (exchange) => acceptRun(exchange, canceller, await startReview(exchange)));
   api.get('/runs/:id', (exchange) => streamRun(exchange, exchange.req.param('id'), ending));
   api.post('/runs/:id/cancel', async (exchange) => {
     await readJson(exchange);

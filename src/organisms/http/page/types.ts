@@ -1,5 +1,6 @@
 // The browser code imports these types and is checked against the DOM's, so this file must not import engine code.
 
+import type { ChangedFile } from '../../../atoms/shared/change.js';
 import type { JsonSchema, ToolCall } from '../../../atoms/shared/data-types.js';
 import type { runToWire } from '../../../engine/runs/wire.js';
 
@@ -48,6 +49,14 @@ export interface SpendReport {
   total: Total;
 }
 
+/** One file of a review's diff. A file that was reviewed whole has one hunk, without a header. */
+export interface PageFile extends Pick<ChangedFile, 'path' | 'status' | 'binary' | 'note' | 'hunks'> {
+  old_path?: string;
+}
+
+/** One of a review's merged findings. */
+export type PageFinding = NonNullable<WireRun['findings']>[number];
+
 /** The fields of a run that never change. */
 export interface RunHead {
   run_id: string;
@@ -62,10 +71,13 @@ export interface RunHead {
   system?: string;
   schema?: JsonSchema;
   continues?: string;
+  /** The change, if the run is a review. */
+  diff?: PageFile[];
 }
 
 /** The run-level fields that change while the run is in progress. */
-export interface RunState extends Pick<WireRun, 'agreement' | 'ranking' | 'notes' | 'cost_usd' | 'unpriced'> {
+export interface RunState
+  extends Pick<WireRun, 'agreement' | 'ranking' | 'findings' | 'incomplete' | 'notes' | 'cost_usd' | 'unpriced'> {
   over: boolean;
   elapsed_ms: number;
 }
