@@ -2,6 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { stripVTControlCharacters } from 'node:util';
 import stringWidth from 'string-width';
 import { expect } from 'vitest';
+import { editRepository, FILE, reviewers } from '../organisms/cli/review-support.js';
 import { run } from '../support/cli.js';
 import { needs } from '../support/needs.js';
 import { MAIN, NODE } from '../support/paths.js';
@@ -45,4 +46,15 @@ terminalTest('an empty pipe is refused when a person is watching', async () => {
   const { code, stdout } = await run('python3', ['-c', PTY, '200', ...command], sandbox);
   expect(stdout).toContain('The piped input is empty, so nothing was sent');
   expect([code, sandbox.loopback.generations]).toEqual([2, []]);
+});
+
+terminalTest('a review shows agreed findings in full, and the others in a line each', async () => {
+  const sandbox = await setupSandbox({ reply: reviewers, env: { TERM: 'xterm' } });
+  editRepository(sandbox);
+  const command = [NODE, MAIN, 'review', '-m', 'o:one', '-m', 'q:two'];
+  const { stdout } = await run('python3', ['-c', PTY, '90', ...command], sandbox);
+  const shown = stripVTControlCharacters(stdout).replaceAll('\r', '');
+  expect(shown).toContain('│ for (let i = 0; i <= items.length; i++)');
+  expect(shown).toContain(`${FILE}:4  medium  Markup <b>replaces</b> the page ␛[2J (o:one)\n(no file)  low`);
+  expect(shown.split('\n').filter((line) => stringWidth(line) > 90)).toEqual([]);
 });

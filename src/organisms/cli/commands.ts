@@ -4,11 +4,13 @@ import { httpCommand } from './http-command.js';
 import { installCommand } from './install-command.js';
 import { historyCommand, modelsCommand, providersCommand } from './listing-commands.js';
 import { localCommand } from './local-command.js';
+import { reviewCommand } from './review-command.js';
 import type { Command } from './types.js';
 
 /** Every command, in the order that the help lists them. */
 export const COMMANDS: Command[] = [
   askCommand,
+  reviewCommand,
   boardCommand,
   runCommand,
   imageCommand,

@@ -1,5 +1,5 @@
 import type { DryRunResponse, Estimate } from '../../../atoms/shared/dry-run-result.js';
-import { count, dollars, pluralize } from './format.js';
+import { count, dollars, oneLine, pluralize } from './format.js';
 import type { Output } from './output.js';
 import { type Column, MODEL_COLUMN, type Row, table } from './table.js';
 
@@ -55,6 +55,13 @@ export function printDryRun({ out, err }: Output, { files, leftOut, masked, esti
     [pathColumn('masked'), numberColumn('line'), { title: 'kind' }],
     firstRows(masked.map(({ where, line, kind }) => [where, String(line), kind])),
   );
+  for (const { model, resolvedModel = model, parts = [] } of estimates) {
+    const rows = parts.map((part) => [part.description, tokensCell([part.inputTokens]), dollars(part.inputCostUsd)]);
+    print(
+      [pathColumn(`parts for ${oneLine(resolvedModel)}`), ...['in', 'input cost'].map(numberColumn)],
+      firstRows(rows),
+    );
+  }
   print([MODEL_COLUMN, ...['in', 'input cost', 'window', 'fits'].map(numberColumn)], estimateRows(estimates));
   for (const note of notes) err.say(`Note: ${note}`, 'yellow');
   err.say('Dry run: nothing was sent. Answers cost extra.', 'dim');

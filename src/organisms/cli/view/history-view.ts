@@ -4,6 +4,7 @@ import type { RunRecord } from '../../../engine/runs/read-run.js';
 import type { UsageReport } from '../../../molecules/history.js';
 import { count, dollars, localTime, pluralize } from './format.js';
 import type { Output } from './output.js';
+import { printFindings } from './review-view.js';
 import { heading, printLabelledAnswers, printSummary } from './run-view.js';
 import type { Screen } from './screen.js';
 import { MODEL_COLUMN, type Row, table } from './table.js';
@@ -46,8 +47,13 @@ function textOf(message: Message, brief: boolean): string {
   return texts.join('\n\n');
 }
 
-/** Prints a run's prompt, its answers and its summary. */
+/** Prints a run's prompt and answers, or a review's findings, and then its summary. */
 export function printRun(output: Output, { start, result }: RunRecord): void {
+  if (start.kind === 'review') {
+    printFindings(output, result);
+    printSummary(output, result);
+    return;
+  }
   const { out } = output;
   const names = { user: 'Prompt', assistant: 'Assistant', tool: 'Tools' };
   const turns = start.messages.map((message) => ({ name: names[message.role], text: textOf(message, out.isTerminal) }));
