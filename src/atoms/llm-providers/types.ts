@@ -126,6 +126,8 @@ export interface ProviderDeclaration {
   concurrency?: number;
   /** True if the provider runs on the user's own hardware, so that its calls are free. */
   selfHosted?: boolean;
+  /** True if the provider asks through a signed-in program on this machine, such as Claude Code. */
+  agent?: boolean;
   /** True if the provider's model list has prices. */
   listsPrices?: boolean;
   /** The kinds of media that the provider can generate besides text. */
