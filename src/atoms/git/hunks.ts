@@ -1,5 +1,5 @@
 import { diffArrays } from 'diff';
-import type { DiffLine, Hunk } from './change.js';
+import type { DiffLine, Hunk } from '../shared/change.js';
 
 const CONTEXT_LINES = 3;
 /** The search takes the square of this many steps. Beyond it, lines that only moved show as removed and added. */

@@ -1,6 +1,6 @@
 import path from 'node:path';
 import { decodeText } from '../files/decode.js';
-import type { Change } from './change.js';
+import type { Change } from '../shared/change.js';
 import { MODES } from './list-changes.js';
 import { type Content, readBlobs, readFromDisk } from './read-versions.js';
 import { fieldsOf, runGit } from './run-git.js';

@@ -4,9 +4,9 @@ import { generatedKindOf } from '../files/generated.js';
 import { isSecret } from '../files/guard.js';
 import { closedStatePaths } from '../files/state-folder.js';
 import type { FileAccess } from '../files/types.js';
+import type { ChangedFile } from '../shared/change.js';
 import { JustPromptError } from '../shared/errors.js';
 import { LIMITS } from '../shared/limits.js';
-import type { ChangedFile } from './change.js';
 
 const MAX_NAMES_IN_ERROR = 3;
 const NO_BYTES = Buffer.alloc(0);

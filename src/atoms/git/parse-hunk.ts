@@ -1,4 +1,4 @@
-import type { DiffLine, Hunk } from './change.js';
+import type { DiffLine, Hunk } from '../shared/change.js';
 
 /** A merge's combined diff has one more `@` and one more range for each further parent. */
 const HUNK_HEADER = /^(@{2,9}) -(\d+)(?:,(\d+))?(?: -[\d,]+)* \+(\d+)(?:,(\d+))? @@/;

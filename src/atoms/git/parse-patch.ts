@@ -1,5 +1,5 @@
+import type { ChangedFile } from '../shared/change.js';
 import { JustPromptError } from '../shared/errors.js';
-import type { ChangedFile } from './change.js';
 import { parseHunk, startsFile } from './parse-hunk.js';
 import { pathOfGitHeader, pathOfPair, readPatchPath } from './patch-paths.js';
 

@@ -5,9 +5,9 @@ import { readBytes } from '../files/read-bytes.js';
 import { realPathOf } from '../files/real-path.js';
 import { selectAttachments } from '../files/select-attachments.js';
 import type { FileAccess } from '../files/types.js';
+import type { Change, ChangedFile } from '../shared/change.js';
 import { LIMITS } from '../shared/limits.js';
 import { compact } from '../shared/utils.js';
-import type { Change, ChangedFile } from './change.js';
 
 /** Reads files, folders and globs by the rules of attachments. Paths start from `root`, or else the working folder. */
 export async function readWholeFiles(

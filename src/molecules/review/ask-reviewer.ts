@@ -117,6 +117,7 @@ export async function askReviewer(
   const answers: Answer[] = [];
   const done: Part[] = [];
   const missed: Part[] = [];
+  const unreadTexts: string[] = [];
   let failure: Failure | undefined;
   let failuresInARow = 0;
   for (let part = waiting.shift(); part; part = waiting.shift()) {
@@ -138,6 +139,7 @@ export async function askReviewer(
       }
       failure ??= cause;
       missed.push(part);
+      unreadTexts.push(call.router.partialText);
       const salvaged = salvageFindings(call.router.partialText);
       findings = findings.concat(salvaged);
       if (salvaged.length > 0) onFindings(findings);
@@ -148,8 +150,8 @@ export async function askReviewer(
   for (const text of [...notes, ...notesOnParts([...done, ...missed])]) note(text);
   const last = answers.at(-1);
   if (!last || failure || refused.length > 0) {
-    // The last part's text would be mistaken for the start of an unfinished answer.
-    if (last) call.router.partialText = JSON.stringify({ findings });
+    // A failed slot keeps all that was paid for, and not just the last part's text.
+    call.router.partialText = [last && JSON.stringify({ findings }), ...unreadTexts].filter(Boolean).join('\n\n');
     throw incompleteError(failure, missed, refused, done.length + missed.length > 1);
   }
   return answers.length === 1 ? last : { ...last, text: JSON.stringify({ findings }), data: { findings } };

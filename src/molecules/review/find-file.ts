@@ -1,4 +1,4 @@
-import type { Change, ChangedFile } from '../../atoms/git/change.js';
+import type { Change, ChangedFile } from '../../atoms/shared/change.js';
 
 /** The changed files that a model may mean by a path: none if it is invented, and several if it is a shared ending. */
 export function findFiles(change: Change, named: string): ChangedFile[] {

@@ -1,4 +1,4 @@
-import type { ChangedFile, Hunk } from '../../atoms/git/change.js';
+import type { ChangedFile, Hunk } from '../../atoms/shared/change.js';
 
 /** The lines that one occurrence of a quote covers. */
 export interface Occurrence {

@@ -1,4 +1,4 @@
-import type { Change, ChangedFile } from '../../atoms/git/change.js';
+import type { Change, ChangedFile } from '../../atoms/shared/change.js';
 import type { ReportedFinding } from '../../atoms/shared/findings.js';
 import { findFiles } from './find-file.js';
 import { findQuote, type Occurrence } from './find-quote.js';

@@ -12,7 +12,7 @@ export const DRY_RUN = {
 
 /** The parameters shared by every tool that sends a prompt. */
 export const PROMPT_PARAMETERS = {
-  models_prefixed_by_provider: { ...MODELS, description: 'provider:model strings, as for prompt' },
+  models_prefixed_by_provider: { ...MODELS, description: 'provider:model, as for prompt' },
   system: { type: 'string', description: 'System prompt' },
   files: {
     type: 'strings',
@@ -31,9 +31,9 @@ export const FROM_FILE = {
     type: 'string',
     required: true,
     aliases: ['abs_file_path'],
-    description: 'Absolute path of the text file that holds the prompt',
+    description: 'Absolute path of the file with the prompt',
   },
-  variables: { type: 'object', description: 'Values for the template, if file ends in .prompt' },
+  variables: { type: 'object', description: 'Values for a .prompt template' },
   ...PROMPT_PARAMETERS,
 } as const;
 

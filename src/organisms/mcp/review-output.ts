@@ -68,7 +68,10 @@ export function reviewOutput(cap: ResultCap, whole: RunResult): ToolOutput {
     const { responses: _, ...structured } = runToWire(shown);
     return { texts: [findingsText(shown, all.length), detailsText(shown)], structured, isError };
   };
-  const results = whole.results.map((slot) => ({ ...slot, partialText: undefined }));
+  const results = whole.results.map(({ partialText, ...slot }, index) => {
+    const kept = slot.error && partialText ? [`For the text that it did write, call get_run with index ${index}.`] : [];
+    return { ...slot, notes: [...slot.notes, ...kept] };
+  });
   const hasLines = results.length > 1 && !all.every(isAgreed);
   const fullest = outputOf({ ...whole, results }, hasLines && `For every finding in full, ${rest}.`);
   if (cap.fits(fullest)) return fullest;

@@ -21,14 +21,14 @@ export const TOOLS: Tool[] = [
     name: 'prompt',
     title: 'Ask models',
     description:
-      'Ask one or more LLMs the same question at once, for a second opinion or a comparison. They see only what you send, so include the context or attach files. Answers come in request order, and one failure leaves the rest alone. If an answer is pending, call get_run: asking again pays again.',
+      'Ask one or more LLMs at once, for a second opinion or a comparison. They see only what you send: include the context or attach files. If an answer is pending, call get_run: asking again pays again.',
     parameters: {
       text: { type: 'string', required: true, aliases: ['prompt'], description: 'The prompt' },
       ...PROMPT_PARAMETERS,
       models_prefixed_by_provider: {
         ...MODELS,
         description:
-          'One provider:model per answer. Providers: openai (o), anthropic (a), gemini (g), groq (q), deepseek (d), ollama (l), more in list_providers. "o:auto" picks a current model of that provider; "all" asks every ready provider; "o:best" and "best" pick the strongest; "x|y" falls back from x to y. End with :low, :medium, :high or a budget like :4k to set reasoning. Omit for the default models.',
+          'One provider:model per answer. Providers: openai (o), anthropic (a), gemini (g), groq (q), deepseek (d), ollama (l), more in list_providers. "o:auto" picks a current model; "all" asks every ready provider; "o:best" and "best" pick the strongest; "x|y" falls back from x to y. End with :low, :medium, :high or a budget like :4k to set reasoning. Omit for the default models.',
       },
       files: { ...PROMPT_PARAMETERS.files, aliases: ['file'] },
       schema: {
@@ -56,8 +56,7 @@ export const TOOLS: Tool[] = [
   tool({
     name: 'prompt_from_file_to_file',
     title: 'Ask models and save the answers',
-    description:
-      'Like prompt_from_file, but saves each answer as a Markdown file and returns the paths. Suits long answers.',
+    description: 'Like prompt_from_file, but saves each answer as a Markdown file and returns the paths.',
     parameters: TO_FILE,
     output: { file_paths: STRINGS, ...RUN },
     annotations: WRITING_ANNOTATIONS,
@@ -83,7 +82,7 @@ export const TOOLS: Tool[] = [
     name: 'review',
     title: 'Have models review a change',
     description:
-      'Has several LLMs (default: all) review a code change, and returns one merged list of findings, those that most agree on first. It reads git itself: by default all uncommitted work, or else the branch. Check a finding before you act on it.',
+      'Has several LLMs (default: all) review a code change, and returns one merged list of findings, most agreed first. It reads git itself: by default the uncommitted work, else the branch.',
     parameters: REVIEW_PARAMETERS,
     output: { findings: { type: 'array' }, run_id: STRING },
     annotations: READ_ONLY_ANNOTATIONS,
@@ -92,7 +91,7 @@ export const TOOLS: Tool[] = [
   tool({
     name: 'list_providers',
     title: 'List providers',
-    description: 'Lists the providers with their prefixes, which are ready, and what to set for the others.',
+    description: 'Lists the providers, which are ready, and what the others need.',
     parameters: {},
     output: { providers: STRINGS, ready: STRINGS },
     annotations: { readOnlyHint: true, openWorldHint: false },
@@ -114,14 +113,13 @@ export const TOOLS: Tool[] = [
   tool({
     name: 'get_run',
     title: 'Get a run',
-    description:
-      'Waits for and returns the answers of an earlier call, at no cost. Use it when an answer is pending or was cut to a preview.',
+    description: "Waits for and returns an earlier call's pending or cut answers, at no cost.",
     parameters: {
       run_id: { type: 'string', required: true },
       index: { type: 'integer', description: "Only this model's text; the first is 0" },
       offset: {
         type: 'integer',
-        description: 'With index or details: the character to start at, as next_offset gave it',
+        description: 'With index or details: the next_offset to go on at',
       },
       details: { type: 'boolean', description: 'All but the answers, uncut, as pages of JSON' },
     },

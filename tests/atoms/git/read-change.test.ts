@@ -1,7 +1,7 @@
 import { chmodSync, existsSync, readFileSync, renameSync, rmSync, symlinkSync, utimesSync } from 'node:fs';
 import { afterEach, describe, expect, test, vi } from 'vitest';
-import type { Change } from '../../../src/atoms/git/change.js';
 import { readChange } from '../../../src/atoms/git/read-change.js';
+import type { Change } from '../../../src/atoms/shared/change.js';
 import { BINARY, disk, refusal } from '../files/disk.js';
 import { repository } from './repository.js';
 

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import type { Change, ChangedFile } from '../../../src/atoms/git/change.js';
+import type { Change, ChangedFile } from '../../../src/atoms/shared/change.js';
 import type { ReportedFinding } from '../../../src/atoms/shared/findings.js';
 import { groundFindings } from '../../../src/molecules/review/ground-findings.js';
 

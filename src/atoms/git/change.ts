@@ -1,1 +1,0 @@
-export type { Change, ChangedFile, DiffLine, Hunk } from '../shared/change.js';
