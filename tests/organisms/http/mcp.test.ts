@@ -68,11 +68,14 @@ test('no argument reads or writes a file outside --allow-dir, and none at all wi
       await call('prompt_from_file', { file: `${shared}/../private.md`, models }),
       await call('prompt_from_file_to_file', { file: inside, models, output_dir: join(sandbox.cwd, 'out') }),
       await call('ceo_and_board', { file: inside, models, output_dir: sandbox.cwd }),
-      await call('review', { models }),
       await call('review', { repo: sandbox.cwd, models }),
       await call('review', { files: [outside], models }),
     ];
     expect(refused.map(({ error }) => error?.kind)).toEqual(refused.map(() => 'denied'));
+    // With no repo, a review looks at the allowed folder, which is no repository.
+    expect((await call('review', { models })).error.kind).toBe(args.length > 0 ? 'not_found' : 'denied');
+    const patch = '--- a/a.js\n+++ b/a.js\n@@ -1 +1 @@\n-one\n+two\n';
+    expect((await call('review', { patch, models, dry_run: true })).files).toMatchObject([{ path: 'a.js' }]);
     expect(sandbox.loopback.generations).toEqual([]);
     const saved = await call('prompt_from_file_to_file', { file: inside, models, output_dir: shared });
     expect(saved.file_paths).toEqual(args.length > 0 ? [join(shared, 'q_o_a.md')] : undefined);
