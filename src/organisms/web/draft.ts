@@ -54,7 +54,7 @@ export function draftFrom(head: RunHead, followUp: boolean): Partial<Draft> {
     typing: '',
     // A question about a review is answered in prose, not with another list of findings.
     system: head.diff ? '' : (head.system ?? ''),
-    schema: head.schema && !head.diff ? JSON.stringify(head.schema, null, 2) : '',
+    schema: head.schema ? JSON.stringify(head.schema, null, 2) : '',
     follows: followUp ? { runId: head.run_id, title: head.title } : earlier,
   };
 }

@@ -68,7 +68,7 @@ export function RunPanel({ api, runId, onReuse }: Props) {
   const answers = (
     <div class="answers">
       {slots.map((slot, index) => (
-        <AnswerCard key={index} slot={slot} index={index} structured={head.schema !== undefined} />
+        <AnswerCard key={index} slot={slot} index={index} structured={Boolean(head.schema ?? head.diff)} />
       ))}
     </div>
   );

@@ -29,7 +29,7 @@ browserTest(
     expect(await findings.getByRole('button').allInnerTexts()).toEqual([`${FILE}:3`, `${FILE}:4`]);
     await findings.getByText('Markup <b>replaces</b>').click();
     await shows(findings, '<script>window.ran=1</script>');
-    expect(await page.locator('.review :is(img, script, a)').count()).toBe(0);
+    expect(await page.locator('.run :is(img, script, a)').count()).toBe(0);
     await checkLooks(page, 'review-light');
     await page.emulateMedia({ colorScheme: 'dark' });
     await checkLooks(page, 'review-dark');
