@@ -5,6 +5,7 @@ import { estimateTokens } from '../../atoms/shared/tokens.js';
 import { abortable } from '../../atoms/shared/waiting.js';
 import type { Context } from '../../engine/context.js';
 import type { SlotPlan } from '../../engine/router/plan-slots.js';
+import { quoteSlot } from '../../engine/router/quote-slot.js';
 import type { Reply } from '../../engine/router/reply.js';
 import { type Answer, repairUntilValid } from '../../engine/router/structured.js';
 import type { Call } from '../../engine/run-slot.js';
@@ -14,6 +15,7 @@ import type { Toolbox } from '../llm-function/tools/toolbox.js';
 import { describePart, inputLimitOf, listNames, notesOnParts, type Part, planParts } from './parts.js';
 import type { Briefing } from './prompts.js';
 import { REPORT_SCHEMA, type Report, readReport, salvageFindings } from './read-report.js';
+import { boundedReportSchema, maxFindingsFor } from './report-bounds.js';
 import type { Section } from './sections.js';
 
 const MAX_EXPLORE_STEPS = 12;
@@ -25,7 +27,6 @@ const SHARE_AFTER_OVERFLOW = 0.6;
 const LASTING_KINDS: ErrorKind[] = ['auth', 'quota', 'budget', 'not_ready', 'unknown_model', 'cancelled'];
 /** After this many failed parts in a row, the rest are not sent. */
 const MAX_FAILURES_IN_A_ROW = 3;
-const SCHEMA = { wire: REPORT_SCHEMA, wrapped: false, check: readReport };
 
 /** What every reviewer of a run is to do. */
 export interface Assignment {
@@ -79,8 +80,12 @@ async function explore(call: Call, asked: Question, toolbox: Toolbox): Promise<[
   }
 }
 
-async function askPart(call: Call, { question }: Part, toolbox?: Toolbox): Promise<Answer> {
+async function askPart(call: Call, part: Part, toolbox?: Toolbox): Promise<Answer> {
   const { router } = call;
+  const quoted = await abortable(quoteSlot(call.context, call.plan), call.signal);
+  const maxFindings = quoted?.isSelfHosted ? maxFindingsFor(part.sections) : undefined;
+  const wire = maxFindings ? boundedReportSchema(maxFindings) : REPORT_SCHEMA;
+  const question = { ...part.question, schema: wire };
   router.restart();
   router.partialText = '';
   const [asked, reply] = toolbox ? await explore(call, question, toolbox) : [question, await router.ask(question)];
@@ -89,7 +94,10 @@ async function askPart(call: Call, { question }: Part, toolbox?: Toolbox): Promi
     const message = `${reply.model} reached its token cap before its report was whole. Review fewer files at once.`;
     throw new JustPromptError('invalid_answer', message);
   }
-  return repairUntilValid(router, asked, reply, SCHEMA);
+  const answer = await repairUntilValid(router, asked, reply, { wire, wrapped: false, check: readReport });
+  if ((answer.data as Report).findings.length === maxFindings)
+    call.emit({ type: 'note', text: `The report reached its limit of ${maxFindings} findings, so there may be more.` });
+  return answer;
 }
 
 /** Builds the error of a reviewer that missed some of the change. It names what was missed. */

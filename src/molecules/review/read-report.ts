@@ -8,7 +8,8 @@ export interface Report {
   findings: ReportedFinding[];
 }
 
-const FINDING_FIELDS = {
+/** The schema of each field of a finding. */
+export const FINDING_FIELDS = {
   title: { type: 'string' },
   detail: { type: 'string' },
   severity: { type: 'string', enum: [...SEVERITIES] },

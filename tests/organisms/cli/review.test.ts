@@ -111,3 +111,11 @@ test("the manual's pre-push hook stops a push that has a severe finding", async 
     stderr: expect.stringContaining('Failed by --fail-on high'),
   });
 });
+
+test("only a self-hosted reviewer's report is bounded, and a full one gets a note", async () => {
+  const { cli, loopback } = await setupReview();
+  const { stderr } = await cli(['review', '-m', 'l:one', '-m', 'o:one']);
+  const bounded = loopback.generations.filter(({ body }) => /"maxItems":3.*"maxLength":800/.test(JSON.stringify(body)));
+  expect(bounded.map(({ provider }) => provider)).toEqual(['ollama']);
+  expect(stderr.match(/Note \(.*limit of 3 findings/g)).toEqual([expect.stringContaining('l:one')]);
+});
