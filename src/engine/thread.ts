@@ -18,7 +18,7 @@ export async function readThread(
 ): Promise<{ runs: RunRecord[]; notes: string[] }> {
   const read = async (id: string) => {
     const run = cache?.get(id) ?? (await readRun(context, id));
-    if (run.over) cache?.set(id, run);
+    if (run.over) cache?.set(run.start.runId, run);
     return run;
   };
   const runs = [await read(runId)];

@@ -1,7 +1,7 @@
 import { JustPromptError } from '../atoms/shared/errors.js';
 import { sleep } from '../atoms/shared/waiting.js';
 import type { Context } from '../engine/context.js';
-import { type RunRecord, readRun } from '../engine/runs/read-run.js';
+import { type RunRecord, readRun, resolveRunId } from '../engine/runs/read-run.js';
 
 const FIRST_POLL_MS = 50;
 const MAX_POLL_MS = 500;
@@ -17,6 +17,7 @@ const MAX_POLL_MS = 500;
  * ```
  */
 export interface GetRunRequest {
+  /** The run's id, an unambiguous start of it, or `last`. */
   runId: string;
   /** Wait only for this slot. The first slot is 0. */
   index?: number;
@@ -39,8 +40,10 @@ function isSettled({ over, result: { results } }: RunRecord, index: number | und
 /** Waits for a run and returns it. The run may belong to any process that shares the log. */
 export async function getRun(context: Context, { runId, index, wait, signal }: GetRunRequest): Promise<RunRecord> {
   const deadline = wait ? Date.now() + wait * 1000 : Number.POSITIVE_INFINITY;
+  // The id is resolved once, because `last` names another run as soon as one starts.
+  const id = await resolveRunId(context, runId);
   for (let poll = FIRST_POLL_MS; ; poll = Math.min(poll * 2, MAX_POLL_MS)) {
-    const record = await readRun(context, runId);
+    const record = await readRun(context, id);
     const left = deadline - Date.now();
     if (isSettled(record, index) || left <= 0) return record;
     const live = context.runs.live.get(record.start.runId);

@@ -85,6 +85,12 @@ export class Backlog {
     return join(this.options.folder ?? '', name);
   }
 
+  /** The ids of the runs that are waiting here. */
+  async runIds(): Promise<string[]> {
+    const ids = (await this.names()).flatMap((name) => /^([\w-]+)\.\d{9}\.json$/.exec(name)?.[1] ?? []);
+    return [...new Set(ids)];
+  }
+
   /** The latest state of a run that is waiting here. */
   async readRun(runId: string): Promise<StoredEvent[] | undefined> {
     const prefix = `${encodeURIComponent(runId)}.`;

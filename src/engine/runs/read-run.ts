@@ -4,11 +4,14 @@ import { isOnThisMachine } from '../../atoms/shared/processes.js';
 import type { RunResult } from '../../atoms/shared/result.js';
 import { shorten } from '../../atoms/shared/utils.js';
 import { sleep } from '../../atoms/shared/waiting.js';
+import { findLastRunId, findRunIdByPrefix } from './find-run-id.js';
 import { foldRun, type RunStart } from './fold.js';
 import { HEARTBEAT_TIMEOUT_MS, hasWriterExited, WAKE_UP_MS } from './liveness.js';
 import type { RunContext } from './run.js';
 
 const POLL_MS = 250;
+/** Text that could begin an id, and is shorter than a whole one. */
+const ID_PREFIX = /^[\da-z][\da-z-]{0,17}$/;
 
 /** The current state of a run, which may belong to any process. */
 export interface RunRecord {
@@ -27,9 +30,16 @@ function notFound({ settings }: RunContext, runId: string): JustPromptError {
   return new JustPromptError('not_found', `There is no run "${shorten(runId, 80)}". Check the id; ${why}.`);
 }
 
-/** Reads a run. If the context has an owner, only that owner's runs are found. */
+/** Returns the whole id for `last` or an unambiguous prefix. Any other text is returned with no look-up. */
+export async function resolveRunId(context: RunContext, typedId: string): Promise<string> {
+  const typed = typedId.trim();
+  if (typed.toLowerCase() === 'last') return findLastRunId(context);
+  return (ID_PREFIX.test(typed) && (await findRunIdByPrefix(context, typed))) || typed;
+}
+
+/** Reads a run by its id, a prefix of it, or `last`. If the context has an owner, only that owner's runs are found. */
 export async function readRun(context: RunContext, typedId: string): Promise<RunRecord> {
-  const runId = typedId.trim();
+  const runId = await resolveRunId(context, typedId);
   const wakeUpDeadline = performance.now() + WAKE_UP_MS;
   for (let writerGone = false; ; ) {
     const live = context.runs.live.get(runId);

@@ -5,10 +5,10 @@ import { items } from '../../atoms/settings/values.js';
 import { JustPromptError } from '../../atoms/shared/errors.js';
 import type { Listener } from '../../engine/runs/event-bus.js';
 import { slotsOf } from '../../engine/runs/fold.js';
+import { resolveRunId } from '../../engine/runs/read-run.js';
 import type { Run } from '../../engine/runs/run.js';
 import { runToWire } from '../../engine/runs/wire.js';
 import { startRun } from '../../engine/start-run.js';
-import { listRuns } from '../../molecules/history.js';
 import type { PromptSource } from '../../molecules/prompt.js';
 import { type PromptOptions, toRunRequest } from '../../molecules/prompt.js';
 import { listFlag, numberFlag, textFlag } from './flag-values.js';
@@ -16,15 +16,6 @@ import { readPipedBesideText } from './piped-input.js';
 import type { Session } from './session.js';
 import { LiveLines } from './view/live-lines.js';
 import { printAnswers, printSummary } from './view/run-view.js';
-
-/** Returns the run id that the user typed, or the latest run's id if they typed `last`. */
-export async function resolveRunId({ context }: Session, typed: string): Promise<string> {
-  if (typed !== 'last') return typed;
-  const [latest] = await listRuns(context, { limit: 1 });
-  if (latest) return latest.runId;
-  const why = context.settings.history ? 'ask something first' : '--no-history keeps none';
-  throw new JustPromptError('not_found', `There is no last run: ${why}.`);
-}
 
 /** Returns the model strings of `--model`. */
 export function modelsOf(flags: Session['flags']): string[] {
@@ -48,7 +39,8 @@ export async function optionsOf(session: Session): Promise<PromptOptions> {
       schemaFile === undefined
         ? undefined
         : await (await import('../../atoms/schema/schema-file.js')).readSchemaFile(context.files, schemaFile),
-    continueRun: continued === undefined ? undefined : await resolveRunId(session, continued),
+    // This is resolved here, so that every row of a batch continues the same run.
+    continueRun: continued === undefined ? undefined : await resolveRunId(context, continued),
     signal,
   };
 }

@@ -2,7 +2,6 @@ import { JustPromptError } from '../../atoms/shared/errors.js';
 import { readRun } from '../../engine/runs/read-run.js';
 import { runToWire } from '../../engine/runs/wire.js';
 import { deleteRun, getUsage, listRuns, pruneRuns, summaryToWire, usageReportToWire } from '../../molecules/history.js';
-import { resolveRunId } from './asking.js';
 import { numberFlag, textFlag } from './flag-values.js';
 import { type Session, withSession } from './session.js';
 import { pluralize } from './view/format.js';
@@ -37,8 +36,8 @@ async function save({ context, out, flags }: Session, runId: string, outputDir: 
 }
 
 /** Prints a run's current state, or saves its media if `--output-dir` is given. */
-async function show(session: Session, typed = 'last'): Promise<void> {
-  const [runId, outputDir] = [await resolveRunId(session, typed), textFlag(session.flags, 'output-dir')];
+async function show(session: Session, runId = 'last'): Promise<void> {
+  const outputDir = textFlag(session.flags, 'output-dir');
   if (outputDir) return save(session, runId, outputDir);
   const record = await readRun(session.context, runId);
   if (session.flags.json) session.out.json(runToWire(record.result));
@@ -63,7 +62,7 @@ async function prune({ context, out, err, flags }: Session): Promise<void> {
 /** Deletes one run. It must be named, because deleting can't be undone. */
 async function remove(session: Session, typed: string | undefined): Promise<void> {
   if (typed === undefined) throw usageError('Say which run to delete: history delete RUN, where RUN is an id or last.');
-  const runId = await deleteRun(session.context, await resolveRunId(session, typed));
+  const runId = await deleteRun(session.context, typed);
   if (session.flags.json) session.out.json({ run_ids: [runId] });
   else session.err.say(`Deleted run ${runId}. The record of spend is kept, and so is any run that continues it.`);
 }

@@ -1,4 +1,4 @@
-import { useLayoutEffect, useRef, useState } from 'preact/hooks';
+import { useEffect, useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { messageOf } from '../../atoms/shared/errors.js';
 import type { RunHead } from '../http/page/types.js';
 import { Agreement } from './agreement.js';
@@ -51,6 +51,11 @@ function Question({ head: { title, text, system, schema, attachments } }: { head
 /** Shows one run, whether it is live or finished. */
 export function RunPanel({ api, runId, onReuse }: Props) {
   const { run, problem } = useRun(api, runId);
+  const wholeId = run?.head.run_id;
+  // An address with `last` or a prefix is replaced, so that a reconnection or a reload shows the same run.
+  useEffect(() => {
+    if (wholeId && wholeId !== runId) location.replace(`#/runs/${wholeId}`);
+  }, [wholeId, runId]);
   const [refusal, setRefusal] = useState('');
   const now = useClock(run?.over === false && !problem);
   const top = useRef<HTMLElement>(null);
