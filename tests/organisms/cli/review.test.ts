@@ -119,3 +119,10 @@ test("only a self-hosted reviewer's report is bounded, and a full one gets a not
   expect(bounded.map(({ provider }) => provider)).toEqual(['ollama']);
   expect(stderr.match(/Note \(.*limit of 3 findings/g)).toEqual([expect.stringContaining('l:one')]);
 });
+
+test('a dry run lists the parts of a change that is too large for a model', async () => {
+  const { cli, write } = await setupReview();
+  for (const name of ['a.js', 'b.js']) write(name, 'const one = compute(two);\n'.repeat(800));
+  const { stdout } = await cli(['review', '-m', 'o:gpt-4', '--dry-run']);
+  expect(stdout).toMatch(/parts for openai:gpt-4 .*\n(\S.* ~[\d,]+ +\$[\d.]+\n){2,}/);
+});
