@@ -1,8 +1,9 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { McpClient } from './clients.js';
-import { type ConfigFormat, isTable, type Table } from './format.js';
+import { type ConfigFormat, isTable, type Table, valueAt, without } from './format.js';
 
 const SERVER_NAME = 'just-prompt';
+const UNSAFE_EDIT = "it can't be edited without changing something else, as happens when a key is in it twice";
 
 /** Reads and edits the just-prompt entry in one client's config format. */
 export interface ConfigEditor {
@@ -10,6 +11,8 @@ export interface ConfigEditor {
   entryIn(text: string): Table;
   /** Returns the config with this entry. It parses the result, and throws if anything else has changed. */
   withEntry(text: string, entry: Table): string;
+  /** Returns the config without the entry, after the same check. If there is no entry, the text is unchanged. */
+  withoutEntry(text: string): string;
   /** Returns a config that contains only this entry. */
   snippet(entry: Table): string;
 }
@@ -25,8 +28,23 @@ function tableOf(value: unknown, what: string): Table {
   throw new Error(`${what} is not an object`);
 }
 
+/** Removes a value if it is there, and verifies that nothing else changed. */
+function removeVerified(format: ConfigFormat, text: string, path: string[]): string {
+  const config = tableOf(format.parse(text), 'its content');
+  if (valueAt(config, path) === undefined) return text;
+  try {
+    const edited = format.remove(text, path);
+    const result = format.parse(edited);
+    // In TOML, a table that has no header of its own disappears with its last entry.
+    if ([false, true].some((prune) => isSameConfig(result, without(config, path, prune)))) return edited;
+  } catch {
+    // A failed edit is reported with the same error as a wrong result, below.
+  }
+  throw new Error(UNSAFE_EDIT);
+}
+
 /** Loads the editor for a client's config format. Its error messages are phrased to follow the word "because". */
-export async function loadEditor({ format: syntax, serversKey }: McpClient): Promise<ConfigEditor> {
+export async function loadEditor({ format: syntax, serversKey, nestedServersKey }: McpClient): Promise<ConfigEditor> {
   const format: ConfigFormat =
     syntax === 'toml' ? (await import('./toml-format.js')).tomlFormat : (await import('./json-format.js')).jsonFormat;
   const read = (text: string) => {
@@ -48,7 +66,14 @@ export async function loadEditor({ format: syntax, serversKey }: McpClient): Pro
       } catch {
         // A failed edit is reported with the same error as a wrong result, below.
       }
-      throw new Error("it can't be edited without changing something else, as happens when a key is in it twice");
+      throw new Error(UNSAFE_EDIT);
+    },
+    withoutEntry(text) {
+      const nested = nestedServersKey ? [[serversKey, nestedServersKey, SERVER_NAME]] : [];
+      return [[serversKey, SERVER_NAME], ...nested].reduce(
+        (edited, path) => removeVerified(format, edited, path),
+        text,
+      );
     },
   };
 }

@@ -14,6 +14,24 @@ export interface EntryOptions {
   hasWait: boolean;
 }
 
+/** Converts a client's entry to the form that most clients use, with `command`, `args` and `env`. */
+export function toCommonEntry(client: McpClient, entry: Table): Table {
+  if (!client.commandIsList) return entry;
+  const { command, environment, ...rest } = entry;
+  const [program, ...args] = [command ?? []].flat();
+  // An entry that was copied from another client keeps its `args` and `env`.
+  const launch = program !== undefined && { command: program, args: args.concat(rest.args ?? []) };
+  return { ...rest, ...launch, ...(environment !== undefined && { env: environment }) };
+}
+
+/** Undoes `toCommonEntry`. */
+export function toClientEntry(client: McpClient, entry: Table): Table {
+  if (!client.commandIsList) return entry;
+  const { command, args, env, ...rest } = entry;
+  const launch = { command: [command, args].flat(), ...(env !== undefined && { environment: env }) };
+  return { type: rest.type, ...launch, ...rest };
+}
+
 /** The environment variables that an entry sets. */
 export function environmentOf(entry: Table): Record<string, string> {
   const variables = Object.entries(isTable(entry.env) ? entry.env : {});

@@ -7,10 +7,10 @@ import { loadSettings } from '../../atoms/settings/load.js';
 import type { FlagValues, Settings } from '../../atoms/settings/types.js';
 import { messageOf } from '../../atoms/shared/errors.js';
 import { readModelString, requireProvider, withSettingName } from '../../atoms/shared/validator.js';
-import type { McpClient } from './clients.js';
+import { configPathsOf, type McpClient } from './clients.js';
 import { checkWritable, readConfig, writeConfig } from './config-file.js';
 import { type ConfigEditor, loadEditor } from './edit-config.js';
-import { type EntryOptions, environmentOf, mergeEntry, runsNode } from './entry.js';
+import { type EntryOptions, environmentOf, mergeEntry, runsNode, toClientEntry, toCommonEntry } from './entry.js';
 import type { Table } from './format.js';
 import { createKeyFile, variablesInUse, variablesMissingFromServer } from './key-file.js';
 import type { Machine } from './machine.js';
@@ -49,14 +49,14 @@ export interface Installation {
 export async function installClient(settings: Settings, request: InstallRequest): Promise<Installation> {
   const { client, program } = request;
   checkProviderNames(settings, request.flags);
-  const path = request.configPath ?? client.configPath(request.machine);
   const editor = await loadEditor(client);
+  const path = request.configPath ?? (await chooseConfig(request, editor));
   const env: EntryOptions['env'] = settings.variables[HOME_VARIABLE] ? { [HOME_VARIABLE]: settings.home } : {};
   const entryOptions = { program, env, args: toArguments(request.flags, settings), hasWait: false };
   const { server, ...done } = await editConfig(settings, request, { path, editor, entryOptions }).catch((error) => ({
     outcome: 'refused' as const,
     reason: messageOf(error).replace(/\.$/, ''),
-    snippet: editor.snippet(mergeEntry(client, {}, entryOptions)),
+    snippet: editor.snippet(toClientEntry(client, mergeEntry(client, {}, entryOptions))),
     notes: [] as string[],
     server: undefined,
   }));
@@ -68,6 +68,19 @@ export async function installClient(settings: Settings, request: InstallRequest)
   }
   done.notes.push(...(await prepareKeys(settings, server ?? (await serverSettings(settings, env)), request)));
   return { path, ...done };
+}
+
+/** Of several configs, chooses the one that has our entry already, so that it is updated and not overridden. */
+async function chooseConfig({ client, machine }: InstallRequest, editor: ConfigEditor): Promise<string> {
+  const paths = configPathsOf(client, machine);
+  for (const path of paths.length > 1 ? paths : []) {
+    const entry = await readConfig(path)
+      .then(({ text }) => editor.entryIn(text))
+      .catch(() => undefined);
+    // A file that can't be read may hold the entry. It is chosen, so that its problem is reported.
+    if (!entry || Object.keys(entry).length > 0) return path;
+  }
+  return client.configPath(machine);
 }
 
 /**
@@ -100,10 +113,10 @@ async function editConfig(
   { path, editor, entryOptions }: { path: string; editor: ConfigEditor; entryOptions: EntryOptions },
 ) {
   const file = await readConfig(path);
-  const old = editor.entryIn(file.text);
+  const old = toCommonEntry(client, editor.entryIn(file.text));
   const server = await serverSettings(settings, { ...environmentOf(old), ...entryOptions.env });
   const entry = mergeEntry(client, old, { ...entryOptions, hasWait: SETTINGS.wait.variable in server.variables });
-  const text = editor.withEntry(file.text, entry);
+  const text = editor.withEntry(file.text, toClientEntry(client, entry));
   const changed = !file.bytes?.equals(Buffer.from(text));
   if (changed) await checkWritable(file);
   const backup = changed && !dryRun ? await writeConfig(file, text) : undefined;
@@ -114,7 +127,7 @@ async function editConfig(
   }
   const { env: _, ...shown } = entry;
   const snippet = editor.snippet(
-    Object.keys(entryOptions.env).length > 0 ? { ...shown, env: entryOptions.env } : shown,
+    toClientEntry(client, Object.keys(entryOptions.env).length > 0 ? { ...shown, env: entryOptions.env } : shown),
   );
   const outcome: Installation['outcome'] = changed ? (old.command ? 'updated' : 'added') : 'unchanged';
   return { outcome, snippet, backup, notes, server };

@@ -68,3 +68,15 @@ export function claudeDesktopConfig(machine: Machine): string {
   const inUse = [...packaged, ordinary].find((folder) => machine.list(folder).includes(name));
   return join(inUse ?? packaged[0] ?? ordinary, name);
 }
+
+/**
+ * Finds the configs that opencode merges, in order of precedence, or else the one to create. It uses the XDG folder on
+ * every system.
+ */
+export function opencodeConfigs(machine: Machine): string[] {
+  const { join } = pathsOf(machine);
+  const folder = join(folderOf(machine, 'XDG_CONFIG_HOME', '.config'), 'opencode');
+  const present = machine.list(folder);
+  const names = ['opencode.jsonc', 'opencode.json', 'config.json'].filter((name) => present.includes(name));
+  return (names.length > 0 ? names : ['opencode.json']).map((name) => join(folder, name));
+}

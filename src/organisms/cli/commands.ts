@@ -1,7 +1,7 @@
 import { askCommand, boardCommand, imageCommand, runCommand, speakCommand } from './asking-commands.js';
 import { doctorCommand } from './doctor-command.js';
 import { httpCommand } from './http-command.js';
-import { installCommand } from './install-command.js';
+import { installCommand, uninstallCommand } from './install-command.js';
 import { historyCommand, modelsCommand, providersCommand } from './listing-commands.js';
 import { localCommand } from './local-command.js';
 import { reviewCommand } from './review-command.js';
@@ -20,6 +20,7 @@ export const COMMANDS: Command[] = [
   historyCommand,
   doctorCommand,
   installCommand,
+  uninstallCommand,
   localCommand,
   httpCommand,
 ];
