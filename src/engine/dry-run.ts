@@ -7,6 +7,7 @@ import { compact } from '../atoms/shared/utils.js';
 import { abortable } from '../atoms/shared/waiting.js';
 import type { Budget } from './budget/budget.js';
 import type { Context } from './context.js';
+import { Masker } from './masking.js';
 import type { Medium } from './router/pick-model.js';
 import { planSlot, type SlotPlan } from './router/plan-slots.js';
 import { quoteSlot } from './router/quote-slot.js';
@@ -98,6 +99,13 @@ async function estimateSlot(context: Context, slot: SlotRequests, notes: Set<str
   });
 }
 
+/** Estimates an attached file as it would be sent, with its secrets masked. */
+function maskedTokens(context: Context, part: Parameters<typeof estimatePartTokens>[0]): number {
+  return estimatePartTokens(
+    part.type === 'text' ? { ...part, text: new Masker(context).part(part.text, 'text') } : part,
+  );
+}
+
 /** Adds up the runs that a use case would start. A file that several of them attach is listed once. */
 async function estimateRuns(context: Context, stop: DryRunStop, signal?: AbortSignal): Promise<DryRunResponse> {
   const notes = new Set(stop.notes);
@@ -109,7 +117,7 @@ async function estimateRuns(context: Context, stop: DryRunStop, signal?: AbortSi
     const run = await abortable(measure(context, request), signal);
     for (const note of run.notes) notes.add(note);
     for (const { path, part } of request.attached?.files ?? []) {
-      if (!files.has(path)) files.set(path, estimatePartTokens(part));
+      if (!files.has(path)) files.set(path, maskedTokens(context, part));
     }
     for (const { path, reason } of request.attached?.leftOut ?? []) leftOut.set(path, reason);
     for (const [place, secrets] of groupByPlace(run.masked)) masked.set(place, secrets);

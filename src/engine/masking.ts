@@ -35,7 +35,7 @@ export class Masker {
   }
 
   /** Masks a part of a user's message, which may be an attached file in its tags. */
-  private part(text: string, where: string): string {
+  part(text: string, where: string): string {
     const [opening, tag, path = ''] = ATTACHMENT.exec(text) ?? [];
     if (!opening || !text.endsWith(`</${tag}>`)) return this.text(text, where);
     const content = text.slice(opening.length, -`</${tag}>`.length);

@@ -121,7 +121,12 @@ export function summaryToWire({ runId, time, costUsd, ...rest }: RunSummary) {
   return compact({ run_id: runId, time: new Date(time).toISOString(), ...rest, cost_usd: costUsd });
 }
 
-/** Converts a total to snake_case. The cost is omitted if no call had a known price. */
+/** A total's tokens, or none if no call reported any. A store adds such calls up as 0. */
+export function knownTokens({ inputTokens, outputTokens }: Pick<SpendTotal, 'inputTokens' | 'outputTokens'>) {
+  return inputTokens + outputTokens > 0 ? { inputTokens, outputTokens } : undefined;
+}
+
+/** Converts a total to snake_case. Its cost and its tokens are omitted if they are known for none of its calls. */
 function totalToWire<T extends UsageReport['total']>({
   unpricedCalls,
   inputTokens,
@@ -129,11 +134,12 @@ function totalToWire<T extends UsageReport['total']>({
   costUsd,
   ...rest
 }: T) {
+  const tokens = rest.calls === 0 ? { inputTokens, outputTokens } : knownTokens({ inputTokens, outputTokens });
   return compact({
     ...rest,
     unpriced_calls: unpricedCalls,
-    input_tokens: inputTokens,
-    output_tokens: outputTokens,
+    input_tokens: tokens?.inputTokens,
+    output_tokens: tokens?.outputTokens,
     cost_usd: unpricedCalls > 0 && unpricedCalls === rest.calls ? undefined : costUsd,
   });
 }

@@ -6,6 +6,7 @@ import { dryRun } from '../../src/engine/dry-run.js';
 import { questionOf } from '../../src/engine/router/model-router.js';
 import { startRun } from '../../src/engine/start-run.js';
 import { setupClient } from '../organisms/library/support.js';
+import { privateKey } from '../support/secrets.js';
 
 const words = (count) => 'word '.repeat(count);
 const prices = { 'openai:a': { input: 2, output: 8 } };
@@ -118,4 +119,11 @@ test('the secrets that would be masked are listed, and not shown', async () => {
   const result = await client.prompt({ text: 'Hi', files: ['a.ts'], models: ['o:a'], dryRun: true });
   expect(result.masked).toMatchObject([{ where: 'a.ts', line: 2 }]);
   expect(JSON.stringify(result)).not.toContain(token);
+});
+
+test("a file's tokens are counted after its secrets are masked", async () => {
+  const { client, write } = await setupClient({}, { maskSecrets: true });
+  write('notes.md', Array.from({ length: 20 }, privateKey).join(''));
+  const { files, estimates } = await client.prompt({ text: 'Hi', files: ['notes.md'], models: ['o:a'], dryRun: true });
+  expect(files[0].tokens).toBeLessThanOrEqual(estimates[0].inputTokens);
 });

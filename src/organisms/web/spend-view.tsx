@@ -8,9 +8,17 @@ import { type Metric, SpendChart } from './spend-chart.js';
 
 const METRICS = {
   Cost: { read: (total) => total.cost_usd ?? 0, format: formatUsd, minAxisMax: 2e-6 },
-  Tokens: { read: (total) => total.input_tokens + total.output_tokens, format: formatCount, minAxisMax: 2 },
+  Tokens: {
+    read: (total) => (total.input_tokens ?? 0) + (total.output_tokens ?? 0),
+    format: formatCount,
+    minAxisMax: 2,
+  },
   Calls: { read: (total) => total.calls, format: formatCount, minAxisMax: 2 },
 } satisfies Record<string, Metric>;
+
+function formatTokens(count: number | undefined): string {
+  return count === undefined ? 'unknown' : formatCount(count);
+}
 
 /** Formats a cost, with `≥` if some calls had no known price. */
 function costOf({ cost_usd, unpriced_calls }: Total): string {
@@ -41,8 +49,8 @@ function Totals(props: { label: string; rows: (Total & { model: string; day?: st
               {row.day && <td>{row.day}</td>}
               <td>{costOf(row)}</td>
               <td>{formatCount(row.calls)}</td>
-              <td>{formatCount(row.input_tokens)}</td>
-              <td>{formatCount(row.output_tokens)}</td>
+              <td>{formatTokens(row.input_tokens)}</td>
+              <td>{formatTokens(row.output_tokens)}</td>
             </tr>
           ))}
         </tbody>
@@ -60,7 +68,7 @@ function Report({ report, count, budget }: { report: SpendReport; count: number;
   const figures = {
     Cost: costOf(total),
     Calls: formatCount(total.calls),
-    Tokens: formatCount(METRICS.Tokens.read(total)),
+    Tokens: formatTokens(total.input_tokens === undefined ? undefined : METRICS.Tokens.read(total)),
     ...(budget === undefined ? {} : { 'Daily budget, for all': formatUsd(budget) }),
   };
   return (

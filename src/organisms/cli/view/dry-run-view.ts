@@ -5,6 +5,8 @@ import { type Column, MODEL_COLUMN, type Row, table } from './table.js';
 
 /** At a terminal, each list is cut to this many rows, so that its start doesn't scroll away. */
 const MAX_TERMINAL_ROWS = 20;
+/** The note that sums up the table of left-out files. */
+const LEFT_OUT_NOTE = /^Not (attached|reviewed): /;
 
 const pathColumn = (title: string): Column => ({ title, minWidth: 24, truncateMiddle: true });
 const numberColumn = (title: string): Column => ({ title, right: true });
@@ -63,6 +65,7 @@ export function printDryRun({ out, err }: Output, { files, leftOut, masked, esti
     );
   }
   print([MODEL_COLUMN, ...['in', 'input cost', 'window', 'fits'].map(numberColumn)], estimateRows(estimates));
-  for (const note of notes) err.say(`Note: ${note}`, 'yellow');
+  const isInTable = (note: string) => out.isTerminal && leftOut.length > 0 && LEFT_OUT_NOTE.test(note);
+  for (const note of notes) if (!isInTable(note)) err.say(`Note: ${note}`, 'yellow');
   err.say('Dry run: nothing was sent. Answers cost extra.', 'dim');
 }

@@ -1,7 +1,7 @@
 import type { Message } from '../../../atoms/shared/data-types.js';
 import type { RunSummary } from '../../../atoms/store/types.js';
 import type { RunRecord } from '../../../engine/runs/read-run.js';
-import type { UsageReport } from '../../../molecules/history.js';
+import { knownTokens, type UsageReport } from '../../../molecules/history.js';
 import { count, dollars, localTime, pluralize } from './format.js';
 import type { Output } from './output.js';
 import { printFindings } from './review-view.js';
@@ -76,7 +76,8 @@ export function printUsage(out: Screen, { since, models, total }: UsageReport): 
     return;
   }
   const rows = [...models, { model: 'total', ...total }].map((row, index): Row => {
-    const { model, calls, unpricedCalls, inputTokens, outputTokens, costUsd } = row;
+    const { model, calls, unpricedCalls, costUsd } = row;
+    const { inputTokens, outputTokens } = knownTokens(row) ?? {};
     const cost = unpricedCalls === calls ? '-' : `${unpricedCalls > 0 ? '>' : ''}${dollars(costUsd)}`;
     const cells = [model, count(calls), count(inputTokens), count(outputTokens), cost];
     return { cells, style: index === models.length ? 'bold' : undefined };

@@ -36,8 +36,8 @@ export interface RunList {
 export interface Total {
   calls: number;
   unpriced_calls: number;
-  input_tokens: number;
-  output_tokens: number;
+  input_tokens?: number;
+  output_tokens?: number;
   cost_usd?: number;
 }
 
