@@ -82,7 +82,8 @@ async function bundleExecutable(outdir) {
 
 /** Builds index.js and its chunks, as plain ES modules, which a user's own bundler can follow. */
 async function bundleLibrary(outdir) {
-  const { outputFiles, metafile } = await split('src/index.ts', { outdir, banner: { js: BANNER } });
+  // Node prints the source line of an uncaught error, so the lines are kept short.
+  const { outputFiles, metafile } = await split('src/index.ts', { outdir, banner: { js: BANNER }, lineLimit: 160 });
   publish(join(outdir, 'package.json'), '{ "type": "module" }\n');
   for (const { path, text } of outputFiles) publish(path, text);
   prune(outdir, outputFiles);

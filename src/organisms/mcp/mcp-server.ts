@@ -20,11 +20,14 @@ export function createMcpServer(getContext: () => Promise<Context>, promptsDir?:
   const allTools = async () => {
     if (!promptsDir) return TOOLS;
     const { readServedPrompts } = await import('./served-prompts.js');
-    return [...TOOLS, ...(await readServedPrompts(await getContext(), promptsDir)).map(({ tool }) => tool)];
+    const served = (await readServedPrompts(await getContext(), promptsDir)).map(({ tool }) => tool);
+    return [...TOOLS.filter(({ name }) => !served.some((tool) => tool.name === name)), ...served];
   };
   server.setRequestHandler('tools/list', async () => ({ tools: (await allTools()).map(listingOf) }));
   server.setRequestHandler('tools/call', async ({ params }, request) => {
-    const tools = TOOLS.some(({ name }) => name === params.name) ? TOOLS : await allTools();
+    const tools = TOOLS.some(({ name, replaceable }) => name === params.name && !replaceable)
+      ? TOOLS
+      : await allTools();
     const tool = tools.find(({ name }) => name === params.name);
     if (!tool) {
       const message = `Unknown tool "${params.name}". Use one of: ${tools.map(({ name }) => name).join(', ')}.`;

@@ -16,6 +16,8 @@ import type { Parameters, Tool } from './types.js';
 const MODELS = 'models_prefixed_by_provider';
 /** The argument names that providers allow. A single invalid name would make every request of the client fail. */
 const ARGUMENT_NAME = /^[\w.-]{1,64}$/;
+/** The tools whose names no prompt file may take. */
+const FIXED_TOOLS = TOOLS.filter(({ replaceable }) => !replaceable);
 
 /** A prompt file from the `--prompts` folder, and the tool that serves it. */
 export interface ServedPrompt {
@@ -76,7 +78,10 @@ export async function readServedPrompts({ files, log }: Context, folder: string)
       const prompt = await loadDotprompt(access, join(folder, name));
       if (prompt.tools.length > 0) throw new Error('It uses tools, which only a program can give it.');
       const tool = toolOf(prompt);
-      if (!tool.name || [...TOOLS, ...served.map((each) => each.tool)].some((other) => other.name === tool.name)) {
+      if (
+        !tool.name ||
+        [...FIXED_TOOLS, ...served.map((each) => each.tool)].some((other) => other.name === tool.name)
+      ) {
         throw new Error(`The name "${tool.name}" is taken: give it another, in ASCII, with "name:".`);
       }
       served.push({ prompt, tool });

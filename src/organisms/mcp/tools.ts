@@ -80,6 +80,7 @@ export const TOOLS: Tool[] = [
   }),
   tool({
     name: 'review',
+    replaceable: true,
     title: 'Have models review a change',
     description:
       'Has several LLMs (default: all) review a code change, and returns one merged list of findings, most agreed first. It reads git itself: by default the uncommitted work, else the branch.',

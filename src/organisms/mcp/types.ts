@@ -71,6 +71,8 @@ export interface ToolOutput {
 export interface Tool<P extends Parameters = Parameters> {
   name: string;
   title: string;
+  /** True if a served prompt file of the same name takes this tool's place, so that users' own tools keep working. */
+  replaceable?: boolean;
   description: string;
   parameters: P;
   /** The fields of `structuredContent`. */

@@ -43,6 +43,8 @@ describe.each(PROTOCOLS)('the recorded tool loop of %s', (protocol) => {
         expect.objectContaining({ type: 'function_call', call_id: expected[0].call_id }),
       );
     }
+    // We also ask Anthropic to cache the loop so far.
+    if (protocol === 'anthropic') expected.at(-1).content.at(-1).cache_control = { type: 'ephemeral' };
     if (protocol === 'ollama') expected[1].thinking = contentOf(protocol, first.reply.body).reasoning;
     expect(turnsOf(loopback.generations[1].body)).toEqual(expected);
   });

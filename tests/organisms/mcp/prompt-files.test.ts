@@ -54,7 +54,7 @@ test('without --prompts the server offers no prompts, and tools/list keeps withi
 
 test('--prompts serves each sound file as a tool with a flat schema, and logs the others', async () => {
   const { client, call, stderr } = await serving();
-  const own = (await client.listTools()).tools.slice(7);
+  const own = (await client.listTools()).tools.slice(8);
   expect(own).toMatchObject([{ name: 'code_review', description: 'Reviews code' }]);
   expect(own[0]?.inputSchema).toEqual({
     type: 'object',
@@ -119,4 +119,13 @@ test("over HTTP, other callers' answers in the state folder can't be attached", 
   const { error } = await (await connectMcp(url)).call('prompt', { text: 'Hi', files });
   expect(error).toMatchObject({ kind: 'denied', message: expect.stringContaining('state folder') });
   expect(loopback.generations).toEqual([]);
+});
+
+test("a user's review.prompt keeps its name, in place of the built-in tool", async () => {
+  const { write, start } = await setupSandbox();
+  write('prompts/review.prompt', REVIEW);
+  const { client, call } = await start({ args: ['--prompts', 'prompts'] });
+  const named = (await client.listTools()).tools.filter(({ name }) => name === 'review');
+  expect(named).toMatchObject([{ description: 'Reviews code' }]);
+  expect((await call('review', { code: 'x = 1' })).text).toContain('says: Review x = 1');
 });

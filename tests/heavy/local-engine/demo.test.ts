@@ -1,10 +1,10 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { run } from '../support/cli.js';
-import { absentAt } from '../support/loopback/routes.js';
-import { ROOT } from '../support/paths.js';
-import { realModelTest, SMOL } from '../support/real-models.js';
-import { setupSandbox } from '../support/setup.js';
+import { run } from '../../support/cli.js';
+import { absentAt } from '../../support/loopback/routes.js';
+import { ROOT } from '../../support/paths.js';
+import { realModelTest, SMOL } from '../../support/real-models.js';
+import { setupSandbox } from '../../support/setup.js';
 
 const DEMO = [join(ROOT, 'scripts/demo.mjs')];
 const LIVE = [
