@@ -1,12 +1,13 @@
 import type { Settings } from './atoms/settings/types.js';
 import { codeOf } from './atoms/shared/errors.js';
+import { WORKER_ARGUMENT } from './atoms/shared/worker-argument.js';
 import { dispatch } from './organisms/cli/dispatch.js';
 
 /** Runs when no command is given: serves MCP over stdio, or prints the providers for `--show-providers`. */
 async function serve(settings: Settings): Promise<void> {
   if (settings.showProviders) return (await import('./organisms/cli/show-providers.js')).showProviders(settings);
   (await import('./organisms/mcp/zod-jit.js')).disableZodJit();
-  await (await import('./server.js')).serveWith(settings);
+  await (await import('./server.js')).serveWith(settings, { canDetach: true });
   // An SDK or the local engine may still hold open handles, which must not keep the process alive without a client.
   setTimeout(() => process.exit(), 100).unref();
 }
@@ -19,6 +20,10 @@ for (const stream of [process.stdout, process.stderr]) {
 }
 
 // The launcher runs this file as a script, so it can't use top-level await.
-dispatch(process.argv.slice(2), serve).then((status) => {
-  process.exitCode ||= status;
-});
+if (process.argv[2] === WORKER_ARGUMENT && process.send) {
+  import('./organisms/worker.js').then(({ runWorker }) => runWorker()).finally(() => process.exit());
+} else {
+  dispatch(process.argv.slice(2), serve).then((status) => {
+    process.exitCode ||= status;
+  });
+}

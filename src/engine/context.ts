@@ -26,6 +26,10 @@ export interface Context extends RunContext {
   pricer: Pricer;
   /** Set in a dry run, in which no run can start and nothing may be written. */
   dryRun?: boolean;
+  /** True in the executable, which can start a copy of itself for a background run. */
+  canDetach?: boolean;
+  /** Holds back a run that has started, before its models are asked. */
+  waitForTurn?(run: Run): Promise<void>;
   /** Absent without `--daily-budget`. */
   budget?: Budget;
   /** Aborts the running calls, records them, and closes every connection. */
@@ -42,6 +46,8 @@ export interface ContextOptions {
   providers?: ProviderDeclaration[];
   /** True if callers are remote, so that they may only access files under `--allow-dir`. */
   confined?: boolean;
+  /** Only the executable may set this, because a detached run gets the settings and none of these options. */
+  canDetach?: boolean;
   /** Receives the log lines instead of stderr. */
   writeLog?(line: string): void;
 }
@@ -97,6 +103,7 @@ export function createContext(settings: Settings, options: ContextOptions = {}):
     budget,
     files,
     traceparent,
+    canDetach: options.canDetach,
     close,
   };
 }

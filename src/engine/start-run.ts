@@ -69,7 +69,7 @@ export interface RunRequest extends RunHooks {
   /** Produces a slot's answer, if that takes more than one request plus schema repairs. */
   answer?(call: Call, question: Question, schema?: CompiledSchema): Promise<Answer>;
   /** Validates the expanded model strings, and may throw to reject the request. */
-  checkSlots?(models: string[]): void;
+  checkSlots?(models: string[], plans: SlotPlan[]): void;
   /** Creates the sink for the slots' model strings. This is the last step that may reject the request. */
   openSink?(models: string[]): Promise<AnswerSink>;
 }
@@ -110,7 +110,7 @@ export async function prepareRun(context: Context, request: RunRequest) {
     ? [await planSlot(context, named?.join('|') ?? 'auto')]
     : await planSlots(context, named, request.fallback, request.question.media?.type);
   const models = plans.map(({ typed }) => typed);
-  request.checkSlots?.(models);
+  request.checkSlots?.(models, plans);
   const inherited = request.single ? undefined : previous?.system;
   const { masker = new Masker(context) } = request;
   const question = masker.question(
@@ -155,6 +155,7 @@ export async function startRun(context: Context, request: RunRequest): Promise<R
     setImmediate(context.pricer.warm);
     for (const text of [...(request.notes ?? []), ...notes]) run.emit({ type: 'note', text });
     masker.report((body) => run.emit(body));
+    if (context.waitForTurn) await context.waitForTurn(run);
     let turn = Promise.resolve();
     const answers = plans.map(async (plan, slot) => {
       if (slot > 0) {

@@ -14,4 +14,6 @@ export const LIMITS = {
   httpBodyBytes: 48 * MIB,
   httpBodiesBytes: 256 * MIB,
   queuedCalls: 1000,
+  backgroundRuns: 16,
+  queuedBackgroundRuns: 112,
 } as const;

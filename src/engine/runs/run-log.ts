@@ -6,6 +6,7 @@ import type { Logger } from '../../atoms/shared/logger.js';
 import { waitAtMost } from '../../atoms/shared/waiting.js';
 import type { Backlog } from '../../atoms/store/backlog.js';
 import type { RunStore, Spend, StoredRun } from '../../atoms/store/types.js';
+import { CANCELLATION_POLL_MS, readCancellations } from './cancellation.js';
 import { HEARTBEAT_MS } from './liveness.js';
 
 /** How long an unreported event may wait, so that it can share a transaction with later events. */
@@ -53,7 +54,9 @@ export class RunLog<Run extends LoggedRun> {
   private heartbeat?: NodeJS.Timeout;
   private lastProblem?: string;
   private catchUpProblem?: string;
-  private closed = false;
+  private cancellationTimer?: NodeJS.Timeout;
+  /** True once `close` has been called. */
+  closed = false;
 
   constructor(
     readonly store: RunStore,
@@ -67,8 +70,21 @@ export class RunLog<Run extends LoggedRun> {
     if (this.closed) throw new JustPromptError('cancelled', 'just-prompt has been closed, and takes no new run.');
     this.live.set(run.id, run);
     this.heartbeat ??= setInterval(() => this.onHeartbeat(), HEARTBEAT_MS).unref();
+    this.watchForCancellations();
     // An earlier process may have left runs behind.
     if (!this.backlogChecked) void this.catchUp();
+  }
+
+  /** Cancels the runs that another process has asked to cancel, for as long as any run is active. */
+  private watchForCancellations(): void {
+    if (this.closed || this.live.size === 0) return;
+    this.cancellationTimer ??= setTimeout(async () => {
+      // The error is ignored here, because `writeBatch` already reports a failing store.
+      const runIds = this.live.size > 0 ? await readCancellations(this.store, [...this.live.keys()]).catch(() => []) : [];
+      for (const runId of runIds) this.live.get(runId)?.cancel(new JustPromptError('cancelled', 'The run was cancelled.'));
+      this.cancellationTimer = undefined;
+      this.watchForCancellations();
+    }, CANCELLATION_POLL_MS).unref();
   }
 
   /** Schedules a write for a run that has new events. */
@@ -234,6 +250,7 @@ export class RunLog<Run extends LoggedRun> {
   /** Aborts the active runs, and waits for them to be recorded. */
   async close(): Promise<void> {
     this.closed = true;
+    clearTimeout(this.cancellationTimer);
     const runs = [...this.live.values()];
     const reason = new JustPromptError('interrupted', 'just-prompt was stopped before the answer ended. Ask again.');
     for (const run of runs) run.cancel(reason);

@@ -50,6 +50,12 @@ export function endsSlot({ type }: StoredBody | LiveBody): boolean {
   return type === 'model-answered' || type === 'model-failed';
 }
 
+/** What a caller who only waits for a run needs of it, in whichever process it executes. */
+export interface RunHandle {
+  settled(ms: number): Promise<void>;
+  report(): Promise<RunResult>;
+}
+
 /** A run that is executing in this process. */
 export class Run {
   readonly id = newRunId();

@@ -1,10 +1,12 @@
 import { JustPromptError } from '../../atoms/shared/errors.js';
 import type { RunResult } from '../../atoms/shared/result.js';
-import type { Run } from '../../engine/runs/run.js';
+import type { RunHandle } from '../../engine/runs/run.js';
+import { type Job, startHere } from '../../molecules/background/job.js';
+import { attachedNote, detachIfSlow, tryToDetach } from '../../molecules/background/start-job.js';
 import { getRun } from '../../molecules/get-run.js';
 import { listModels, whyNoModels } from '../../molecules/list-models.js';
 import { formatProviders, listProviders } from '../../molecules/list-providers.js';
-import { type PromptOptions, prompt } from '../../molecules/prompt.js';
+import { type PromptOptions, toRunRequest } from '../../molecules/prompt.js';
 import { firstItems, fitOutput } from './fit.js';
 import type { FromFileArguments, PromptArguments, ReviewArguments, ToFileArguments } from './parameters.js';
 import { runOutput } from './run-output.js';
@@ -37,50 +39,60 @@ function fileOptionsOf(input: FromFileArguments, call: ToolCallContext) {
 }
 
 /** Converts the arguments of a tool that also saves its answers. */
-function saveOptionsOf(input: ToFileArguments, call: ToolCallContext) {
-  return { ...fileOptionsOf(input, call), outputDir: input.output_dir, overwrite: input.overwrite };
+function saveOptionsOf(input: Pick<ToFileArguments, 'output_dir' | 'overwrite'>) {
+  return { outputDir: input.output_dir, overwrite: input.overwrite };
 }
 
-/** Returns a run's result when it ends or the call's deadline passes. An unfinished run keeps going. */
-export async function reportRun(run: Run, call: ToolCallContext): Promise<ToolOutput> {
-  await run.settled(call.deadline - Date.now());
-  return outputOf(call, await run.report());
+/** Starts a job, and returns its result when it ends or the call's deadline passes. An unfinished run keeps going. */
+export async function runJob(job: Job, background: boolean | undefined, call: ToolCallContext): Promise<ToolOutput> {
+  const { context, deadline } = call;
+  const resultOf = async (run: RunHandle) => {
+    await run.settled(deadline - Date.now());
+    return run.report();
+  };
+  if (!background || context.dryRun) return outputOf(call, await resultOf(await detachIfSlow(context, job)));
+  // A server of remote callers outlives them anyway.
+  const run = context.files.confined ? await startHere(context, job) : await tryToDetach(context, job);
+  if (typeof run !== 'string') return outputOf(call, await run.report());
+  const result = await resultOf(await startHere(context, job));
+  return outputOf(call, { ...result, notes: [attachedNote(run), ...result.notes] });
 }
 
 /** Handles the `prompt` tool. */
 export async function askText(input: PromptArguments & { text: string }, call: ToolCallContext): Promise<ToolOutput> {
-  return reportRun(await prompt(call.context, { ...optionsOf(input, call), text: input.text }), call);
+  const request = await toRunRequest(call.context, { ...optionsOf(input, call), text: input.text });
+  return runJob({ type: 'prompt', request }, input.background, call);
 }
 
 /** Handles the `prompt_from_file` tool. */
 export async function askFromFile(input: FromFileArguments, call: ToolCallContext): Promise<ToolOutput> {
-  const { promptFromFile } = await import('../../molecules/prompt-from-file.js');
-  return reportRun(await promptFromFile(call.context, fileOptionsOf(input, call)), call);
+  const { readSource } = await import('../../molecules/prompt-from-file.js');
+  const { request } = await readSource(call.context, fileOptionsOf(input, call));
+  return runJob({ type: 'prompt', request: { ...request, kind: 'prompt_from_file' } }, input.background, call);
 }
 
 /** Handles the `prompt_from_file_to_file` tool. */
 export async function askToFiles(input: ToFileArguments, call: ToolCallContext): Promise<ToolOutput> {
-  const { promptFromFileToFile } = await import('../../molecules/prompt-from-file-to-file.js');
-  return reportRun(await promptFromFileToFile(call.context, saveOptionsOf(input, call)), call);
+  const { readSource } = await import('../../molecules/prompt-from-file.js');
+  const source = await readSource(call.context, fileOptionsOf(input, call));
+  return runJob({ type: 'saveAnswers', ...source, options: saveOptionsOf(input) }, input.background, call);
 }
 
 /** Handles the `ceo_and_board` tool. */
-export async function askBoard(
+export function askBoard(
   input: Omit<ToFileArguments, 'file'> & { file?: string; text?: string; ceo_model?: string; rank?: boolean },
   call: ToolCallContext,
 ): Promise<ToolOutput> {
-  const { ceoAndBoard } = await import('../../molecules/board/ceo-and-board.js');
-  const { file, text, rank, ceo_model: ceoModel } = input;
-  const options = saveOptionsOf({ ...input, file: '' }, call);
-  return reportRun(await ceoAndBoard(call.context, { ...options, file, text, rank, ceoModel }), call);
+  const { file, text, variables, rank, ceo_model: ceoModel } = input;
+  const request = { ...optionsOf(input, call), ...saveOptionsOf(input), file, text, variables, rank, ceoModel };
+  return runJob({ type: 'ceoAndBoard', request }, input.background, call);
 }
 
 /** Handles the `review` tool. */
-export async function askReview(input: ReviewArguments, call: ToolCallContext): Promise<ToolOutput> {
-  const { review } = await import('../../molecules/review/review.js');
-  const { context, signal, onEvent } = call;
-  const models = input.models_prefixed_by_provider;
-  return reportRun(await review(context, { ...input, models, signal, onEvent }), call);
+export function askReview(input: ReviewArguments, call: ToolCallContext): Promise<ToolOutput> {
+  const { signal, onEvent } = call;
+  const request = { ...input, models: input.models_prefixed_by_provider, signal, onEvent };
+  return runJob({ type: 'review', request }, input.background, call);
 }
 
 /** Handles the `list_providers` tool. */

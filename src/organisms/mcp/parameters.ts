@@ -10,6 +10,9 @@ export const DRY_RUN = {
   description: 'Only estimate tokens and cost',
 } as const;
 
+/** The parameter that makes a tool return its `run_id` at once. */
+export const BACKGROUND = { type: 'boolean', description: 'Return run_id at once' } as const;
+
 /** The parameters shared by every tool that sends a prompt. */
 export const PROMPT_PARAMETERS = {
   models_prefixed_by_provider: { ...MODELS, description: 'provider:model, as for prompt' },
@@ -20,6 +23,7 @@ export const PROMPT_PARAMETERS = {
   },
   schema: { type: 'object', description: 'JSON Schema that each answer must fit' },
   dry_run: DRY_RUN,
+  background: BACKGROUND,
   continue_run: { type: 'string', unadvertised: true },
   max_tokens: { type: 'integer', unadvertised: true },
   temperature: { type: 'number', unadvertised: true },
@@ -55,6 +59,7 @@ export const REVIEW_PARAMETERS = {
   verify: { type: 'boolean', description: 'Another model checks each lone finding' },
   explore: { type: 'boolean', description: 'Reviewers may read the repository' },
   dry_run: DRY_RUN,
+  background: BACKGROUND,
   staged: { type: 'boolean', unadvertised: true },
 } as const;
 

@@ -5,11 +5,10 @@ import { type Dotprompt, loadDotprompt, toolNameOf } from '../../atoms/prompt-fi
 import { messageOf } from '../../atoms/shared/errors.js';
 import { compact } from '../../atoms/shared/utils.js';
 import type { Context } from '../../engine/context.js';
-import { startRun } from '../../engine/start-run.js';
 import { fillPrompt } from '../../molecules/fill-prompt.js';
 import { flatSchema } from './flat-schema.js';
-import { reportRun } from './handlers.js';
-import { DRY_RUN } from './parameters.js';
+import { runJob } from './handlers.js';
+import { BACKGROUND, DRY_RUN } from './parameters.js';
 import { TOOLS } from './tools.js';
 import type { Parameters, Tool } from './types.js';
 
@@ -40,8 +39,9 @@ function toolOf(prompt: Dotprompt): Tool {
     type: 'models',
     description: "provider:model strings, as for prompt. Omit for this prompt's own",
   };
-  // A template's own variable of this name stays a variable.
+  // A template's own variable of one of these names stays a variable.
   parameters.dry_run ??= DRY_RUN;
+  parameters.background ??= BACKGROUND;
   const { output, annotations } = TOOLS.find(({ name }) => name === 'prompt') as Tool;
   const title = prompt.name ?? prompt.stem;
   return {
@@ -53,8 +53,11 @@ function toolOf(prompt: Dotprompt): Tool {
     async handle({ [MODELS]: models, ...variables }, call) {
       const { context, signal, onEvent } = call;
       if (parameters.dry_run === DRY_RUN) variables.dry_run = undefined;
+      const background = parameters.background === BACKGROUND && variables.background === true;
+      if (parameters.background === BACKGROUND) variables.background = undefined;
       const options = { models: models as string[] | undefined, variables: compact(variables), signal, onEvent };
-      return reportRun(await startRun(context, (await fillPrompt(context, prompt, options)).request), call);
+      const { request } = await fillPrompt(context, prompt, options);
+      return runJob({ type: 'prompt', request }, background, call);
     },
   };
 }

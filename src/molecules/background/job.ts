@@ -1,0 +1,36 @@
+import type { Context } from '../../engine/context.js';
+import type { Run, RunHooks } from '../../engine/runs/run.js';
+import { type RunRequest, startRun } from '../../engine/start-run.js';
+import type { ceoAndBoard, runBoard } from '../board/ceo-and-board.js';
+import type { PromptSource } from '../prompt.js';
+import type { SaveOptions } from '../prompt-from-file-to-file.js';
+import type { ReviewRequest } from '../review/review.js';
+
+/** A use case and its arguments. Apart from its request's hooks it is plain data, so another process can start it. */
+export type Job =
+  | { type: 'prompt'; request: RunRequest }
+  | ({ type: 'saveAnswers'; options: SaveOptions } & PromptSource)
+  | ({ type: 'runBoard'; options: Parameters<typeof runBoard>[2] } & PromptSource)
+  | { type: 'ceoAndBoard'; request: Parameters<typeof ceoAndBoard>[1] }
+  | { type: 'review'; request: ReviewRequest };
+
+/** Returns a job whose request has these hooks in place of its own. */
+export function withHooks(job: Job, hooks: RunHooks & Pick<RunRequest, 'checkSlots'>): Job {
+  return { ...job, request: { ...job.request, ...hooks } } as Job;
+}
+
+/** Starts a job's run in this process. */
+export async function startHere(context: Context, job: Job): Promise<Run> {
+  switch (job.type) {
+    case 'prompt':
+      return startRun(context, job.request);
+    case 'saveAnswers':
+      return (await import('../prompt-from-file-to-file.js')).saveAnswers(context, job, job.options);
+    case 'runBoard':
+      return (await import('../board/ceo-and-board.js')).runBoard(context, job, job.options);
+    case 'ceoAndBoard':
+      return (await import('../board/ceo-and-board.js')).ceoAndBoard(context, job.request);
+    case 'review':
+      return (await import('../review/review.js')).review(context, job.request);
+  }
+}
