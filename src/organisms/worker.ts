@@ -1,8 +1,8 @@
 import { join } from 'node:path';
 import manifest from '../../package.json' with { type: 'json' };
-import { LIMITS } from '../atoms/shared/limits.js';
 import { toFailure } from '../atoms/shared/errors.js';
 import type { RunEvent } from '../atoms/shared/events.js';
+import { LIMITS } from '../atoms/shared/limits.js';
 import { waitAtMost } from '../atoms/shared/waiting.js';
 import { type Context, createContext } from '../engine/context.js';
 import { endsSlot, type Run } from '../engine/runs/run.js';

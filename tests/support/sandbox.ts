@@ -3,6 +3,7 @@ import { tmpdir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
 import { onTestFinished } from 'vitest';
 import { absentAt } from './loopback/routes.js';
+import { endWorkers } from './workers.js';
 
 /** Variables to set; `undefined` takes one away. */
 export type Overrides = Record<string, string | undefined>;
@@ -43,10 +44,13 @@ export function createSandbox(env: Overrides = {}): Sandbox {
 /** A sandbox with no provider's address, only for a test that reads settings and connects to nothing. */
 export function createBareSandbox(env: Overrides = {}): Sandbox {
   const root = realpathSync(mkdtempSync(join(tmpdir(), 'just-prompt-')));
-  onTestFinished(() => rmSync(root, { recursive: true, force: true, maxRetries: 5 }));
   const home = join(root, 'home');
   const cwd = join(root, 'work');
   const stateDir = join(home, '.just-prompt');
+  onTestFinished(() => {
+    endWorkers(stateDir);
+    rmSync(root, { recursive: true, force: true, maxRetries: 5 });
+  });
   mkdirSync(home);
   mkdirSync(cwd);
   const windows = process.platform === 'win32' ? { USERPROFILE: home, SYSTEMROOT: process.env.SYSTEMROOT } : {};

@@ -80,8 +80,10 @@ export class RunLog<Run extends LoggedRun> {
     if (this.closed || this.live.size === 0) return;
     this.cancellationTimer ??= setTimeout(async () => {
       // The error is ignored here, because `writeBatch` already reports a failing store.
-      const runIds = this.live.size > 0 ? await readCancellations(this.store, [...this.live.keys()]).catch(() => []) : [];
-      for (const runId of runIds) this.live.get(runId)?.cancel(new JustPromptError('cancelled', 'The run was cancelled.'));
+      const runIds =
+        this.live.size > 0 ? await readCancellations(this.store, [...this.live.keys()]).catch(() => []) : [];
+      for (const runId of runIds)
+        this.live.get(runId)?.cancel(new JustPromptError('cancelled', 'The run was cancelled.'));
       this.cancellationTimer = undefined;
       this.watchForCancellations();
     }, CANCELLATION_POLL_MS).unref();

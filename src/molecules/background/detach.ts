@@ -2,8 +2,8 @@ import { type ChildProcess, spawn } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 import manifest from '../../../package.json' with { type: 'json' };
 import { JustPromptError, messageOf } from '../../atoms/shared/errors.js';
-import { WORKER_ARGUMENT } from '../../atoms/shared/worker-argument.js';
 import { abortable, onAbort, waitAtMost } from '../../atoms/shared/waiting.js';
+import { WORKER_ARGUMENT } from '../../atoms/shared/worker-argument.js';
 import type { Context } from '../../engine/context.js';
 import type { RunHandle } from '../../engine/runs/run.js';
 import { DetachedRun } from './detached-run.js';
@@ -13,8 +13,8 @@ const LOG_TIMEOUT_MS = 3000;
 const START_TIMEOUT_MS = 30_000;
 
 /** Starts a worker in a session of its own. Its only link to this process is the message pipe. */
-function spawnWorker(): ChildProcess {
-  if (process.versions.electron && !process.env.ELECTRON_RUN_AS_NODE) {
+function spawnWorker(context: Context): ChildProcess {
+  if (process.versions.electron && !context.settings.variables.ELECTRON_RUN_AS_NODE) {
     throw new Error("the client's built-in Node can't start another");
   }
   // This code is bundled into dist/chunks/.
@@ -65,7 +65,7 @@ export async function detach(context: Context, job: Job): Promise<RunHandle | st
   if (context.runs.closed) throw new JustPromptError('cancelled', 'just-prompt has been closed, and takes no new run.');
   let worker: ChildProcess;
   try {
-    worker = spawnWorker();
+    worker = spawnWorker(context);
   } catch (error) {
     return `a process for it could not be started (${messageOf(error)})`;
   }

@@ -19,6 +19,8 @@ const OUTPUT_DIR: Flag = {
 export const JSON_RESULT: Flag = { name: 'json', help: 'Print the whole result as JSON' };
 /** The flag that makes a command a dry run. */
 export const DRY_RUN: Flag = { name: 'dry-run', help: 'Send nothing; show the files, tokens and cost' };
+/** The flag that detaches a run from the command. */
+export const BACKGROUND: Flag = { name: 'background', help: "Print the run's id at once, and let the run go on" };
 const NO_STDIN: Flag = { name: 'no-stdin', help: "Don't wait for piped input" };
 
 /** The flags shared by every command that sends a prompt. */
@@ -35,6 +37,7 @@ const PROMPT_FLAGS: Flag[] = [
   { name: 'continue', value: 'RUN', help: 'Follow up a run, by its id or as "last"' },
   { name: 'max-tokens', value: 'N', help: 'A cap per answer, reasoning included' },
   { name: 'temperature', value: 'T', help: 'From 0 to 2' },
+  BACKGROUND,
   DRY_RUN,
   JSON_RESULT,
 ];

@@ -8,9 +8,10 @@ import { slotsOf } from '../../engine/runs/fold.js';
 import { resolveRunId } from '../../engine/runs/read-run.js';
 import type { Run } from '../../engine/runs/run.js';
 import { runToWire } from '../../engine/runs/wire.js';
-import { startRun } from '../../engine/start-run.js';
+import { type Job, startHere, withHooks } from '../../molecules/background/job.js';
 import type { PromptSource } from '../../molecules/prompt.js';
 import { type PromptOptions, toRunRequest } from '../../molecules/prompt.js';
+import { sentToBackground } from './background.js';
 import { listFlag, numberFlag, textFlag } from './flag-values.js';
 import { readPipedBesideText } from './piped-input.js';
 import type { Session } from './session.js';
@@ -101,14 +102,15 @@ export async function show(session: Session, start: (onEvent: Listener) => Promi
   return lost || result.results.some(({ status }) => status !== 'ok') ? 1 : 0;
 }
 
+/** Runs a job and shows it, or sends it to the background. */
+export async function showJob(session: Session, job: Job): Promise<number> {
+  if (await sentToBackground(session, job)) return 0;
+  return show(session, (onEvent) => startHere(session.context, withHooks(job, { onEvent })));
+}
+
 /** Sends a prompt, saves its answers under `--output-dir`, and shows the run. */
 export function send(session: Session, source: PromptSource): Promise<number> {
-  const { context, flags } = session;
-  const outputDir = textFlag(flags, 'output-dir');
-  return show(session, async (onEvent) => {
-    const request = { ...source.request, onEvent };
-    if (!outputDir) return startRun(context, request);
-    const { saveAnswers } = await import('../../molecules/prompt-from-file-to-file.js');
-    return saveAnswers(context, { ...source, request }, { outputDir });
-  });
+  const outputDir = textFlag(session.flags, 'output-dir');
+  if (!outputDir) return showJob(session, { type: 'prompt', request: source.request });
+  return showJob(session, { type: 'saveAnswers', ...source, options: { outputDir } });
 }

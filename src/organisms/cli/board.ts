@@ -1,9 +1,8 @@
 import { exists } from '../../atoms/files/real-path.js';
 import { toPath } from '../../atoms/settings/values.js';
 import { JustPromptError } from '../../atoms/shared/errors.js';
-import { runBoard } from '../../molecules/board/ceo-and-board.js';
 import { readSource } from '../../molecules/prompt-from-file.js';
-import { optionsOf, readTypedPrompt, show } from './asking.js';
+import { optionsOf, readTypedPrompt, showJob } from './asking.js';
 import { textFlag } from './flag-values.js';
 import { type Session, withSession } from './session.js';
 
@@ -26,5 +25,5 @@ export const run = withSession(async (session) => {
   const [options, file] = [await optionsOf(session), await fileOf(session)];
   const source = await (file ? readSource(context, { ...options, file }) : readTypedPrompt(session, options, 'board'));
   const board = { outputDir, save, rank: Boolean(flags.rank), ceoModel: textFlag(flags, 'ceo-model') };
-  return show(session, (onEvent) => runBoard(context, { ...source, request: { ...source.request, onEvent } }, board));
+  return showJob(session, { type: 'runBoard', ...source, options: board });
 });

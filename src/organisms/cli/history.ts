@@ -1,6 +1,7 @@
 import { JustPromptError } from '../../atoms/shared/errors.js';
 import { readRun } from '../../engine/runs/read-run.js';
 import { runToWire } from '../../engine/runs/wire.js';
+import { cancelRun } from '../../molecules/background/cancel-run.js';
 import { deleteRun, getUsage, listRuns, pruneRuns, summaryToWire, usageReportToWire } from '../../molecules/history.js';
 import { numberFlag, textFlag } from './flag-values.js';
 import { type Session, withSession } from './session.js';
@@ -67,6 +68,15 @@ async function remove(session: Session, typed: string | undefined): Promise<void
   else session.err.say(`Deleted run ${runId}. The record of spend is kept, and so is any run that continues it.`);
 }
 
+/** Stops a run that is under way in any process. It must be named, because the latest run may be someone else's. */
+async function cancel({ context, out, err, flags, signal }: Session, typed: string | undefined): Promise<void> {
+  if (typed === undefined) throw usageError('Say which run to cancel: history cancel RUN, where RUN is an id or last.');
+  const { result, wasOver } = await cancelRun(context, typed, signal);
+  if (flags.json) out.json(runToWire(result));
+  else if (wasOver) err.say(`Run ${result.runId} had already ended.`);
+  else err.say(`Stopped run ${result.runId}. Its text so far is kept, and its cost is counted.`);
+}
+
 /** Runs `just-prompt history`. */
 export const run = withSession(async (session) => {
   const [action = 'list', ...words] = session.positionals;
@@ -76,8 +86,9 @@ export const run = withSession(async (session) => {
   else if (action === 'search' && words.join('').trim()) await list(session, words.join(' '));
   else if (action === 'show' && words.length <= 1) await show(session, words[0]);
   else if (action === 'usage' && words.length === 0) await usage(session);
+  else if (action === 'cancel' && words.length <= 1) await cancel(session, words[0]);
   else if (action === 'delete' && words.length <= 1) await remove(session, words[0]);
   else if (action === 'prune' && words.length === 0) await prune(session);
-  else throw usageError('history takes list, show [RUN], search TEXT, usage, delete RUN or prune.');
+  else throw usageError('history takes list, show [RUN], search TEXT, usage, cancel RUN, delete RUN or prune.');
   return 0;
 });

@@ -28,10 +28,11 @@ export const historyCommand: Command = {
     'history show [RUN] [-o DIR]',
     'history search TEXT [--limit N]',
     'history usage [--days N]',
+    'history cancel RUN',
     'history delete RUN',
     'history prune --older-than DAYS',
   ].join('\n'),
-  summary: 'List, show, search and delete earlier runs, and sum up their cost',
+  summary: 'List, show, search, cancel and delete earlier runs, and sum up their cost',
   flags: [
     { name: 'limit', short: 'n', value: 'N', default: '20', help: 'How many runs to list, newest first' },
     { name: 'output-dir', short: 'o', value: 'DIR', help: "Save the run's images or speech here, and print the paths" },

@@ -1,4 +1,4 @@
-import { DRY_RUN, JSON_RESULT, MODEL } from './asking-commands.js';
+import { BACKGROUND, DRY_RUN, JSON_RESULT, MODEL } from './asking-commands.js';
 import type { Command } from './types.js';
 
 /** `just-prompt review` has several models review a change, and merges their findings. */
@@ -26,6 +26,7 @@ export const reviewCommand: Command = {
       help: 'Exit with 3 on a finding this bad or worse: critical, high, medium or low',
     },
     { name: 'sarif', value: 'FILE', help: 'Also write the findings as SARIF 2.1.0' },
+    BACKGROUND,
     DRY_RUN,
     JSON_RESULT,
   ],

@@ -7,6 +7,7 @@ import { shorten } from '../../atoms/shared/utils.js';
 import { runToWire } from '../../engine/runs/wire.js';
 import { review } from '../../molecules/review/review.js';
 import { modelsOf } from './asking.js';
+import { checkNoBackgroundWith, sentToBackground } from './background.js';
 import { listFlag, textFlag } from './flag-values.js';
 import { readPatch } from './patch-input.js';
 import { prepareSarifFile, writeSarifFile } from './sarif-file.js';
@@ -47,10 +48,10 @@ function countFailing({ findings = [] }: RunResult, threshold: Severity): number
 async function reviewChange(session: Session): Promise<number> {
   const { context, flags, out, err, signal } = session;
   const [threshold, base, models] = [thresholdOf(session), baseOf(session), modelsOf(flags)];
+  checkNoBackgroundWith(session, 'fail-on', 'sarif');
   const sarif = textFlag(flags, 'sarif');
   const sarifPath = sarif === undefined ? undefined : await prepareSarifFile(session, sarif);
-  const live = new LiveLines(err);
-  const started = await review(context, {
+  const request = {
     base,
     models,
     patch: await readPatch(session),
@@ -60,8 +61,10 @@ async function reviewChange(session: Session): Promise<number> {
     verify: flags.verify === true,
     explore: flags.explore === true,
     signal,
-    onEvent: (event) => live.onEvent(event),
-  });
+  };
+  if (await sentToBackground(session, { type: 'review', request })) return 0;
+  const live = new LiveLines(err);
+  const started = await review(context, { ...request, onEvent: (event) => live.onEvent(event) });
   const result = await started.result().finally(() => live.stop());
   const fallbackFile = started.start.change?.files.find(({ status }) => status !== 'deleted')?.path;
   const saved = !sarifPath || (await writeSarifFile(session, sarifPath, result, fallbackFile));

@@ -3,6 +3,7 @@ import { JustPromptError } from '../../atoms/shared/errors.js';
 import { shorten } from '../../atoms/shared/utils.js';
 import { readSource } from '../../molecules/prompt-from-file.js';
 import { optionsOf, send } from './asking.js';
+import { checkNoBackgroundWith } from './background.js';
 import { listFlag, textFlag } from './flag-values.js';
 import { readPiped } from './piped-input.js';
 import { type Session, withSession } from './session.js';
@@ -35,6 +36,7 @@ export const run = withSession(async (session) => {
     const remedy = stray?.includes('=') ? 'Put --input before each NAME=VALUE.' : 'See just-prompt run --help.';
     throw new JustPromptError('invalid_input', `run takes one prompt file. ${remedy}`);
   }
+  checkNoBackgroundWith(session, 'each');
   const request = { ...(await optionsOf(session)), file, variables: await variablesOf(session) };
   const rows = textFlag(session.flags, 'each');
   if (rows !== undefined) return (await import('./run-each.js')).runEach(session, { ...request, rows });

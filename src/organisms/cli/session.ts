@@ -25,7 +25,7 @@ export function withSession(work: (session: Session) => Promise<number>): (invoc
     // The command's own output already covers info-level messages, so the default level is `warning`.
     const chosen = flags[SETTINGS.logLevel.name] ?? settings.variables[SETTINGS.logLevel.variable];
     const logLevel = chosen ? settings.logLevel : 'warning';
-    const context = createContext({ ...settings, logLevel }, { writeLog: (line) => err.write(line) });
+    const context = createContext({ ...settings, logLevel }, { canDetach: true, writeLog: (line) => err.write(line) });
     const controller = new AbortController();
     let isStdoutClosed = false;
     /** Aborts the calls. It removes the listeners first, so that a second signal ends the process. */

@@ -39,6 +39,8 @@ export const FROM_FILE = {
   },
   variables: { type: 'object', description: 'Values for a .prompt template' },
   ...PROMPT_PARAMETERS,
+  // These tools refer to `prompt`, which describes it.
+  background: { type: 'boolean' },
 } as const;
 
 /** The parameters of a tool that also saves its answers. */
