@@ -65,6 +65,7 @@ test('--prompts serves each sound file as a tool with a flat schema, and logs th
       offset: { type: 'integer' },
       tags: { type: 'array', items: { type: 'string' } },
       models_prefixed_by_provider: expect.objectContaining({ type: 'array' }),
+      background: { type: 'boolean', description: 'Return run_id at once' },
       dry_run: expect.objectContaining({ type: 'boolean' }),
     },
   });
