@@ -20,7 +20,7 @@ export interface ReportedFinding {
 }
 
 /** Points to one model's report of a defect. */
-interface FindingSource {
+export interface FindingSource {
   model: string;
   /** The report's index in that model's `data.findings`. */
   finding: number;
