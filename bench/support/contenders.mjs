@@ -1,7 +1,6 @@
 import { existsSync, mkdirSync, mkdtempSync } from 'node:fs';
 import { join } from 'node:path';
 import { ROOT } from '../../scripts/npm.mjs';
-import { toolPath } from '../../scripts/test-tools/tools.mjs';
 
 const SIX = [
   'openai:gpt-5.6-luna',
@@ -54,8 +53,8 @@ export function peerPath({ peers }, path) {
 /** A Node for the peers that need 24: this one, or the tests'. */
 export function node24() {
   if (Number.parseInt(process.versions.node, 10) >= 24) return process.execPath;
-  if (existsSync(toolPath('node24'))) return toolPath('node24');
-  throw new Error('A peer needs Node 24: run the benchmark on it, or fetch it with `node scripts/set-up-tests.mjs`');
+  if (process.env.JUST_PROMPT_TEST_NODE24) return process.env.JUST_PROMPT_TEST_NODE24;
+  throw new Error('A peer needs Node 24: run the benchmark on it, or name one in JUST_PROMPT_TEST_NODE24');
 }
 
 /** It has no Groq or Ollama, and its DeepSeek address is fixed; so it asks six models of two providers. */
