@@ -168,6 +168,14 @@ describe('a run over stdio', () => {
   });
 });
 
+test("under the library's serve a run stays attached, and says so", async () => {
+  const sandbox = await setupSandbox({ reply: () => 'Paris' });
+  const library = pathToFileURL(join(MAIN, '../library/index.js'));
+  const program = sandbox.write('serve.mjs', `import { serve } from '${library}';\nawait serve();`);
+  const { run } = await ask(await sandbox.start({ command: [NODE, program] }), ['o:m'], { background: true });
+  expect(run).toMatchObject({ responses: ['Paris'], notes: [expect.stringContaining('serve()')] });
+});
+
 describe('--background', () => {
   test('prints the id at once, and history cancel keeps the partial text and counts the cost', async () => {
     const sandbox = await setupSandbox({ reply: hang, env: PRICES });

@@ -1,5 +1,6 @@
 import { JustPromptError } from '../../atoms/shared/errors.js';
 import type { RunResult } from '../../atoms/shared/result.js';
+import { resolveRunId } from '../../engine/runs/read-run.js';
 import type { RunHandle } from '../../engine/runs/run.js';
 import { type Job, startHere } from '../../molecules/background/job.js';
 import { attachedNote, detachIfSlow, tryToDetach } from '../../molecules/background/start-job.js';
@@ -46,6 +47,9 @@ function saveOptionsOf(input: Pick<ToFileArguments, 'output_dir' | 'overwrite'>)
 /** Starts a job, and returns its result when it ends or the call's deadline passes. An unfinished run keeps going. */
 export async function runJob(job: Job, background: boolean | undefined, call: ToolCallContext): Promise<ToolOutput> {
   const { context, deadline } = call;
+  // `last` could name another run by the time that a worker reads it.
+  if (job.type !== 'review' && job.request.continueRun)
+    job.request.continueRun = await resolveRunId(context, job.request.continueRun);
   const resultOf = async (run: RunHandle) => {
     await run.settled(deadline - Date.now());
     return run.report();

@@ -1,6 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { parse as parseToml } from 'smol-toml';
 import { expect } from 'vitest';
+import { gated } from '../../support/gate.js';
 import { ALL_ANSWERS, ASK_ALL } from '../../support/six-providers.js';
 import { MAIN_JS, NODE_EXE, windowsTest as test, useWindows } from './wine.js';
 
@@ -179,4 +180,16 @@ test("install writes paths with backslashes into Codex's TOML so that they read 
   expect((await cli(['install', 'codex'])).code).toBe(0);
   const entry = parseToml(read(`${home}\\.codex\\config.toml`)).mcp_servers['just-prompt'];
   expect([entry.command, entry.args[0]]).toEqual([NODE_EXE, MAIN_JS]);
+});
+
+test('a background run goes on after its server has closed', async () => {
+  const { open, reply } = gated('Par', 'is');
+  const { start } = await setupUser({ reply });
+  const first = await start();
+  const { run_id, notes } = (await first.call('prompt', { text: 'Hi', background: true, ...ONE_MODEL }))
+    .structuredContent;
+  expect(notes ?? []).toEqual([]);
+  await first.close();
+  open();
+  expect((await (await start()).call('get_run', { run_id })).structuredContent.responses).toEqual(['Paris']);
 });
