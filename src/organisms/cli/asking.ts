@@ -76,7 +76,7 @@ export async function readTypedPrompt(session: Session, options: PromptOptions, 
 }
 
 /** Starts a run, displays its progress and its result, and returns the exit status. */
-export async function show(session: Session, start: (onEvent: Listener) => Promise<Run>): Promise<number> {
+async function show(session: Session, start: (onEvent: Listener) => Promise<Run>): Promise<number> {
   const { out, err, flags } = session;
   const live = new LiveLines(err);
   let streams = false;
