@@ -77,8 +77,8 @@ async function budgetNotes(budget: Budget, model: string, quote: Quote, sizes: n
 
 async function estimateSlot(context: Context, slot: SlotRequests, notes: Set<string>): Promise<Estimate> {
   const { plan, role, medium, sizes, descriptions = [], refused } = slot;
-  const { name, quote, isSelfHosted } = (await quoteSlot(context, plan, notes, medium)) ?? {};
-  if (context.budget && name && quote && !isSelfHosted) {
+  const { name, quote, isMetered } = (await quoteSlot(context, plan, notes, medium)) ?? {};
+  if (context.budget && name && quote && isMetered) {
     for (const note of await budgetNotes(context.budget, name, quote, sizes)) notes.add(`${plan.typed}: ${note}`);
   }
   const contextWindow = quote?.contextWindow;

@@ -9,6 +9,8 @@ interface ProviderStatus {
   ready: boolean;
   /** What to set or start, if the provider is not ready. */
   problem?: string;
+  /** True for a subscription's program, which `auto`, `all` and `best` never use. */
+  agent?: boolean;
 }
 
 /**
@@ -28,13 +30,19 @@ export interface ListProvidersResponse {
   statuses: ProviderStatus[];
 }
 
-/** Tells which providers are ready. Only servers on the user's own hardware are contacted. */
+/** Tells which providers are ready. Only the user's own servers and installed agent programs are asked. */
 export async function listProviders(context: Context): Promise<ListProvidersResponse> {
   const statuses = await Promise.all(
     context.providers.map(async (provider) => {
       const problem = await provider.problem();
-      const { name, short } = provider;
-      return compact({ name, short, ready: !problem, problem: problem && context.redact.message(problem) });
+      const { name, short, declaration } = provider;
+      return compact({
+        name,
+        short,
+        ready: !problem,
+        problem: problem && context.redact.message(problem),
+        agent: declaration.agent,
+      });
     }),
   );
   return {
@@ -44,7 +52,12 @@ export async function listProviders(context: Context): Promise<ListProvidersResp
   };
 }
 
+/** Says that a provider is ready, or what it lacks. */
+export function describeStatus({ problem, agent }: ProviderStatus): string {
+  return problem ?? (agent ? 'ready (installed and signed in; used only when named)' : 'ready');
+}
+
 /** Formats the statuses with one line per provider. */
 export function formatProviders({ statuses }: ListProvidersResponse): string {
-  return statuses.map((status) => `${labelOf(status)}: ${status.problem ?? 'ready'}`).join('\n');
+  return statuses.map((status) => `${labelOf(status)}: ${describeStatus(status)}`).join('\n');
 }

@@ -21,6 +21,12 @@ export interface Sandbox {
   write(path: string, content: string | Uint8Array): string;
 }
 
+/** Paths at which no program is, so that no test finds the developer's own `claude` or `codex`. */
+const NO_AGENT_PROGRAMS = {
+  JUST_PROMPT_CLAUDE_CODE_PATH: '/absent/claude',
+  JUST_PROMPT_CODEX_PATH: '/absent/codex',
+};
+
 /** The variables that have a value. */
 export function defined(variables: Overrides): Record<string, string> {
   return Object.fromEntries(
@@ -32,7 +38,7 @@ export function defined(variables: Overrides): Record<string, string> {
 export function addressed(variables: Overrides): Record<string, string> {
   const origin = process.env.JUST_PROMPT_TEST_ABSENT_URL;
   if (!origin) throw new Error('Run the tests with tests/support/global-setup.ts, which starts the absent providers.');
-  return { ...absentAt(origin), ...defined(variables) };
+  return { ...absentAt(origin), ...NO_AGENT_PROGRAMS, ...defined(variables) };
 }
 
 /** Makes a home, a working folder and an environment that inherits only `PATH`; removed after the test. */
@@ -59,7 +65,14 @@ export function createBareSandbox(env: Overrides = {}): Sandbox {
     home,
     stateDir,
     cwd,
-    env: defined({ PATH: process.env.PATH, HOME: home, JUST_PROMPT_HOME: stateDir, ...windows, ...env }),
+    env: defined({
+      PATH: process.env.PATH,
+      HOME: home,
+      JUST_PROMPT_HOME: stateDir,
+      ...NO_AGENT_PROGRAMS,
+      ...windows,
+      ...env,
+    }),
     /** Writes a file, with its folders. */
     write(path, content) {
       const file = resolve(cwd, path);

@@ -41,6 +41,7 @@ export function createPricer(settings: Pick<Settings, 'prices'>): Pricer {
 
   return {
     async quote(provider, model, { askProvider = false } = {}) {
+      if (provider.declaration.agent) return createQuote(() => undefined, {});
       const own = overrides.get(normalizeKey(`${provider.name}:${model}`));
       const fixed = own ?? (provider.isSelfHosted(model) ? FREE : undefined);
       const bundled = await lookUp(provider.name.toLowerCase(), model.toLowerCase());

@@ -4,11 +4,14 @@ import { JustPromptError } from '../shared/errors.js';
 import { Limiter } from '../shared/limiter.js';
 import { readAddress } from './address.js';
 import { fetchFor } from './address-fetch.js';
+import { whyAgentsAreOff } from './agents/declarations.js';
 import { Health } from './health.js';
 import type { Connection, ModelInfo, Provider, ProviderDeclaration } from './types.js';
 
 const DEFAULT_CONCURRENCY = 64;
 const PROBE_TIMEOUT_MS = 1500;
+/** An agent program is slower to start than a server is to answer. */
+const AGENT_PROBE_TIMEOUT_MS = 10_000;
 const PROBE_SUCCESS_TTL_MS = 60_000;
 /** This is short, so that a server that the user has just started is noticed soon. */
 const PROBE_FAILURE_TTL_MS = 5000;
@@ -92,8 +95,14 @@ export class ProviderHandle {
     return Boolean(this.declaration.selfHosted) && !this.forwards(model) && !OLLAMA_CLOUD.test(this.connection.baseUrl);
   }
 
-  /** Tells the user which required variable to set, or is undefined if none is missing. */
+  /** Whether calls to a model are paid for one by one, unlike those on the user's own hardware or subscription. */
+  isMetered(model: string): boolean {
+    return !this.declaration.agent && !this.isSelfHosted(model);
+  }
+
+  /** Tells the user which required variable to set, or why an agent program may not be used here. Otherwise undefined. */
   get unset(): string | undefined {
+    if (this.declaration.agent) return whyAgentsAreOff(this.connection);
     const { keyVariables = [], keyOptional, urlVariable } = this.declaration;
     if (this.key.key === undefined && keyVariables.length > 0 && !keyOptional) {
       return `set ${keyVariables[0]}${this.key.problem ? ` (${this.key.problem})` : ''}`;
@@ -103,10 +112,11 @@ export class ProviderHandle {
 
   /** Returns what the user must do to make the provider ready, or undefined if it is ready. */
   async problem(): Promise<string | undefined> {
-    const { probe } = this.declaration;
+    const { probe, agent } = this.declaration;
     if (this.unset || !probe) return this.unset;
     if (!this.probed || this.probed.expiresAt <= Date.now()) {
-      const problem = probe(this.connection, AbortSignal.timeout(PROBE_TIMEOUT_MS)).then((found) => {
+      const signal = AbortSignal.timeout(agent ? AGENT_PROBE_TIMEOUT_MS : PROBE_TIMEOUT_MS);
+      const problem = probe(this.connection, signal).then((found) => {
         if (found) entry.expiresAt = Date.now() + PROBE_FAILURE_TTL_MS;
         return found;
       });
@@ -119,6 +129,7 @@ export class ProviderHandle {
   /** Returns the provider's client, loading it on first use. */
   async load(): Promise<Provider> {
     if (!this.client && this.unset) {
+      if (this.declaration.agent) throw new JustPromptError('denied', `${this.name} is ${this.unset}.`);
       const lacks = this.key.key === undefined && !this.declaration.keyOptional ? 'key' : 'address';
       const places = whereToSetKeys(this.connection);
       const [, step, why = ''] = /^(set \S+)(.*)$/s.exec(this.unset) ?? [];
@@ -173,8 +184,14 @@ export class ProviderHandle {
   }
 }
 
-/** Returns the providers that are ready now, in their original order. */
-export async function readyProviders(providers: readonly ProviderHandle[]): Promise<ProviderHandle[]> {
+/** Leaves out the agent programs, which are used only when they are named. */
+export function withoutAgents(providers: readonly ProviderHandle[]): ProviderHandle[] {
+  return providers.filter(({ declaration }) => !declaration.agent);
+}
+
+/** Returns the providers that are ready now and may be chosen without being named, in their original order. */
+export async function readyProviders(all: readonly ProviderHandle[]): Promise<ProviderHandle[]> {
+  const providers = withoutAgents(all);
   const problems = await Promise.all(providers.map((provider) => provider.problem()));
   return providers.filter((_, index) => !problems[index]);
 }

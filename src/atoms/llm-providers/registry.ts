@@ -1,4 +1,5 @@
 import type { Settings } from '../settings/types.js';
+import { AGENT_PROVIDERS } from './agents/declarations.js';
 import { openAiCompatible } from './compatible.js';
 import { local } from './local/declaration.js';
 import { readOllamaHost } from './ollama/host.js';
@@ -69,6 +70,7 @@ export const BUILT_IN_PROVIDERS: readonly ProviderDeclaration[] = [
   },
   local,
   ...VENDORS,
+  ...AGENT_PROVIDERS,
 ];
 
 /**
@@ -81,14 +83,18 @@ export function declareProviders({ variables }: Pick<Settings, 'variables'>): Pr
     const [, typed, part] = /^JUST_PROMPT_PROVIDER_(\w[\w-]*)_(URL|KEY)$/.exec(variable) ?? [];
     if (!typed) continue;
     const name = typed.toLowerCase();
-    // The `local` provider has no URL or key to override, so a custom endpoint with that name replaces it.
-    const builtIn = BUILT_IN_PROVIDERS.find((each) => each !== local && (each.name === name || each.short === name));
+    // `local` and the agent programs have no URL or key to override, so a custom endpoint of that name replaces them.
+    const builtIn = BUILT_IN_PROVIDERS.find(
+      (each) => each !== local && !each.agent && (each.name === name || each.short === name),
+    );
     if (builtIn) {
       const current = declared.get(builtIn.name) ?? builtIn;
       const change =
         part === 'URL' ? { urlVariable: variable } : { keyVariables: [variable, ...(current.keyVariables ?? [])] };
       declared.set(builtIn.name, { ...current, ...change });
     } else if (part === 'URL' || name !== local.name) {
+      // The endpoint takes its alphabetical place, not the program's.
+      if (declared.get(name)?.agent) declared.delete(name);
       const prefix = `JUST_PROMPT_PROVIDER_${typed}`;
       declared.set(
         name,

@@ -201,6 +201,8 @@ export const VARIABLES = [
   { name: 'OLLAMA_HOST', help: 'Where Ollama listens' },
   { name: 'JUST_PROMPT_PROVIDER_<NAME>_URL', help: 'Any OpenAI-compatible endpoint, as the provider <name>' },
   { name: 'JUST_PROMPT_PROVIDER_<NAME>_KEY', help: "That endpoint's key" },
+  { name: 'JUST_PROMPT_CLAUDE_CODE_PATH', help: 'The claude program, if it is not found by itself' },
+  { name: 'JUST_PROMPT_CODEX_PATH', help: 'The codex program, if it is not found by itself' },
   { name: `${ALIAS_PREFIX}<NAME>`, help: 'Comma list of the models that <name> stands for' },
   { name: DATABASE_VARIABLE, help: 'A postgres:// URL: keep the run log there, not in SQLite' },
   { name: TOKENS_VARIABLE, help: 'Comma list of name:secret pairs that may call just-prompt http' },

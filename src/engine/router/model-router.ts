@@ -143,6 +143,9 @@ export class ModelRouter {
     const { context, signal } = this.channel;
     const { provider, name } = candidate;
     this.model = provider ? `${provider.name}:${name}` : name;
+    const isAgent = provider?.declaration.agent;
+    if (isAgent && options.purpose === 'correction')
+      throw new JustPromptError('unsupported', `${provider.name} is not used to correct names.`);
     const { media } = question;
     if (media && provider) checkSupportsMedium(context, provider, media.type);
     this.note([candidate.note, ...(provider?.notes ?? [])]);
@@ -153,6 +156,8 @@ export class ModelRouter {
       return await this.askTarget(target, question, options);
     } catch (error) {
       if (toFailure(error).kind !== 'unknown_model' || this.hasText || options.purpose === 'correction') throw error;
+      // An agent program takes more names than it lists, so its list can't say which one was meant.
+      if (isAgent) throw error;
       const correcting = correctModelName(context, target.provider, target.model, this.askWeakModel, signal);
       const model = await correcting.catch((cause) => {
         if (signal.aborted) throw cause;

@@ -1,5 +1,10 @@
 import { join } from 'node:path';
-import { type ProviderHandle, readyProviders, whereToSetKeys } from '../../atoms/llm-providers/provider-handle.js';
+import {
+  type ProviderHandle,
+  readyProviders,
+  whereToSetKeys,
+  withoutAgents,
+} from '../../atoms/llm-providers/provider-handle.js';
 import { ALIAS_PREFIX, SETTINGS } from '../../atoms/settings/declarations.js';
 import { JustPromptError, toFailure } from '../../atoms/shared/errors.js';
 import { LIMITS } from '../../atoms/shared/limits.js';
@@ -33,11 +38,29 @@ export interface SlotPlan {
 function eligibleProviders({ providers, settings }: Context, medium?: Medium): ProviderHandle[] {
   const excluded = withSettingName('exclude', () => settings.exclude.map((name) => requireProvider(providers, name)));
   const supporting = medium ? providers.filter(({ declaration }) => declaration.media?.includes(medium)) : providers;
-  return supporting.filter((provider) => !excluded.includes(provider));
+  return withoutAgents(supporting).filter((provider) => !excluded.includes(provider));
+}
+
+/** Names the agent programs that are installed, and says how to use them. It is empty if there is none. */
+async function agentAdvice({ providers, settings }: Context): Promise<string> {
+  const agents = providers.filter(({ declaration, unset }) => declaration.agent && !unset);
+  const found = await Promise.all(agents.map(async (agent) => ({ name: agent.name, problem: await agent.problem() })));
+  const ready = found.flatMap(({ name, problem }) => (problem ? [] : name));
+  const others = found.flatMap(({ name, problem }) =>
+    problem?.startsWith('installed') ? ` ${name} is ${problem}.` : [],
+  );
+  const usable =
+    ready.length > 0 ? ready : found.flatMap(({ name, problem }) => (problem?.startsWith('installed') ? name : []));
+  if (usable.length === 0) return '';
+  const models = usable.map((name) => `${name}:auto`);
+  const signedIn =
+    ready.length > 0 ? ` ${ready.join(' and ')} ${ready.length > 1 ? 'are' : 'is'} installed and signed in.` : '';
+  const setting = `${SETTINGS.defaultModels.variable}=${models.join(',')}`;
+  return `${signedIn}${others.join('')} A subscription needs no key, but is used only when named: ask for ${models.join(' or ')}, or make that the default with ${setting} in ${join(settings.home, '.env')}.`;
 }
 
 /** Creates the error for when no provider is ready. */
-function noProviderError(context: Context, medium?: Medium): JustPromptError {
+async function noProviderError(context: Context, medium?: Medium): Promise<JustPromptError> {
   const { providers, settings } = context;
   const keyProblems = providers.flatMap(({ key }) =>
     key.key === undefined && key.problem ? [` ${key.problem}.`] : [],
@@ -53,7 +76,7 @@ function noProviderError(context: Context, medium?: Medium): JustPromptError {
   }
   return new JustPromptError(
     'not_ready',
-    `No provider is ready. Set a key such as OPENAI_API_KEY, ANTHROPIC_API_KEY or GEMINI_API_KEY ${whereToSetKeys(context)}, and start just-prompt again; or start Ollama; or, for a model that needs no key, run \`just-prompt local install\` and \`just-prompt local pull\`.${keyProblems.join('')}${excluded}`,
+    `No provider is ready.${await agentAdvice(context)} Set a key such as OPENAI_API_KEY, ANTHROPIC_API_KEY or GEMINI_API_KEY ${whereToSetKeys(context)}, and start just-prompt again; or start Ollama; or, for a model that needs no key, run \`just-prompt local install\` and \`just-prompt local pull\`.${keyProblems.join('')}${excluded}`,
   );
 }
 
@@ -176,7 +199,7 @@ export async function planSlot(context: Context, typed: string, medium?: Medium)
   chain.push(...others.filter(({ declaration }) => !declaration.probe).map(pick));
   if (chain.length > 0) return { typed, chain, notes, loadMore };
   const found = await loadMore();
-  if (found.length === 0) throw noProviderError(context, medium);
+  if (found.length === 0) throw await noProviderError(context, medium);
   return { typed, chain: found, notes };
 }
 
@@ -203,7 +226,7 @@ async function expandAll(context: Context, typed: string, medium?: Medium): Prom
     if (distinct !== wordFor(provider, tier)) taken.add(modelIdentity(distinct));
     models.push(`${provider.name}:${distinct}${suffixOf(typed)}`);
   }
-  if (models.length === 0) throw noProviderError(context, medium);
+  if (models.length === 0) throw await noProviderError(context, medium);
   return models;
 }
 

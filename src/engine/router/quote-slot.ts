@@ -29,6 +29,7 @@ export async function quoteSlot(context: Context, plan: SlotPlan, notes = new Se
         target,
         name: nameOf(target),
         isSelfHosted: provider.isSelfHosted(model),
+        isMetered: provider.isMetered(model),
         quote: await context.pricer.quote(provider, model, { askProvider: true }),
       };
     } catch (error) {

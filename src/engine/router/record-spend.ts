@@ -19,9 +19,11 @@ export async function recordSpend(
   const { costUsd, estimated } = charged ? await costOfRequest(pricer, ended) : {};
   if (estimated) channel.emit({ type: 'note', text: ESTIMATE_NOTE });
   const { inputTokens, outputTokens } = usage ?? {};
-  const spend: Spend = { time: Date.now(), model, owner, inputTokens, outputTokens, costUsd };
+  // A call under a subscription has no cost of its own. It adds nothing to the day's spend, and no price is missing.
+  const spentUsd = target.provider.declaration.agent ? 0 : costUsd;
+  const spend: Spend = { time: Date.now(), model, owner, inputTokens, outputTokens, costUsd: spentUsd };
   if (charged) runs.spent(reservationId ? { ...spend, reservationId } : spend);
-  const unpriced = (charged && costUsd === undefined) || undefined;
+  const unpriced = (charged && spentUsd === undefined) || undefined;
   channel.emit({
     type: 'model-returned',
     model,

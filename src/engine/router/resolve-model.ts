@@ -1,4 +1,4 @@
-import { type ProviderHandle, readyProviders } from '../../atoms/llm-providers/provider-handle.js';
+import { type ProviderHandle, readyProviders, withoutAgents } from '../../atoms/llm-providers/provider-handle.js';
 import type { ModelInfo } from '../../atoms/llm-providers/types.js';
 import type { Reasoning } from '../../atoms/shared/data-types.js';
 import { JustPromptError, messageOf } from '../../atoms/shared/errors.js';
@@ -71,6 +71,8 @@ export async function pickUntaken(provider: ProviderHandle, taken: Set<string>, 
 
 /** Returns the model that `auto` and `all`, or else `best`, use for a provider. */
 export async function defaultModelOf(provider: ProviderHandle, medium?: Medium, tier: Tier = 'auto'): Promise<string> {
+  // An agent program picks its own default.
+  if (provider.declaration.agent && tier === 'auto') return 'auto';
   const picked = await pickUntaken(provider, new Set(), medium, tier);
   if (picked && !medium) lastPicks.set(provider, (lastPicks.get(provider) ?? new Map()).set(tier, picked));
   if (picked) return picked;
@@ -102,7 +104,7 @@ async function interpret(
   medium?: Medium,
 ): Promise<Target | undefined> {
   const [prefix = '', ...path] = name.split('/');
-  const provider = findProvider(context.providers, prefix);
+  const provider = findProvider(withoutAgents(context.providers), prefix);
   const model = path.join('/') || 'auto';
   if (provider && !provider.unset) {
     if (model === 'auto') return resolveModel(context, { provider, name: model }, medium);
@@ -176,6 +178,7 @@ export async function resolveModel(
     return { provider, model: await defaultModelOf(provider, medium, 'best'), reasoning };
   }
   if (!reasoning) return { provider, model: name };
+  if (provider.declaration.agent) return { provider, model: stem, reasoning };
   const listed = await waitAtMost(provider.models(), SUFFIX_LOOKUP_TIMEOUT_MS).catch(() => undefined);
   const whole = listed?.some(({ id }) => id.toLowerCase() === name.toLowerCase());
   return whole ? { provider, model: name } : { provider, model: stem, reasoning };

@@ -80,7 +80,7 @@ export function sendOnce(channel: SlotChannel, target: Target, question: Questio
       quiet ? () => {} : channel.stream,
       question,
     );
-    const budget = context.budget && !provider.isSelfHosted(model) ? context.budget : undefined;
+    const budget = context.budget && provider.isMetered(model) ? context.budget : undefined;
     const hold = budget && (await reserveCost(budget, channel, target, question));
     if (signal.aborted) {
       await hold?.release();

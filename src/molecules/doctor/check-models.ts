@@ -20,6 +20,8 @@ async function checkCandidate(context: Context, candidate: Candidate): Promise<F
   const problem = provider && !(await provider.models().catch(() => undefined));
   if (problem) return { status: 'failed', detail: `${provider.name} ${provider.unset ? 'is not set up' : 'fails'}` };
   const target = await resolveModel(context, candidate);
+  // An agent program takes more names than it lists.
+  if (target.provider.declaration.agent) return { status: 'ok', detail: nameOf(target) };
   const ids = (await target.provider.models()).map(({ id }) => id);
   if (ids.includes(target.model) || ids.includes(`${target.model}:latest`))
     return { status: 'ok', detail: nameOf(target) };

@@ -34,8 +34,10 @@ export async function checkProvider(provider: ProviderHandle): Promise<ProviderC
     const problem = await provider.problem();
     if (problem) return found(isIntendedForUse(provider) ? 'warning' : 'off', problem, []);
     const models = (await provider.models()).length;
+    if (provider.declaration.agent) return { ...found('ok', 'installed and signed in; used only when named'), models };
     return { ...found(models > 0 ? 'ok' : 'warning', `lists ${models} model${models === 1 ? '' : 's'}`), models };
   } catch (error) {
-    return found('failed', messageOf(error));
+    // A program may be installed for other work. If a default model needs it, that model's own check fails.
+    return found(provider.declaration.agent ? 'warning' : 'failed', messageOf(error));
   }
 }

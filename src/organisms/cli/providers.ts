@@ -1,6 +1,6 @@
 import { JustPromptError } from '../../atoms/shared/errors.js';
 import { labelOf } from '../../atoms/shared/validator.js';
-import { formatProviders, listProviders } from '../../molecules/list-providers.js';
+import { describeStatus, formatProviders, listProviders } from '../../molecules/list-providers.js';
 import { withSession } from './session.js';
 import { definitionList } from './view/table.js';
 
@@ -21,7 +21,7 @@ export const run = withSession(async ({ context, out, flags, positionals }) => {
       definitionList(
         out,
         readyFirst.map((status) => ({
-          cells: [labelOf(status), status.problem ?? 'ready'],
+          cells: [labelOf(status), describeStatus(status)],
           style: status.ready ? 'green' : 'dim',
         })),
       ),
