@@ -83,11 +83,16 @@ export async function makeMedia(
     question: { messages: [{ role: 'user', parts: [...images, { type: 'text', text }] }], media },
     // The configured default models are not used, because they are chat models.
     models: models?.length ? models : ['auto'],
-    answer: ({ router }, question) =>
-      router.ask(question).then(withMediaSummary, (error) => {
+    answer: async ({ router, stream }, question) => {
+      const reply = await router.ask(question).then(withMediaSummary, (error) => {
         onError?.(error);
         throw error;
-      }),
+      });
+      // A model that can't stream gives its recording as one piece.
+      if (media.type === 'speech' && media.stream && !router.hasStreamed)
+        for (const { mediaType, data } of reply.media) stream({ type: 'audio', mediaType, data });
+      return reply;
+    },
     checkSink: outputDir === undefined ? undefined : () => checkFolder(context.files, outputDir),
     openSink: outputDir === undefined ? undefined : (slots) => outletInto(context, options, slots, notes),
     ...{ notes, attached, checkSlots, signal, onEvent, parentId },

@@ -18,8 +18,8 @@ export interface SpeakRequest extends MediaOptions, Omit<SpeechSettings, 'type'>
 
 /** Has every model read a text aloud. */
 export async function speak(context: Context, request: SpeakRequest, extras: MediaExtras = {}): Promise<Run> {
-  const { voice, format, speed, instructions } = request;
+  const { voice, format, speed, instructions, stream } = request;
   checkSetting('format', format, (given) => FORMATS.includes(given), `one of ${FORMATS.join(', ')}`);
   checkSetting('speed', speed, (given) => given >= 0.25 && given <= 4, 'a number from 0.25 to 4');
-  return makeMedia(context, { type: 'speech', voice, format, speed, instructions }, request, extras);
+  return makeMedia(context, { type: 'speech', voice, format, speed, instructions, stream }, request, extras);
 }

@@ -49,8 +49,8 @@ export type ProviderEvent =
   | { type: 'reasoning'; text: string }
   /** A complete tool call. */
   | { type: 'tool-call'; call: ToolCall }
-  /** A complete image or audio recording, in base64. */
-  | { type: 'media'; mediaType: string; data: string }
+  /** An image or a recording, in base64. A `partial` one is the next piece of streamed speech, and the whole must follow. */
+  | { type: 'media'; mediaType: string; data: string; partial?: boolean }
   /** A page or document that the answer cites. The same URL may come more than once. */
   | { type: 'source'; url: string; title?: string }
   /** The token totals so far. Each event replaces the previous one. `costUsd` is what the provider billed. */

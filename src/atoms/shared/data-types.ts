@@ -128,6 +128,8 @@ export interface SpeechSettings {
   speed?: number;
   /** A description of the speaking style. */
   instructions?: string;
+  /** Sends the sound to `onEvent` as it is made, in `audio` events. A request that has sent any is not tried again. */
+  stream?: boolean;
 }
 
 /**

@@ -132,7 +132,11 @@ export type StoredBody =
   | { type: 'run-ended'; ms: number; answered: number; failed: number };
 
 /** The bodies of the events that go only to live listeners and are not stored. */
-export type LiveBody = { type: 'text'; text: string } | { type: 'reasoning'; text: string };
+export type LiveBody =
+  | { type: 'text'; text: string }
+  | { type: 'reasoning'; text: string }
+  /** The next piece of a recording, in base64. Only `speak` with `stream` sends it. */
+  | { type: 'audio'; mediaType: string; data: string };
 
 /** An event of the run log. */
 export type StoredEvent = EventHeader & StoredBody;

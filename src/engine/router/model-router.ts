@@ -52,13 +52,14 @@ export class ModelRouter {
   model?: string;
   /** Every reply so far, including those before a tool call or a repair. */
   readonly replies: Reply[] = [];
+  /** Whether the latest question has streamed any text or sound, which can't be taken back. */
+  hasStreamed = false;
   private readonly channel: SlotChannel;
   private untried: Candidate[];
   private readonly deferred = new Set<Candidate>();
   private loadMore: SlotPlan['loadMore'];
   private readonly notes: string[];
   private chosen?: ModelSession;
-  private hasText = false;
 
   constructor(
     channel: SlotChannel,
@@ -70,10 +71,8 @@ export class ModelRouter {
     this.channel = {
       ...channel,
       stream: (piece) => {
-        if (piece.type === 'text') {
-          this.partialText = this.hasText ? this.partialText + piece.text : piece.text;
-          this.hasText = true;
-        }
+        if (piece.type === 'text') this.partialText = this.hasStreamed ? this.partialText + piece.text : piece.text;
+        if (piece.type !== 'reasoning') this.hasStreamed = true;
         channel.stream(piece);
       },
     };
@@ -81,10 +80,10 @@ export class ModelRouter {
 
   /** Asks the slot's model. The first question decides which model of a fallback chain is used from then on. */
   async ask(question: Question, purpose: Purpose = 'answer'): Promise<Reply> {
-    this.hasText = false;
+    this.hasStreamed = false;
     /** Whether the chain has an untried model whose provider is configured. */
     const hasFallback = async () => !this.chosen && (await this.candidates()).some(({ provider }) => !provider?.unset);
-    const options: SendOptions = { purpose, hasText: () => this.hasText, hasFallback };
+    const options: SendOptions = { purpose, hasText: () => this.hasStreamed, hasFallback };
     if (this.chosen) return this.send(this.chosen, question, options);
     this.note(this.notes.splice(0));
     for (;;) {
@@ -97,7 +96,7 @@ export class ModelRouter {
       } catch (error) {
         // Streamed text can't be taken back, and text from two models must never be joined, so there is no failover
         // after text was sent.
-        if (this.hasText || this.channel.signal.aborted || !(await hasFallback())) throw error;
+        if (this.hasStreamed || this.channel.signal.aborted || !(await hasFallback())) throw error;
         if (purpose === 'correction') continue;
         this.channel.emit({ type: 'model-passed-over', model: this.model ?? candidate.name, cause: toFailure(error) });
       }
@@ -155,7 +154,8 @@ export class ModelRouter {
     try {
       return await this.askTarget(target, question, options);
     } catch (error) {
-      if (toFailure(error).kind !== 'unknown_model' || this.hasText || options.purpose === 'correction') throw error;
+      if (toFailure(error).kind !== 'unknown_model' || this.hasStreamed || options.purpose === 'correction')
+        throw error;
       // An agent program takes more names than it lists, so its list can't say which one was meant.
       if (isAgent) throw error;
       const correcting = correctModelName(context, target.provider, target.model, this.askWeakModel, signal);

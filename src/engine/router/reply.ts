@@ -89,6 +89,8 @@ export class ReplyCollector {
       this.emitRedacted('reasoning', event.text);
     } else if (event.type === 'source') this.sources.push({ url: event.url, title: event.title });
     else if (event.type === 'tool-call') this.toolCalls.push(event.call);
+    else if (event.type === 'media' && event.partial)
+      this.onPiece({ type: 'audio', mediaType: event.mediaType, data: event.data });
     else if (event.type === 'media') this.media.push({ mediaType: event.mediaType, data: event.data });
     else if (event.type === 'usage') {
       this.usage = event.usage;
@@ -114,7 +116,7 @@ export class ReplyCollector {
   }
 
   /** Emits text with secrets redacted, including a secret that is split across chunks. */
-  private emitRedacted(type: LiveBody['type'], piece: string, last = false): void {
+  private emitRedacted(type: 'text' | 'reasoning', piece: string, last = false): void {
     const pending = this.pendingTail[type] + piece;
     const end = last ? pending.length : this.redact.safeLength(pending);
     const text = this.redact.content(pending.slice(0, end));

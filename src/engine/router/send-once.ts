@@ -49,6 +49,9 @@ async function collect(
       if (signal.aborted) return;
       silence.reset();
       if (event.type !== 'activity') noProgress.reset();
+      // An HTTP response can carry notes only in its headers, which go out with the first sound.
+      if (event.type === 'media' && event.partial)
+        for (const text of collector.notes.splice(0)) channel.emit({ type: 'note', text });
       collector.add(event);
     }
   };

@@ -9,6 +9,7 @@ import type { RunResult } from '../../atoms/shared/result.js';
 import { abortable, abortError, onAbort, waitAtMost } from '../../atoms/shared/waiting.js';
 import { EventBus, type Listener } from './event-bus.js';
 import { foldRun, type RunStart, slotsOf } from './fold.js';
+import { type Audience, openAudience } from './nested-listeners.js';
 import { redactEvent } from './redact-event.js';
 import type { RunLog } from './run-log.js';
 
@@ -30,7 +31,7 @@ export interface RunContext {
 export interface RunHooks {
   /** Aborts the run's calls. Output that has already arrived is kept. */
   signal?: AbortSignal;
-  /** Receives every event of the run, starting with the first. */
+  /** Receives every event of the run, and of the runs nested in it, whose `parentId` says where they began. */
   onEvent?: Listener;
   /** Nests this run inside another. A tool's `execute` function receives the value to use. */
   parentId?: string;
@@ -68,6 +69,7 @@ export class Run {
   /** The file that holds the run until the store takes it. */
   backlogFile?: string;
   private readonly bus: EventBus;
+  private readonly audience: Audience;
   /** There is one controller per slot, because Node warns of a leak when a signal has more than ten listeners. */
   private readonly controllers: AbortController[];
   /** For each slot, the streamed text that is not in a stored event yet. */
@@ -82,8 +84,8 @@ export class Run {
   ) {
     const { owner, traceparent } = context;
     this.bus = new EventBus(context.log);
-    if (hooks.onEvent) this.bus.subscribe(hooks.onEvent);
     context.runs.open(this);
+    this.audience = openAudience(this.id, hooks, context.log);
     const writer = thisProcess();
     this.start = this.emit({ type: 'run-started', ...opening, owner, traceparent, writer }) as RunStart;
     this.controllers = slotsOf(this.start).map(() => new AbortController());
@@ -99,6 +101,7 @@ export class Run {
     const answered = this.events.filter(({ type }) => type === 'model-answered').length;
     const failed = this.controllers.length - answered;
     this.emit({ type: 'run-ended', ms: Date.now() - this.start.time, answered, failed });
+    this.audience.close();
     await this.context.runs.end(this);
   }
 
@@ -112,7 +115,7 @@ export class Run {
     for (const controller of this.controllers) controller.abort(reason);
   }
 
-  /** Subscribes to future events, and returns a function that unsubscribes. */
+  /** Subscribes to this run's own future events, and returns a function that unsubscribes. */
   subscribe(listener: Listener): () => void {
     return this.bus.subscribe(listener);
   }
@@ -132,17 +135,20 @@ export class Run {
     const event = { ...this.header(slot), ...redactEvent(body, this.context.redact) };
     this.events.push(event);
     this.context.runs.changed(this);
-    this.bus.emit(event);
-    this.context.events.emit(event);
+    this.deliver(event);
     return event;
   }
 
-  /** Sends a chunk of text to the listeners. The text must already be redacted. */
-  stream(body: LiveBody, slot: number): void {
-    if (body.type === 'text') this.unrecorded.set(slot, (this.unrecorded.get(slot) ?? '') + body.text);
-    const event = Object.assign(this.header(slot), body);
+  private deliver(event: RunEvent): void {
+    for (const bus of this.audience.buses) bus.emit(event);
     this.bus.emit(event);
     this.context.events.emit(event);
+  }
+
+  /** Sends a chunk of text or sound to the listeners. Text must already be redacted. */
+  stream(body: LiveBody, slot: number): void {
+    if (body.type === 'text') this.unrecorded.set(slot, (this.unrecorded.get(slot) ?? '') + body.text);
+    this.deliver(Object.assign(this.header(slot), body));
   }
 
   /** Stores the text streamed so far, for one slot or for all slots. */

@@ -38,8 +38,11 @@ export function streamOf(
   const inbox = new AsyncQueue<RunEvent>();
   const controller = new AbortController();
   const stop = onAbort(hooks.signal, () => controller.abort(hooks.signal?.reason));
+  let ownRunId: string | undefined;
   const onEvent = (event: RunEvent) => {
-    inbox.push(event);
+    // The first event is the call's own. What nested runs write is not part of its answer.
+    ownRunId ??= event.runId;
+    if (event.runId === ownRunId) inbox.push(event);
     hooks.onEvent?.(event);
   };
   const result = start({ signal: controller.signal, onEvent }).finally(() => {

@@ -18,6 +18,9 @@ function redacted(error: unknown, { redact }: Context): unknown {
   return new JustPromptError(error.kind, message, { retryAfterMs: error.retryAfterMs, run: error.run });
 }
 
+/** The events that each listener has had. One that is given to a run and to a run nested in it must hear each once. */
+const heardBy = new WeakMap<object, WeakSet<object>>();
+
 /** Owns a client's context. Every method of the client goes through it. */
 export class Engine {
   readonly context: Promise<Context>;
@@ -77,9 +80,15 @@ export class Engine {
     const { signal, onEvent } = request;
     if (signal) checkValue('signal', signal, 'signal');
     if (!onEvent) return request;
+    const heard = heardBy.get(onEvent) ?? new WeakSet();
+    heardBy.set(onEvent, heard);
     return {
       ...request,
-      onEvent: (event) => void this.callListener('onEvent', () => onEvent(structuredClone(event))),
+      onEvent: (event) => {
+        if (heard.has(event)) return;
+        heard.add(event);
+        void this.callListener('onEvent', () => onEvent(structuredClone(event)));
+      },
     } satisfies RunHooks;
   }
 

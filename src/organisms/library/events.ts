@@ -52,6 +52,7 @@ const TYPES = Object.keys({
   'run-ended': true,
   text: true,
   reasoning: true,
+  audio: true,
   'model-called': true,
   'model-returned': true,
   'model-retried': true,

@@ -54,7 +54,7 @@ export const FIELDS = {
     ...HOOKS,
   },
   image: { ...MEDIA, size: 'text', count: 'number', quality: 'text', files: 'texts' },
-  speak: { ...MEDIA, voice: 'text', speed: 'number', instructions: 'text' },
+  speak: { ...MEDIA, voice: 'text', speed: 'number', instructions: 'text', stream: 'boolean' },
   getRun: { runId: 'text', index: 'number', wait: 'number', signal: 'signal' },
   listModels: { provider: 'text', filter: 'text', signal: 'signal' },
   llmFunction: { prompt: 'any', ...SIGNATURE, examples: 'list', ...TOOLS, ...SETTINGS },

@@ -65,8 +65,11 @@ export interface LlmFunction<Input, Value, Written = Value> extends Runnable<Inp
     models: readonly string[],
     options?: Omit<CallOptions, 'thread' | 'model'>,
   ): Promise<Outcome<Value>[]>;
-  /** Returns the tool calls that the model requests, with validated arguments, without running them. */
-  toolCalls(...call: Arguments<Input, Omit<CallOptions, 'thread'>>): Promise<ToolUse[]>;
+  /**
+   * Returns the tool calls that the model requests, with validated arguments, without running them. The list's `text` is
+   * what the model wrote with them.
+   */
+  toolCalls(...call: Arguments<Input, Omit<CallOptions, 'thread'>>): Promise<ToolUse[] & { text?: string }>;
   /** Returns the request that would be sent, without sending it. */
   render(...call: Arguments<Input, ModelSettings>): Promise<Question>;
 }

@@ -90,8 +90,11 @@ export function createLlmFunction(
         throw new JustPromptError('invalid_input', ".compare has no models: name some, or give ['all'].");
       return start({ ...read(options), input, models: [...models] });
     },
-    toolCalls: async (input, options) =>
-      (await single({ ...read(options), input, returnToolCalls: true })).value as ToolUse[],
+    toolCalls: async (input, options) => {
+      const { value, text = '' } = await single({ ...read(options), input, returnToolCalls: true });
+      // The text is not enumerable, so that the list still equals a plain array of the calls.
+      return Object.defineProperty(value as ToolUse[], 'text', { value: text, writable: true, configurable: true });
+    },
     render: (input, options) =>
       engine.use(async (context) => {
         const { question, schema } = await toFunctionRequest(context, prepared, { ...read(options), input, defaults });

@@ -2,6 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { setupHttp } from '../../support/http-server.js';
 import { PNG, soundOf } from '../../support/loopback/media.js';
+import { serveSlowSpeech } from '../../support/slow-speech.js';
 import { connectMcp, openAi, until } from './support.js';
 
 const [IMAGES, SPEECH] = ['/v1/images/generations', '/v1/audio/speech'];
@@ -86,4 +87,26 @@ test('for a name that nobody lists, only models of the right kind are suggested'
   const { request } = await setupHttp({ models: { openai: ['gpt-4o-mini', 'gpt-image-1', 'gpt-4o-mini-tts'] } });
   const { error } = await (await request(IMAGES, { json: { prompt: 'A dot', model: 'dall-e-3' } })).json();
   expect(error.message).toContain('The closest are openai:gpt-image-1.');
+});
+
+test('speech arrives as it is made, and an incomplete recording is an error for the client', async () => {
+  const { env, finish, cut } = await serveSlowSpeech();
+  const { url } = await setupHttp({ env });
+  const listenTo = async (model, then) => {
+    const { body, headers } = await openAi(url).audio.speech.create({ model, voice: 'nova', input: 'Hi' });
+    const pieces = [];
+    for await (const piece of body) if (pieces.push(piece) === 1) then();
+    return { sound: Buffer.concat(pieces), headers };
+  };
+  const gemini = 'g:gemini-3.1-flash-tts-preview';
+  expect(`${(await listenTo('o:tts-1', finish)).sound}`).toBe('ABCD');
+  const { sound, headers } = await listenTo(gemini, finish);
+  expect([headers.get('content-type'), `${sound.subarray(44)}`]).toEqual(['audio/wav', 'ABCD']);
+  expect(JSON.parse(headers.get('x-just-prompt'))).toMatchObject({
+    run_id: headers.get('x-request-id'),
+    model: 'gemini:gemini-3.1-flash-tts-preview',
+    notes: [expect.stringContaining('no voice "nova"'), expect.stringContaining("doesn't give mp3")],
+  });
+  await expect(listenTo('o:tts-1', cut)).rejects.toThrow('terminated');
+  await expect(listenTo(gemini, () => finish('MAX_TOKENS'))).rejects.toThrow('terminated');
 });

@@ -4,6 +4,7 @@ import { JustPromptError } from '../../shared/errors.js';
 import { noteEvents } from '../common/conversation.js';
 import {
   attachmentUnsupportedError,
+  audioPiece,
   formatMismatchNotes,
   imageEvents,
   type MediaRequest,
@@ -15,11 +16,13 @@ import {
   voiceOrDefault,
   withSizeLimit,
 } from '../media/common.js';
-import { toWav } from '../media/wav.js';
+import { toWav, toWavStream } from '../media/wav.js';
 import type { ProviderEvent } from '../types.js';
 import { finishOf, usageOf } from './stream.js';
 
 const RATIOS = ['1:1', '2:3', '3:2', '3:4', '4:3', '9:16', '16:9', '21:9'];
+/** Gemini's speech models stream from version 3.1 on. */
+const STREAMS_SPEECH = /gemini-(3\.[1-9]|[4-9]|\d\d)/;
 
 /** The contents and configuration of a media request. */
 interface MediaPayload {
@@ -65,19 +68,53 @@ function speechRequest(request: MediaRequest, settings: SpeechSettings, notes: s
   };
 }
 
-/** Joins the audio chunks into one recording. Raw PCM is wrapped in a WAV file, unless `pcm` was requested. */
-function speechEvents(pieces: Inline[], format?: string): ProviderEvent[] {
+/** Joins audio chunks. Raw PCM is wrapped as WAV, unless `pcm` was requested. */
+function joinSound(pieces: Inline[], format: string | undefined, wrap: typeof toWav) {
   const stated = pieces[0]?.mimeType ?? '';
-  const bytes = Buffer.concat(pieces.map(({ data = '' }) => Buffer.from(data, 'base64')));
-  const isWav = bytes.toString('latin1', 0, 4) === 'RIFF';
-  const events = (given: string, mediaType: string, sound: Buffer): ProviderEvent[] => [
+  const sound = Buffer.concat(pieces.map(({ data = '' }) => Buffer.from(data, 'base64')));
+  if (sound.toString('latin1', 0, 4) === 'RIFF') return { given: 'wav', mediaType: 'audio/wav', sound };
+  if (!/l16|pcm/i.test(stated)) return { given: stated, mediaType: stated, sound };
+  if (format === 'pcm') return { given: 'pcm', mediaType: 'audio/pcm', sound };
+  const rate = Number(/rate=(\d{4,6})/.exec(stated)?.[1] ?? 24_000);
+  return { given: 'wav', mediaType: 'audio/wav', sound: wrap(sound, rate) };
+}
+
+/** Converts the audio chunks to one whole recording. */
+function speechEvents(pieces: Inline[], format?: string): ProviderEvent[] {
+  const { given, mediaType, sound } = joinSound(pieces, format, toWav);
+  return [
     ...noteEvents(formatMismatchNotes(format, given)),
     { type: 'media', mediaType, data: sound.toString('base64') },
   ];
-  if (isWav) return events('wav', 'audio/wav', bytes);
-  if (!/l16|pcm/i.test(stated)) return events(stated, stated, bytes);
-  if (format === 'pcm') return events('pcm', 'audio/pcm', bytes);
-  return events('wav', 'audio/wav', toWav(bytes, Number(/rate=(\d{4,6})/.exec(stated)?.[1] ?? 24_000)));
+}
+
+/** Emits each piece of speech as it arrives, and the whole recording once Gemini has said that it is finished. */
+async function* streamSpeech(
+  chunks: AsyncIterable<GenerateContentResponse>,
+  request: MediaRequest,
+): AsyncIterable<ProviderEvent> {
+  const { format } = request.media;
+  const pieces: Inline[] = [];
+  let mediaType = '';
+  let last: GenerateContentResponse | undefined;
+  for await (const chunk of chunks) {
+    yield* usageOf(chunk);
+    if (finishOf(chunk, false)) last = chunk;
+    for (const { inlineData } of chunk.candidates?.[0]?.content?.parts ?? []) {
+      if (!inlineData?.data) continue;
+      if (pieces.push(inlineData) > 1) yield audioPiece(mediaType, Buffer.from(inlineData.data, 'base64'));
+      else {
+        const first = joinSound(pieces, format, toWavStream);
+        mediaType = first.mediaType;
+        yield* noteEvents(formatMismatchNotes(format, first.given));
+        yield audioPiece(mediaType, first.sound);
+      }
+    }
+  }
+  if (!last) return;
+  if (pieces.length === 0) return yield* readMedia(last, request);
+  yield { type: 'media', mediaType, data: joinSound(pieces, format, toWav).sound.toString('base64') };
+  yield finishOf(last, false) as ProviderEvent;
 }
 
 /** Converts a complete response to events. Images produced during thinking are drafts, so they are skipped. */
@@ -100,7 +137,7 @@ function* readMedia(reply: GenerateContentResponse, { media }: MediaRequest): It
   yield finish;
 }
 
-/** Requests an image or speech from Gemini. It doesn't stream, because a partial result is of no use. */
+/** Requests an image or speech from Gemini. */
 export async function* geminiMedia(
   request: MediaRequest,
   send: typeof fetch,
@@ -111,7 +148,9 @@ export async function* geminiMedia(
   const { parts, config } =
     media.type === 'image' ? imageRequest(request, media, notes) : speechRequest(request, media, notes);
   const models = modelsFor(withSizeLimit(send, request));
-  const reply = await models.generateContent({ model, contents: [{ role: 'user', parts }], config });
+  const params = { model, contents: [{ role: 'user', parts }], config };
   yield* noteEvents(notes);
-  yield* readMedia(reply, request);
+  if (media.type === 'speech' && media.stream && STREAMS_SPEECH.test(model))
+    yield* streamSpeech(await models.generateContentStream(params), request);
+  else yield* readMedia(await models.generateContent(params), request);
 }

@@ -87,6 +87,11 @@ export function imageEvents(images: { data: string; mediaType?: string }[], aske
   return [...noteEvents([...notes]), ...events];
 }
 
+/** Creates the event for one piece of a recording that is still being made. */
+export function audioPiece(mediaType: string, sound: Uint8Array): ProviderEvent {
+  return { type: 'media', mediaType, data: Buffer.from(sound).toString('base64'), partial: true };
+}
+
 /**
  * Wraps `fetch` so that the response fails as soon as it exceeds the size limit for the requested number of results.
  */

@@ -5,6 +5,7 @@ import { noteEvents, usageEvents } from '../common/conversation.js';
 import type { ProviderEvent } from '../types.js';
 import {
   attachmentUnsupportedError,
+  audioPiece,
   imageEvents,
   type MediaRequest,
   promptOf,
@@ -53,17 +54,23 @@ function* readImages(reply: Images, provider: string, count = 1, format?: string
   yield* imageEvents(images, format);
 }
 
-/** Reads a speech response. The audio is emitted only when it is complete. */
-async function* readSpeech(response: Response, provider: string, format: string): AsyncIterable<ProviderEvent> {
+/** Reads a speech response. It emits the whole recording at the end, and with `stream` also each piece as it arrives. */
+async function* readSpeech(
+  response: Response,
+  provider: string,
+  format: string,
+  stream = false,
+): AsyncIterable<ProviderEvent> {
   if (response.headers.get('content-type')?.includes('json')) throw new ProviderApiError(await response.text());
+  const mediaType = AUDIO_TYPES.get(format) ?? 'application/octet-stream';
   const pieces: Uint8Array[] = [];
   for await (const piece of response.body ?? []) {
     pieces.push(piece);
-    yield { type: 'activity' };
+    yield stream && piece.length > 0 ? audioPiece(mediaType, piece) : { type: 'activity' };
   }
   const data = Buffer.concat(pieces).toString('base64');
   if (!data) throw new JustPromptError('empty', `${provider} sent no sound. Try again, or use another model.`);
-  yield { type: 'media', mediaType: AUDIO_TYPES.get(format) ?? 'application/octet-stream', data };
+  yield { type: 'media', mediaType, data };
 }
 
 /** Requests images or speech through OpenAI's routes, adapted to the provider's dialect. */
@@ -87,7 +94,7 @@ export async function* openAiMedia(
     const body = { model, input: text, ...dialect.speech(media, model, notes) };
     const response = await post(withSizeLimit(send, request), dialect.speechPath, body);
     yield* noteEvents(notes);
-    yield* readSpeech(response, provider, body.response_format);
+    yield* readSpeech(response, provider, body.response_format, media.stream);
   }
   yield { type: 'finish', reason: 'stop', raw: 'stop' };
 }

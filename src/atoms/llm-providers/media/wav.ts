@@ -15,3 +15,8 @@ export function toWav(samples: Buffer, rate: number): Buffer {
   header.writeUInt32LE(samples.length, 40);
   return Buffer.concat([header, samples]);
 }
+
+/** Begins a WAV stream. Its length isn't known yet, so both sizes are the highest number, as is usual in a pipe. */
+export function toWavStream(samples: Buffer, rate: number): Buffer {
+  return toWav(samples, rate).fill(0xff, 4, 8).fill(0xff, 40, 44);
+}

@@ -1,8 +1,7 @@
+import { RESPONSE_ALREADY_SENT } from '@hono/node-server/utils/response';
 import * as z from 'zod';
-import { extensionOf } from '../../../atoms/files/save-media.js';
 import type { Media } from '../../../atoms/shared/data-types.js';
 import type { SlotResult } from '../../../atoms/shared/result.js';
-import { shorten } from '../../../atoms/shared/utils.js';
 import type { Run } from '../../../engine/runs/run.js';
 import { image } from '../../../molecules/image.js';
 import type { MediaExtras } from '../../../molecules/make-media.js';
@@ -11,6 +10,7 @@ import { disconnectSignal, readJson } from '../request.js';
 import type { Exchange } from '../types.js';
 import { checkOneSlot, extrasOf, failureOf, modelParameter } from './one-slot.js';
 import { LEAVE_OUT, readParameters, type UnsupportedParameter } from './parameters.js';
+import { SpeechStream, speechHeaders } from './speech-response.js';
 
 const IMAGE = z.object({
   prompt: z.string(),
@@ -45,23 +45,19 @@ const SPEECH_UNSUPPORTED: Record<string, UnsupportedParameter> = {
   stream_format: { noOpValues: ['"audio"'], advice: LEAVE_OUT },
 };
 
-/** Runs one model and returns its media, or throws its error. */
-async function generateMedia({ env }: Exchange, given: string[], start: (extras: MediaExtras) => Promise<Run>) {
+/** Starts a run of one model. `mediaOf` returns the media of its ended slot, or throws the slot's error. */
+async function startOne({ env }: Exchange, notes: string[], start: (extras: MediaExtras) => Promise<Run>) {
   let thrown: unknown;
   const onError = (error: unknown) => {
     thrown = error;
   };
-  const run = await start({ notes: given, checkSlots: checkOneSlot, onError });
+  const run = await start({ notes, checkSlots: checkOneSlot, onError });
   env.outgoing.setHeader('x-request-id', run.id);
-  const { results, notes } = await run.result();
-  const slot = results[0] as SlotResult;
-  if (!slot.media) throw failureOf(slot, thrown);
-  return {
-    time: run.start.time,
-    media: slot.media,
-    usage: slot.usage,
-    more: { model: slot.resolvedModel, ...extrasOf(run.id, notes, slot) },
+  const mediaOf = (slot: SlotResult): Media[] => {
+    if (!slot.media) throw failureOf(slot, thrown);
+    return slot.media;
   };
+  return { run, mediaOf };
 }
 
 /** Handles `POST /v1/images/generations`. */
@@ -72,11 +68,14 @@ export async function generateImages(exchange: Exchange): Promise<Response> {
   const asUrl = given.response_format === 'url';
   if (asUrl) notes.push('This server hosts no files, so each "url" is a data: URL.');
   const request = { text, models: [model], count, size, quality, format, signal: disconnectSignal(exchange) };
-  const made = await generateMedia(exchange, notes, (extras) => image(exchange.var.context, request, extras));
-  const { time, media, usage: { inputTokens, outputTokens } = {}, more } = made;
+  const { run, mediaOf } = await startOne(exchange, notes, (extras) => image(exchange.var.context, request, extras));
+  const result = await run.result();
+  const slot = result.results[0] as SlotResult;
+  const media = mediaOf(slot);
+  const { inputTokens, outputTokens } = slot.usage ?? {};
   const counted = inputTokens !== undefined && outputTokens !== undefined;
   return exchange.json({
-    created: Math.floor(time / 1000),
+    created: Math.floor(run.start.time / 1000),
     data: media.map(({ mediaType, data }) =>
       asUrl ? { url: `data:${mediaType};base64,${data}` } : { b64_json: data },
     ),
@@ -84,31 +83,28 @@ export async function generateImages(exchange: Exchange): Promise<Response> {
     usage: counted
       ? { input_tokens: inputTokens, output_tokens: outputTokens, total_tokens: inputTokens + outputTokens }
       : undefined,
-    just_prompt: more,
+    just_prompt: { model: slot.resolvedModel, ...extrasOf(run.id, result.notes, slot) },
   });
 }
 
-/** Serialises a value for a header. The JSON is ASCII only, and is shortened to fit a proxy's header buffer. */
-function headerJson(value: unknown): string {
-  const json = JSON.stringify(value, (_, each) => {
-    if (Array.isArray(each)) return each.slice(0, 5);
-    return typeof each === 'string' ? shorten(each, 200) : each;
-  });
-  return json.replace(/[^ -~]/g, (sign) => `\\u${sign.charCodeAt(0).toString(16).padStart(4, '0')}`);
-}
-
-/** Handles `POST /v1/audio/speech`. The body is the audio, so the notes are sent in a header. */
+/** Handles `POST /v1/audio/speech`. */
 export async function createSpeech(exchange: Exchange): Promise<Response> {
+  const { incoming, outgoing } = exchange.env;
   const notes: string[] = [];
   const given = readParameters(await readJson(exchange), SPEECH, SPEECH_UNSUPPORTED, notes);
   // OpenAI's clients expect mp3 by default. If the model can't produce it, they are told so.
   const { input: text, model, voice, response_format: format = 'mp3', speed, instructions } = given;
-  const request = { text, models: [model], voice, format, speed, instructions, signal: disconnectSignal(exchange) };
-  const { media, more } = await generateMedia(exchange, notes, (extras) =>
-    speak(exchange.var.context, request, extras),
-  );
-  const { mediaType, data } = media[0] as Media;
-  const known = mediaType.startsWith('audio/') && extensionOf(mediaType) !== 'bin';
-  const headers = { 'content-type': known ? mediaType : 'application/octet-stream', 'x-just-prompt': headerJson(more) };
-  return exchange.body(Buffer.from(data, 'base64'), 200, headers);
+  const sound: SpeechStream = new SpeechStream(outgoing, () => run.peek());
+  // HTTP/1.0 has no chunks, so its clients couldn't tell a cut stream from a whole one.
+  const hooks = { stream: incoming.httpVersion !== '1.0', onEvent: sound.onEvent, signal: disconnectSignal(exchange) };
+  const request = { text, models: [model], voice, format, speed, instructions, ...hooks };
+  const { run, mediaOf } = await startOne(exchange, notes, (extras) => speak(exchange.var.context, request, extras));
+  const result = await run.result();
+  const slot = result.results[0] as SlotResult;
+  if (outgoing.headersSent) {
+    sound.end(slot);
+    return RESPONSE_ALREADY_SENT;
+  }
+  const { mediaType, data } = mediaOf(slot)[0] as Media;
+  return exchange.body(Buffer.from(data, 'base64'), 200, speechHeaders(mediaType, result));
 }
