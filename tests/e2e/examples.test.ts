@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { expect, test, vi } from 'vitest';
 import { obliging } from '../support/obliging.js';
 import { ROOT } from '../support/paths.js';
-import { setupProject, strictConfig, typeCheck } from '../support/program.js';
+import { programsIn, setupProject, strictConfig, typeCheck } from '../support/program.js';
 
 vi.setConfig({ testTimeout: 120_000 });
 
@@ -19,20 +19,12 @@ const PRINTS = {
   'workflow.ts': /^Oslo: 54°, planned by openai:\S+\nLyon: 68°, with no model\n$/,
 };
 
-/** A page's programs. A block that makes a client begins one, and the blocks after it continue it. */
-function programsIn(page) {
-  const programs = [];
-  for (const [, block] of read(page).matchAll(/^```(?:ts|js|typescript|javascript)\r?\n(.*?)^```/gms)) {
-    if (programs.length === 0 || /^import .*\bcreateClient\b/m.test(block)) programs.push('');
-    programs[programs.length - 1] += block;
-  }
-  return programs.map((source, index) => ({ name: `${page.replace('/', '-')}-${index + 1}.ts`, source }));
-}
-
 const examples = readdirSync(join(ROOT, 'examples'))
   .filter((name) => name.endsWith('.ts'))
   .map((name) => ({ name, source: read(`examples/${name}`) }));
-const documented = ['README.md', 'docs/library.md'].filter((page) => existsSync(join(ROOT, page))).flatMap(programsIn);
+const documented = ['README.md', 'docs/library.md']
+  .filter((page) => existsSync(join(ROOT, page)))
+  .flatMap((page) => programsIn(page));
 
 test.each([...examples, ...documented])('$name runs to its end', async ({ name, source }) => {
   const { runProgram, write, loopback } = await setupProject({ reply: obliging });

@@ -1,11 +1,23 @@
 import { execFile } from 'node:child_process';
-import { mkdirSync, symlinkSync } from 'node:fs';
+import { mkdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { transform } from 'esbuild';
 import { run } from './cli.js';
 import { NODE, ROOT } from './paths.js';
 import { setupSandbox } from './setup.js';
+
+/** A page's programs. A block that makes a client begins one, and the blocks after it continue it. */
+export function programsIn(page: string, root = ROOT) {
+  const programs: string[] = [];
+  for (const [, block] of readFileSync(join(root, page), 'utf8').matchAll(
+    /^```(?:ts|js|typescript|javascript)\r?\n(.*?)^```/gms,
+  )) {
+    if (programs.length === 0 || /^import .*\bcreateClient\b/m.test(block)) programs.push('');
+    programs[programs.length - 1] += block;
+  }
+  return programs.map((source, index) => ({ name: `${page.replace('/', '-')}-${index + 1}.ts`, source }));
+}
 
 /** A user's strict project, which has no types but the language's and those that it asks for. */
 export function strictConfig(types: string[] = []): string {
@@ -33,12 +45,12 @@ export async function typeCheck({ cwd, env }): Promise<string> {
 }
 
 /** A sandbox whose working folder is a project with the built library and zod in it. */
-export async function setupProject(options: Parameters<typeof setupSandbox>[0] = {}) {
+export async function setupProject(options: Parameters<typeof setupSandbox>[0] = {}, library = ROOT) {
   const sandbox = await setupSandbox(options);
   const { cwd, env, write } = sandbox;
   write('package.json', '{ "type": "module" }');
   mkdirSync(join(cwd, 'node_modules'));
-  symlinkSync(ROOT, join(cwd, 'node_modules', 'just-prompt'), 'junction');
+  symlinkSync(library, join(cwd, 'node_modules', 'just-prompt'), 'junction');
   for (const name of ['zod', '@modelcontextprotocol', '@types']) {
     symlinkSync(join(ROOT, 'node_modules', name), join(cwd, 'node_modules', name), 'junction');
   }
