@@ -1,6 +1,7 @@
-import { readdirSync } from 'node:fs';
+import { existsSync, readdirSync } from 'node:fs';
 import { parse as parseToml } from 'smol-toml';
 import { expect } from 'vitest';
+import { ANSWERS, STAND_IN } from '../../atoms/llm-providers/agents/stand-ins.js';
 import { gated } from '../../support/gate.js';
 import { ALL_ANSWERS, ASK_ALL } from '../../support/six-providers.js';
 import { MAIN_JS, NODE_EXE, windowsTest as test, useWindows } from './wine.js';
@@ -192,4 +193,23 @@ test('a background run goes on after its server has closed', async () => {
   await first.close();
   open();
   expect((await (await start()).call('get_run', { run_id })).structuredContent.responses).toEqual(['Paris']);
+});
+
+test("npm's .cmd shim of an agent program answers, and a model's name can't reach the shell", async () => {
+  const { cli, write, read, home, hostPath } = await setupUser({}, { JUST_PROMPT_CLAUDE_CODE_PATH: '' });
+  const folder = `${home}\\AppData\\Roaming\\npm`;
+  const program = write(`${folder}\\stand-in.cjs`, STAND_IN);
+  write(`${program}.json`, JSON.stringify({ lines: ANSWERS['claude-code']('Ça va') }));
+  // npm writes a script for sh beside each shim. Node is not on this user's PATH.
+  write(`${folder}\\claude`, '#!/bin/sh\n');
+  write(`${folder}\\claude.cmd`, '@ECHO off\r\nnode "%~dp0stand-in.cjs" %*\r\n');
+
+  const answered = await cli(['ask', 'A & B', '-m', 'claude-code:opus[1m]']);
+  expect(answered).toMatchObject({ code: 0, stdout: expect.stringContaining('Ça va') });
+  const refused = await cli(['ask', 'Hi', '-m', 'claude-code:a"&mkdir C:\\ran&"']);
+  expect(refused.stderr).toContain("can't be the name of a model");
+  expect(existsSync(hostPath('C:\\ran'))).toBe(false);
+  const { args, input } = JSON.parse(read(`${program}.calls`));
+  expect(args).toEqual(expect.arrayContaining(['--tools=', '--model=opus[1m]']));
+  expect(input).toContain('A & B');
 });

@@ -74,7 +74,7 @@ export function useWindows() {
     rmSync(root, { recursive: true, force: true });
   });
 
-  return async function setupUser(options = {}) {
+  return async function setupUser(options = {}, variables = {}) {
     const loopback = await startLoopback(options);
     onTestFinished(() => loopback.close());
     const name = basename(mkdtempSync(hostPath('C:\\users\\Zoë Müller ')));
@@ -88,6 +88,7 @@ export function useWindows() {
       USERPROFILE: home,
       APPDATA: `${home}\\AppData\\Roaming`,
       LOCALAPPDATA: `${home}\\AppData\\Local`,
+      ...variables,
     });
     const bridged = ({ command = NODE_EXE, args, cwd = project }) => [
       BRIDGE,

@@ -1,4 +1,4 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { loadSettings } from '../../../../src/atoms/settings/load.js';
@@ -15,6 +15,7 @@ import {
   claudeFailure,
   claudeMessage,
   codexMessage,
+  isRunning,
   writeStandIn,
 } from './stand-ins.js';
 
@@ -43,16 +44,6 @@ async function loopbackEnv() {
   const loopback = await startLoopback();
   onTestFinished(() => loopback.close());
   return loopback.env;
-}
-
-/** A process that has ended may stay listed until something reaps it. */
-function isRunning(pid) {
-  try {
-    process.kill(pid, 0);
-    return process.platform !== 'linux' || !/\) Z /.test(readFileSync(`/proc/${pid}/stat`, 'utf8'));
-  } catch {
-    return false;
-  }
 }
 
 describe.each(Object.keys(COMMANDS))('%s', (name) => {
@@ -191,4 +182,10 @@ test('a custom provider or an alias named codex comes before the program', async
   const alias = setup('codex', {}, { ...env, JUST_PROMPT_ALIAS_CODEX: 'o:a' });
   expect((await alias.ask('codex')).resolvedModel).toBe('openai:a');
   expect([...custom.calls(), ...alias.calls()]).toEqual([]);
+});
+
+test('a timeout ends the program and its child', async () => {
+  const { ask, calls } = setup('claude-code', { hang: true, lines: [] }, { JUST_PROMPT_TIMEOUT: '2' });
+  expect((await ask()).error.kind).toBe('timeout');
+  await expect.poll(() => calls().some(({ pid, childPid }) => isRunning(pid) || isRunning(childPid))).toBe(false);
 });

@@ -51,3 +51,13 @@ export function writeStandIn({ write }: Sandbox, path: string, script: object) {
           .map((line) => JSON.parse(line))
       : [];
 }
+
+/** Whether a process runs. One that has ended may stay listed until something reaps it. */
+export function isRunning(pid: number): boolean {
+  try {
+    process.kill(pid, 0);
+    return process.platform !== 'linux' || !/\) Z /.test(readFileSync(`/proc/${pid}/stat`, 'utf8'));
+  } catch {
+    return false;
+  }
+}
