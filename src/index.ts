@@ -28,6 +28,7 @@ export type { PromptFromFileRequest } from './molecules/prompt-from-file.js';
 export type { PromptFromFileToFileRequest } from './molecules/prompt-from-file-to-file.js';
 export type { ReviewRequest } from './molecules/review/review.js';
 export type { SpeakRequest } from './molecules/speak.js';
+export type { Consumer } from './molecules/topics/types.js';
 export type { Plan } from './molecules/workflow/plan.js';
 export {
   type CeoAndBoardResponse,

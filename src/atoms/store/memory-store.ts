@@ -1,4 +1,5 @@
 import type { StoredEvent } from '../shared/events.js';
+import type { MemoryTopics } from './memory-topics.js';
 import { containsText } from './search.js';
 import { addTotal, toTotal } from './spend.js';
 import { completeSummary, initialSummary, lastSeen } from './summary.js';
@@ -31,6 +32,7 @@ export function createMemoryStore(limits = DEFAULT_LIMITS): RunStore {
   const spendByOwner = new Map<string | undefined, Map<string, SpendTotal>>();
   const marks = new Map<string, string>();
   let characters = 0;
+  let topics: MemoryTopics | undefined;
 
   function deleteRun(runId: string): void {
     characters -= ended.get(runId) ?? 0;
@@ -51,6 +53,7 @@ export function createMemoryStore(limits = DEFAULT_LIMITS): RunStore {
     runs.set(event.runId, run);
     run.events.set(event.seq, json);
     run.characters += json.length;
+    topics?.addRunEvent(event);
     // The summary is copied, because a title that was sliced from a prompt would keep the whole prompt in memory.
     if (event.type === 'run-started') run.summary = JSON.parse(JSON.stringify(initialSummary(event)));
     // A run with no first event is what remains of an evicted run. It may never end, so it counts as ended.
@@ -121,7 +124,13 @@ export function createMemoryStore(limits = DEFAULT_LIMITS): RunStore {
         if (run.time < before && !(await isLive?.(runId))) runIds.push(runId);
       }
       runIds.forEach(deleteRun);
+      topics?.prune(before);
       return runIds.sort();
+    },
+    async topics() {
+      const { createMemoryTopics } = await import('./memory-topics.js');
+      topics ??= createMemoryTopics(runs);
+      return topics;
     },
     async close() {},
   };

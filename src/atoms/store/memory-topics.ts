@@ -51,8 +51,8 @@ export function createMemoryTopics(runs: Runs): MemoryTopics {
 
   async function clearFailures(name: string, from: number, until: number): Promise<void> {
     for (const [offset, byConsumer] of failures) {
- if (offset >= from && (byConsumer.get(name)?.time ?? 0) <= until) byConsumer.delete(name);
-}
+      if (offset >= from && (byConsumer.get(name)?.time ?? 0) <= until) byConsumer.delete(name);
+    }
   }
 
   return {
@@ -61,7 +61,8 @@ export function createMemoryTopics(runs: Runs): MemoryTopics {
     prune(before) {
       for (const [offset, entry] of entries) if ('json' in entry && entry.time < before) remove(offset);
     },
-    publish: async (event) => add({ type: event.type, time: event.time, topic: event.topic, json: JSON.stringify(event) }),
+    publish: async (event) =>
+      add({ type: event.type, time: event.time, topic: event.topic, json: JSON.stringify(event) }),
     async read({ types, topic }, { from, to }, limit) {
       const events: TopicEvent[] = [];
       for (let offset = Math.max(from, oldest); offset <= to; offset++) {

@@ -89,6 +89,33 @@ export const MIGRATIONS = [
    );
    CREATE TABLE just_prompt_reservation_counter (version bigint PRIMARY KEY);
    INSERT INTO just_prompt_reservation_counter VALUES (0);
+   CREATE TABLE just_prompt_topic_events (
+     id bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
+     position bigint UNIQUE,
+     time float8 NOT NULL,
+     type text NOT NULL,
+     topic text,
+     event text,
+     run_id text COLLATE "C",
+     seq integer,
+     UNIQUE (run_id, seq)
+   );
+   CREATE TABLE just_prompt_topic_counter (head bigint PRIMARY KEY);
+   INSERT INTO just_prompt_topic_counter VALUES (0);
+   CREATE TABLE just_prompt_topic_consumers (name text PRIMARY KEY, reads_runs boolean NOT NULL, state text NOT NULL);
+   CREATE TABLE just_prompt_topic_failures (
+     position bigint REFERENCES just_prompt_topic_events (position) ON DELETE CASCADE,
+     consumer text REFERENCES just_prompt_topic_consumers ON DELETE CASCADE,
+     error text NOT NULL,
+     attempts integer NOT NULL,
+     time float8 NOT NULL,
+     PRIMARY KEY (position, consumer)
+   );
+   CREATE FUNCTION just_prompt_follow_runs() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN
+     INSERT INTO just_prompt_topic_events (time, type, run_id, seq) VALUES (NEW.time, NEW.type, NEW.run_id, NEW.seq)
+     ON CONFLICT DO NOTHING;
+     RETURN NULL;
+   END $$;
   `,
 ];
 

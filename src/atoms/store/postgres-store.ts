@@ -28,7 +28,7 @@ const MARK = `INSERT INTO just_prompt_marks SELECT $1, $2 WHERE ${FORMAT_IS_CURR
 const READ_MARKS = 'SELECT key, run_id FROM just_prompt_marks WHERE key = ANY($1)';
 
 // Signatures go with their runs and contents, by their foreign keys.
-const DELETE_RUNS = `WITH ${['events', 'unpacked_events', 'run_contents', 'marks', 'runs']
+const DELETE_RUNS = `WITH ${['events', 'unpacked_events', 'run_contents', 'marks', 'topic_events', 'runs']
   .map((table) => `${table} AS (DELETE FROM just_prompt_${table} WHERE run_id = ANY($1) AND ${FORMAT_IS_CURRENT})`)
   .join(', ')} SELECT WHERE ${FORMAT_IS_CURRENT}`;
 
@@ -42,7 +42,9 @@ const DELETE_MESSAGES_ABOUT = `WITH notices AS (
     DELETE FROM just_prompt_notices WHERE strpos(message, $1) > 0 AND ${FORMAT_IS_CURRENT}
   ) SELECT WHERE ${FORMAT_IS_CURRENT}`;
 
-const DELETE_NOTICES = `WITH notices AS (
+const DELETE_OLD_MESSAGES = `WITH published AS (
+    DELETE FROM just_prompt_topic_events WHERE run_id IS NULL AND time < $1::float8 AND ${FORMAT_IS_CURRENT}
+  ), notices AS (
     DELETE FROM just_prompt_notices
     WHERE (${STALE_NOTICES} OR (message IS NOT NULL AND extract(epoch FROM time) * 1000 < $1)) AND ${FORMAT_IS_CURRENT}
   ) SELECT WHERE ${FORMAT_IS_CURRENT}`;
@@ -65,7 +67,7 @@ export function createPostgresStore(url: string, connectTimeoutMs = 5000): Requi
       await database.write(DELETE_RUNS, [runIds.slice(start, start + PRUNE_BATCH_SIZE)]);
     }
     await database.write(DELETE_UNHELD_CONTENTS);
-    if (before !== undefined) await database.write(DELETE_NOTICES, [Math.min(before, Number.MAX_SAFE_INTEGER)]);
+    if (before !== undefined) await database.write(DELETE_OLD_MESSAGES, [Math.min(before, Number.MAX_SAFE_INTEGER)]);
     else for (const runId of runIds) await database.write(DELETE_MESSAGES_ABOUT, [`"${runId}"`]);
   }
 
@@ -77,6 +79,7 @@ export function createPostgresStore(url: string, connectTimeoutMs = 5000): Requi
     },
     broadcast: (topic, data) => write([], [], { topic, data }),
     reservations: createPostgresReservations(database),
+    topics: async () => (await import('./postgres-topics.js')).createPostgresTopics(database),
     async touch(runIds, time) {
       await database.write(TOUCH, [runIds.map(toColumn), time]);
     },

@@ -57,5 +57,27 @@ export const MIGRATIONS = [
      output_tokens INTEGER NOT NULL,
      cost_usd REAL NOT NULL
    ) WITHOUT ROWID;
+   CREATE TABLE topic_events (
+     position INTEGER PRIMARY KEY AUTOINCREMENT,
+     time INTEGER NOT NULL,
+     type TEXT NOT NULL,
+     topic TEXT,
+     event TEXT,
+     run_id TEXT,
+     seq INTEGER,
+     UNIQUE (run_id, seq)
+   );
+   CREATE TABLE topic_consumers (name TEXT PRIMARY KEY, reads_runs INTEGER NOT NULL, state TEXT NOT NULL) WITHOUT ROWID;
+   CREATE TABLE topic_failures (
+     position INTEGER NOT NULL,
+     consumer TEXT NOT NULL,
+     error TEXT NOT NULL,
+     attempts INTEGER NOT NULL,
+     time INTEGER NOT NULL,
+     PRIMARY KEY (position, consumer)
+   ) WITHOUT ROWID;
+   CREATE TRIGGER delete_topic_failures AFTER DELETE ON topic_events BEGIN
+     DELETE FROM topic_failures WHERE position = OLD.position;
+   END;
   `,
 ];

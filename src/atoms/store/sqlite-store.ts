@@ -53,6 +53,14 @@ function emptyWriteAheadLog(database: Database): void {
   if (database.all<{ busy: number }>('PRAGMA wal_checkpoint(TRUNCATE)')[0]?.busy) throw new Error('database is locked');
 }
 
+/** Deletes the events that were published before a time, and returns whether there were any. */
+function prunePublished(database: Database, before: number): boolean {
+  return database.write(() => {
+    database.run('DELETE FROM topic_events WHERE run_id IS NULL AND time < ?', [before]);
+    return database.all('SELECT 1 WHERE changes() > 0').length > 0;
+  });
+}
+
 /** A store in a SQLite file that several processes may share. */
 export function createSqliteStore(path: string, lockTimeoutMs = 10_000): RunStore {
   const { use, close } = createDatabaseQueue(path, lockTimeoutMs);
@@ -60,8 +68,8 @@ export function createSqliteStore(path: string, lockTimeoutMs = 10_000): RunStor
   const tables = sqliteTables(use);
   const upgrade = createUpgrade(tables, () => use(compactIfMostlyFree));
 
-  /** Deletes runs, and leaves none of their text in the files. */
-  async function deleteRuns(runIds: string[]): Promise<void> {
+  /** Deletes runs, and in a prune the published events too, and leaves none of their text in the files. */
+  async function deleteRuns(runIds: string[], before?: number): Promise<void> {
     // Runs are deleted in small transactions, so that other servers can write between them.
     for (let start = 0; start < runIds.length; start += PAGE_SIZE) {
       await write((database) => {
@@ -69,11 +77,13 @@ export function createSqliteStore(path: string, lockTimeoutMs = 10_000): RunStor
       });
       await nextTurn();
     }
-    if (runIds.length > 0) await use(compact);
+    const hasPruned = before !== undefined && (await use((database) => prunePublished(database, before)));
+    if (runIds.length > 0 || hasPruned) await use(compact);
     await use(emptyWriteAheadLog);
   }
 
-  const shared = sharedMethods({ tables, upgrade, deleteRuns, explain: (error) => storageError(error, path) });
+  const explain = (error: unknown) => storageError(error, path);
+  const shared = sharedMethods({ tables, upgrade, deleteRuns, explain });
   return {
     ...shared,
     async append(events, spend) {
@@ -92,6 +102,7 @@ export function createSqliteStore(path: string, lockTimeoutMs = 10_000): RunStor
       upgrade.start();
     },
     reservations: createSqliteReservations(use),
+    topics: async () => (await import('./sqlite-topics.js')).createSqliteTopics(use, explain),
     touch: (runIds, time) =>
       write((database) => {
         const sql = 'UPDATE runs SET seen_at = max(seen_at, ?) WHERE run_id = ?';

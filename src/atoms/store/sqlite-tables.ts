@@ -9,7 +9,7 @@ import type { Tables } from './tables.js';
 const INSERT_EVENT = 'INSERT INTO events VALUES (?, ?, ?, ?, ?, ?) ON CONFLICT DO NOTHING';
 
 /** The tables that have rows of a run. */
-const RUN_TABLES = ['events', 'unpacked_events', 'run_contents', 'run_signatures', 'marks', 'runs'];
+const RUN_TABLES = ['events', 'unpacked_events', 'run_contents', 'run_signatures', 'marks', 'topic_events', 'runs'];
 
 function hasContent(database: Database, hash: string): boolean {
   return database.all('SELECT 1 FROM contents WHERE hash = ?', [hash]).length > 0;

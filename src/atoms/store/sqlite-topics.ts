@@ -59,6 +59,10 @@ export function createSqliteTopics(use: DatabaseQueue['use'], explain: (error: u
       }),
     addFailure: (name, failure) => change(ADD_FAILURE, failureRow(name, failure)),
     clearFailures: (name, from, until) =>
-      change('DELETE FROM topic_failures WHERE consumer = ? AND position >= ? AND time <= ?', [toColumn(name), from, until]),
+      change('DELETE FROM topic_failures WHERE consumer = ? AND position >= ? AND time <= ?', [
+        toColumn(name),
+        from,
+        until,
+      ]),
   };
 }

@@ -1,5 +1,6 @@
 import type { StoredEvent } from '../shared/events.js';
 import type { ProcessId } from '../shared/processes.js';
+import type { Topics } from './topics.js';
 
 /** One paid request. It holds no text, so it is kept when prompts and answers are not. */
 export interface Spend {
@@ -135,6 +136,8 @@ export interface RunStore {
   ): Promise<() => void>;
   /** Sends JSON of any size to the listeners of other processes, in order with this one's events. */
   broadcast?(topic: string, data: unknown): Promise<void>;
+  /** Loads the store's topics. Without it, published events aren't stored and there are no consumers. */
+  topics?(): Promise<Topics>;
   /** Reads all that is stored, and rejects if any of it is damaged. */
   verify?(): Promise<void>;
   close(): Promise<void>;

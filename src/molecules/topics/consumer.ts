@@ -47,7 +47,10 @@ export async function openConsumer(
   const { from, ...settings } = settingsOf(options);
   const topics = await context.runs.store.topics?.();
   if (!topics) {
-    throw new JustPromptError('unsupported', 'This store keeps no topics: use store "shared" or "memory", or subscribe.');
+    throw new JustPromptError(
+      'unsupported',
+      'This store keeps no topics: use store "shared" or "memory", or subscribe.',
+    );
   }
   const leases = new Leases(topics, name, filter, settings.leaseMs);
   await leases.register(from);

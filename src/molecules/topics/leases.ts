@@ -115,7 +115,10 @@ export class Leases {
       // With two filters and one offset, each replica would skip the events of the other.
       if (JSON.stringify(filter) !== JSON.stringify(this.filter)) {
         const known = JSON.stringify(filter.types ?? (filter.topic === undefined ? '*' : filter));
-        throw new JustPromptError('invalid_input', `The consumer "${name}" reads ${known}: give that, or another name.`);
+        throw new JustPromptError(
+          'invalid_input',
+          `The consumer "${name}" reads ${known}: give that, or another name.`,
+        );
       }
       const state = { filter, next, leases };
       const result = await edit(state, head, now);

@@ -2,6 +2,7 @@ import type { InputOf, OutputOf, Schema } from '../../atoms/schema/schema-adapte
 import { checkFields, checkValue, type Fields } from '../../atoms/shared/check-fields.js';
 import type { DryRunResponse } from '../../atoms/shared/dry-run-result.js';
 import type { RunResult } from '../../atoms/shared/result.js';
+import type { PublishedEvent } from '../../atoms/store/topics.js';
 import type { Context } from '../../engine/context.js';
 import type { Run, RunHooks } from '../../engine/runs/run.js';
 import {
@@ -22,9 +23,10 @@ import { type PromptFromFileRequest, promptFromFile } from '../../molecules/prom
 import { type PromptFromFileToFileRequest, promptFromFileToFile } from '../../molecules/prompt-from-file-to-file.js';
 import type { ReviewRequest } from '../../molecules/review/review.js';
 import { type SpeakRequest, speak } from '../../molecules/speak.js';
+import type { Consumer, ConsumerOptions } from '../../molecules/topics/types.js';
 import type { WorkflowDefinition } from '../../molecules/workflow/task.js';
 import { Engine } from './engine.js';
-import { ClientEvents, type EventFilter, type EventOf, type EventType, type PublishedEvent } from './events.js';
+import { ClientEvents, type EventFilter, type EventOf, type EventType, type StoredEventType } from './events.js';
 import { FIELDS } from './fields.js';
 import type { LlmFunction } from './function-types.js';
 import { createLlmFunction } from './llm-function.js';
@@ -201,7 +203,19 @@ export interface Client {
   ): () => void;
   /** Subscribes to the events published on one topic. */
   subscribe<Data = unknown>(filter: { topic: string }, handler: (event: PublishedEvent<Data>) => unknown): () => void;
-  /** Sends JSON to the subscribers of a topic. */
+  /** Opens a named consumer of the stored events of runs, which goes on from its stored offset. */
+  consumer<Type extends StoredEventType = StoredEventType>(
+    name: string,
+    filter: EventFilter<Type>,
+    options?: ConsumerOptions,
+  ): Promise<Consumer<EventOf<Type> & { offset: number }>>;
+  /** Opens a named consumer of one topic. */
+  consumer<Data = unknown>(
+    name: string,
+    filter: { topic: string },
+    options?: ConsumerOptions,
+  ): Promise<Consumer<PublishedEvent<Data> & { offset: number }>>;
+  /** Sends JSON to the subscribers and consumers of a topic. Resolves once it is stored. */
   publish(topic: string, data: unknown): Promise<void>;
   /** Aborts and records the running calls, and closes every connection. */
   close(): Promise<void>;
@@ -285,6 +299,7 @@ export function createClient(options: ClientOptions = {}): Client {
         ),
       ),
     subscribe: events.subscribe.bind(events) as Client['subscribe'],
+    consumer: events.consumer.bind(events) as Client['consumer'],
     publish: (topic, data) => events.publish(topic, data),
     close: () => engine.close(),
   };

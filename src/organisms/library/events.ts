@@ -1,24 +1,17 @@
 import { AsyncQueue } from '../../atoms/shared/async-queue.js';
 import { checkValue } from '../../atoms/shared/check-fields.js';
 import { JustPromptError, messageOf } from '../../atoms/shared/errors.js';
-import type { RunEvent } from '../../atoms/shared/events.js';
+import type { LiveBody, RunEvent } from '../../atoms/shared/events.js';
 import { waitAtMost } from '../../atoms/shared/waiting.js';
+import type { PublishedEvent, TopicFilter, Topics } from '../../atoms/store/topics.js';
 import type { Context } from '../../engine/context.js';
+import type { Consumer, ConsumerOptions } from '../../molecules/topics/types.js';
 import type { Engine } from './engine.js';
 
 /** A subscriber with this many queued events misses new ones, so that it can't exhaust the memory. */
 const MAX_QUEUED_EVENTS = 100_000;
 const CLOSE_TIMEOUT_MS = 1000;
 const RETRY_MS = 2000;
-
-/** An event sent with `client.publish`. */
-export interface PublishedEvent<Data = unknown> {
-  type: 'published';
-  topic: string;
-  data: Data;
-  /** When it reached this process, in milliseconds since 1970. */
-  time: number;
-}
 
 /**
  * Any event that a subscriber can receive.
@@ -32,6 +25,9 @@ export type ClientEvent = RunEvent | PublishedEvent;
 
 /** The name of a kind of event. */
 export type EventType = ClientEvent['type'];
+
+/** The name of a kind of event that the log keeps. */
+export type StoredEventType = Exclude<EventType, LiveBody['type']>;
 
 /** The events that have the given type. */
 export type EventOf<Type extends EventType> = Extract<ClientEvent, { type: Type }>;
@@ -88,6 +84,22 @@ function matcherOf(filter: EventFilter | { topic: string }): Subscriber['matches
   throw new JustPromptError('invalid_input', 'A filter is an event type, a list of them, "*" or { topic }: give one.');
 }
 
+const LIVE_TYPES = ['text', 'reasoning', 'audio'];
+
+/** Converts a consumer's filter to the form that is stored, and throws if it is invalid. */
+function topicFilterOf(filter: EventFilter | { topic: string }): TopicFilter {
+  matcherOf(filter);
+  if (filter === '*') return {};
+  if (typeof filter === 'object' && 'topic' in filter) return { topic: filter.topic };
+  const types = [...new Set([filter].flat())].sort();
+  const live = types.find((type) => LIVE_TYPES.includes(type));
+  if (live) {
+    throw new JustPromptError('invalid_input', `"${live}" events aren't stored: subscribe, or read "model-answered".`);
+  }
+  if (types.length === 0) throw new JustPromptError('invalid_input', 'The list of event types is empty: name one.');
+  return { types };
+}
+
 /** Manages a client's subscriptions. Each has its own queue, so a slow handler never delays a run. */
 export class ClientEvents {
   private readonly subscribers = new Set<Subscriber>();
@@ -95,6 +107,9 @@ export class ClientEvents {
   /** Resolves to the function that stops listening to other processes, if the store supports listening. */
   private listening?: Promise<(() => void) | undefined>;
   private retry?: NodeJS.Timeout;
+  private topics?: Promise<Topics>;
+  /** The published events that are not stored yet. */
+  private readonly publishing = new Set<Promise<unknown>>();
 
   /** Subscribes to the engine's events before its first run can start. */
   constructor(private readonly engine: Engine) {
@@ -133,11 +148,20 @@ export class ClientEvents {
     };
   }
 
+  /** Opens a named consumer of the stored events. */
+  consumer(name: string, filter: EventFilter | { topic: string }, options: ConsumerOptions = {}): Promise<Consumer> {
+    return this.engine.use(async (context) => {
+      const request = { name, filter: topicFilterOf(filter), options };
+      return (await import('../../molecules/topics/consumer.js')).openConsumer(this.engine, context, request);
+    });
+  }
+
   /**
    * Publishes to this client's subscribers, and to those of other processes if the store is shared between machines.
+   * Resolves once the event is stored for consumers.
    */
   publish(topic: string, data: unknown): Promise<void> {
-    return this.engine.use(async ({ runs }) => {
+    return this.engine.use(async (context) => {
       if (typeof topic !== 'string' || !topic)
         throw new JustPromptError('invalid_input', 'The topic is empty: name one.');
       let json: unknown;
@@ -149,9 +173,27 @@ export class ClientEvents {
           `What is published must be JSON (${messageOf(error)}): send plain data.`,
         );
       }
-      this.deliver({ type: 'published', topic, data: json, time: Date.now() });
-      await runs.store.broadcast?.(topic, json);
+      const event: PublishedEvent = { type: 'published', topic, data: json, time: Date.now() };
+      this.deliver(event);
+      const stored = this.store(context, event);
+      this.publishing.add(stored);
+      await stored.finally(() => this.publishing.delete(stored));
     });
+  }
+
+  /** Stores and broadcasts a published event, without the user's keys. */
+  private async store({ runs: { store }, redact, log }: Context, event: PublishedEvent): Promise<void> {
+    const json = JSON.stringify(event.data, (_, value) => (typeof value === 'string' ? redact.content(value) : value));
+    if (json !== JSON.stringify(event.data) && (store.topics || store.broadcast)) {
+      log.warning(`An event of the topic "${event.topic}" held one of your keys, which is stored as [redacted].`);
+    }
+    const data = JSON.parse(json);
+    // Every event waits for the same promise, so they are stored in the order of the calls.
+    this.topics ??= store.topics?.();
+    await Promise.all([
+      this.topics?.then((topics) => topics.publish({ ...event, data })),
+      store.broadcast?.(event.topic, data),
+    ]);
   }
 
   /** Queues an event for every subscriber whose filter matches it. */
@@ -193,12 +235,15 @@ export class ClientEvents {
     this.listening = undefined;
   }
 
-  /** Ends the subscriptions, and waits briefly for the handlers to process their last events. */
+  /** Ends the subscriptions, and waits briefly for the handlers to process their last events, and for `publish`. */
   private async close(): Promise<void> {
     const subscribers = [...this.subscribers];
     this.subscribers.clear();
     this.stopListening();
     for (const { inbox } of subscribers) inbox.end();
-    await waitAtMost(Promise.all(subscribers.map(({ done }) => done)), CLOSE_TIMEOUT_MS);
+    await waitAtMost(
+      Promise.allSettled([...subscribers.map(({ done }) => done), ...this.publishing]),
+      CLOSE_TIMEOUT_MS,
+    );
   }
 }
