@@ -28,6 +28,8 @@ export interface Context extends RunContext {
   dryRun?: boolean;
   /** True in the executable, which can start a copy of itself for a background run. */
   canDetach?: boolean;
+  /** True in a library client whose runs outlast its process, so that their steps are worth storing. */
+  resumable?: boolean;
   /** Holds back a run that has started, before its models are asked. */
   waitForTurn?(run: Run): Promise<void>;
   /** Absent without `--daily-budget`. */

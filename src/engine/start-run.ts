@@ -8,7 +8,7 @@ import { planSlot, planSlots, type SlotPlan } from './router/plan-slots.js';
 import { type Answer, repairUntilValid } from './router/structured.js';
 import { type Call, runSlot } from './run-slot.js';
 import type { RunRecord } from './runs/read-run.js';
-import { Run, type RunHooks } from './runs/run.js';
+import { Run, type RunHooks, type RunStartFields } from './runs/run.js';
 import { conversationOf, readThread } from './thread.js';
 
 const TITLE_LENGTH = 100;
@@ -72,6 +72,8 @@ export interface RunRequest extends RunHooks {
   checkSlots?(models: string[], plans: SlotPlan[]): void;
   /** Creates the sink for the slots' model strings. This is the last step that may reject the request. */
   openSink?(models: string[]): Promise<AnswerSink>;
+  /** Adds to the run's first event, just before it starts. It may throw to reject the request. */
+  completeOpening?(opening: RunStartFields): Promise<RunStartFields>;
 }
 
 /** Thrown in place of starting a run during a dry run. It carries the requests to `dryRun`, which estimates them. */
@@ -144,14 +146,18 @@ export async function prepareRun(context: Context, request: RunRequest) {
   return { opening, plans, schema, question, questionFor, masker, notes: thread.notes };
 }
 
-/** Validates a request and starts all its slots concurrently. It can reject only before anything has been paid for. */
-export async function startRun(context: Context, request: RunRequest): Promise<Run> {
+/**
+ * Validates a request and starts all its slots concurrently. It can reject only before anything has been paid for. The
+ * run is recorded in `runContext`.
+ */
+export async function startRun(context: Context, request: RunRequest, runContext = context): Promise<Run> {
   if (context.dryRun) throw new DryRunStop([request]);
   const { answer = plainAnswer } = request;
   const { opening, plans, schema, questionFor, masker, notes } = await prepareRun(context, request);
   const sink = await request.openSink?.(opening.models);
+  const completed = request.completeOpening ? await request.completeOpening(opening) : opening;
 
-  return new Run(context, opening, request, async (run) => {
+  return new Run(runContext, completed, request, async (run) => {
     setImmediate(context.pricer.warm);
     for (const text of [...(request.notes ?? []), ...notes]) run.emit({ type: 'note', text });
     masker.report((body) => run.emit(body));
@@ -164,7 +170,7 @@ export async function startRun(context: Context, request: RunRequest): Promise<R
         turn = turn.then(() => new Promise((resolve) => setImmediate(resolve)));
         await turn;
       }
-      const given = await runSlot(context, run, slot, plan, (call) => {
+      const given = await runSlot(runContext, run, slot, plan, (call) => {
         const threadMasker = new Masker(context);
         const question = questionFor(slot, threadMasker);
         threadMasker.report(call.emit);

@@ -53,6 +53,12 @@ export type StoredBody =
       messages: Message[];
       schema?: JsonSchema;
       continues?: string;
+      /** Digests of the function or workflow and of its input. Only a run that can be resumed has them. */
+      fingerprint?: { definition: string; input: string };
+      /** The earlier attempt that this run goes on from. */
+      resumes?: string;
+      /** A random value, by which a process knows that it was the first to resume that attempt. */
+      claim?: string;
       leftOut?: LeftOut[];
       /** What a review looks at, with its secrets masked. */
       change?: Change;
@@ -125,6 +131,8 @@ export type StoredBody =
   | { type: 'model-ranked'; order?: string[]; text?: string; ms: number; cause?: Failure }
   | { type: 'tool-called'; call: ToolCall }
   | { type: 'tool-returned'; id: string; name: string; content: string; isError?: boolean; ms: number }
+  /** A finished step, from which the run can be resumed. The form of `key` and `json` is internal. */
+  | { type: 'checkpoint'; key: string; json: string }
   /** A note that tells of masked secrets also lists them. */
   | { type: 'note'; text: string; masked?: MaskedSecret[] }
   /** Without `slot`, the file belongs to the whole run. With `index`, it holds that item of the slot's `media`. */

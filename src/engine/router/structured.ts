@@ -19,7 +19,7 @@ export type Answer = Reply & {
  * `question` is the one that produced `first`.
  */
 export async function repairUntilValid(
-  router: ModelRouter,
+  router: Pick<ModelRouter, 'ask'>,
   question: Question,
   first: Reply,
   schema: Pick<CompiledSchema, 'wire' | 'wrapped'> & {

@@ -38,7 +38,10 @@ export interface RunHooks {
 }
 
 /** The fields of the `run-started` event that the use case supplies. */
-export type RunStartFields = Omit<RunStart, keyof EventHeader | 'type' | 'writer' | 'owner' | 'traceparent'>;
+export type RunStartFields = Omit<RunStart, keyof EventHeader | 'type' | 'writer' | 'owner' | 'traceparent'> & {
+  /** The id of a resumed run, which is decided before it starts. */
+  runId?: string;
+};
 
 /** Creates an id that sorts by time. It need not be unguessable, because access is checked by owner. */
 function newRunId(): string {
@@ -59,7 +62,7 @@ export interface RunHandle {
 
 /** A run that is executing in this process. */
 export class Run {
-  readonly id = newRunId();
+  readonly id: string;
   readonly events: StoredEvent[] = [];
   readonly start: RunStart;
   /** Resolves when every slot has ended and been recorded. It never rejects. */
@@ -83,6 +86,7 @@ export class Run {
     work: (run: Run) => Promise<unknown>,
   ) {
     const { owner, traceparent } = context;
+    this.id = opening.runId ?? newRunId();
     this.bus = new EventBus(context.log);
     context.runs.open(this);
     this.audience = openAudience(this.id, hooks, context.log);

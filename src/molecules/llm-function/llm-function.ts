@@ -10,6 +10,8 @@ import { type ModelSettings, mergeSettings } from './definition.js';
 import { outcomesOf, type SlotOutput } from './outcomes.js';
 import type { PreparedFunction } from './prepared.js';
 import type { Outcome } from './result.js';
+import type { Checkpoints } from './resume/checkpoints.js';
+import { Journal, type ResumeOptions } from './resume/journal.js';
 import { collectRequests } from './spending.js';
 import type { ThreadContext } from './thread.js';
 import { runToolLoop } from './tools/tool-loop.js';
@@ -17,7 +19,7 @@ import { runToolLoop } from './tools/tool-loop.js';
 const DEFAULT_MAX_STEPS = 5;
 
 /** One call of an LLM function. */
-export interface FunctionCall extends ModelSettings, RunHooks, Partial<ThreadContext> {
+export interface FunctionCall extends ModelSettings, RunHooks, ResumeOptions, Partial<ThreadContext> {
   input: unknown;
   /** The client's settings. Those of the function and of the call override them. */
   defaults?: ModelSettings;
@@ -34,14 +36,17 @@ async function answer(
   prepared: PreparedFunction,
   request: FunctionCall,
   produced: SlotOutput,
+  checkpoints?: Checkpoints,
 ): Promise<Answer> {
   const { toolbox, output } = prepared;
+  if (checkpoints) checkpoints.streamsText = !output;
   const { maxSteps = DEFAULT_MAX_STEPS, returnToolCalls } = request;
   const { reply, turns } = await runToolLoop(call, question, {
     toolbox,
     maxSteps,
     returnToolCalls,
     steps: produced.steps,
+    checkpoints,
   });
   produced.value = returnToolCalls ? produced.steps.at(-1)?.toolCalls : reply.text;
   let final: Answer = reply;
@@ -54,7 +59,7 @@ async function answer(
     };
     const toolChoice = question.tools && ('none' as const);
     const asked = { ...question, messages: [...question.messages, ...turns], toolChoice };
-    final = await repairUntilValid(call.router, asked, reply, { wire, wrapped, check });
+    final = await repairUntilValid(checkpoints ?? call.router, asked, reply, { wire, wrapped, check });
   }
   if (turns.length === 0 || returnToolCalls) return final;
   return { ...final, turns: [...turns, { role: 'assistant', text: final.text, replay: final.replay }] };
@@ -66,6 +71,7 @@ export async function toFunctionRequest(
   prepared: PreparedFunction,
   request: FunctionCall,
   produced: SlotOutput[] = [],
+  journal?: Journal,
 ): Promise<RunRequest> {
   const { definition, toolbox, output } = prepared;
   const {
@@ -95,12 +101,27 @@ export async function toFunctionRequest(
     single: !models,
     schema: returnToolCalls ? undefined : output?.json(),
     ...{ notes, continueRun, held, signal, onEvent, parentId },
+    completeOpening: journal && ((opening) => journal.opening(opening)),
     answer: (call, question) => {
       const own: SlotOutput = { steps: [], requests: tools && [] };
       produced[call.slot] = own;
-      const work = () => answer(call, question, prepared, { ...request, maxSteps }, own);
+      const work = async () =>
+        answer(call, question, prepared, { ...request, maxSteps }, own, await journal?.begin(call));
       return own.requests ? collectRequests(call, own.requests, work) : work();
     },
+  };
+}
+
+/** What must be the same in a call that resumes another. The model and its limits may differ. */
+function describeCall({ definition, toolbox, output }: PreparedFunction, request: FunctionCall) {
+  const { name, description, prompt, examples } = definition;
+  const { input, system = definition.system, models, returnToolCalls } = request;
+  // A bundler may rewrite a function's source, so that counts only where no name tells functions apart.
+  const source = typeof prompt === 'function' ? (name ?? String(prompt)) : prompt;
+  const tools = [...toolbox.tools.keys()].sort();
+  return {
+    definition: { name, description, system, source, examples, tools, output: output?.json(), models, returnToolCalls },
+    input,
   };
 }
 
@@ -112,7 +133,12 @@ export async function llmFunction(
 ): Promise<Outcome<unknown>[]> {
   if (!request.returnToolCalls) prepared.toolbox.checkRunnable();
   const produced: SlotOutput[] = [];
-  const run = await startRun(context, await toFunctionRequest(context, prepared, request, produced));
+  const journal = await Journal.open(context, 'llm_function', request, () => describeCall(prepared, request));
+  const [first] = journal.attempts;
+  // A resumed call follows the turn that it followed at first, and not its own earlier attempt.
+  const continueRun = first ? first.start.continues : request.continueRun;
+  const asked = await toFunctionRequest(context, prepared, { ...request, continueRun }, produced, journal);
+  const run = await startRun(context, asked, journal.context);
   request.onRunStarted?.(run.id);
   const result = await run.result();
   if (result.results[0]?.status === 'ok' || run.events.some(({ type }) => type === 'tool-returned'))

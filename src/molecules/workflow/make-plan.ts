@@ -40,24 +40,27 @@ async function readPlan(path: string, task: TaskSchemas): Promise<Plan | undefin
     return read.value as Plan;
   } catch (error) {
     if (['ENOENT', 'ENOTDIR'].includes(codeOf(error) ?? '')) return undefined;
-    const message = `The saved plan ${path} can't be used (${messageOf(error)}). Mend it, or delete it to plan anew.`;
+    const message = `The saved plan ${path} can't be used (${messageOf(error)}). Mend it, or plan anew: delete it, or call .plan({ refresh: true }).`;
     throw new JustPromptError('invalid_input', message);
   }
 }
 
-/** Returns the task's saved plan. If there is none, it asks the model for one, and saves that under the task's hash. */
+/**
+ * Returns the task's saved plan. If there is none, or with `refresh`, it asks the model for one, and saves that under the
+ * task's hash.
+ */
 export async function makePlan(
   context: Context,
   task: Task,
   defaults: ModelSettings,
-  parentId?: string,
+  { parentId, refresh }: { parentId?: string; refresh?: boolean },
 ): Promise<Planned> {
   const { definition, schemas } = task;
   const { cwd, home } = context.settings;
   const text = JSON.stringify(schemas);
   const hash = createHash('sha256').update(text).digest('hex').slice(0, 32);
   const path = join(resolve(cwd, definition.plansDir ?? join(home, 'plans')), `${hash}.json`);
-  const saved = await readPlan(path, schemas);
+  const saved = refresh ? undefined : await readPlan(path, schemas);
   if (saved) return { plan: saved };
 
   const settings = { ...mergeSettings(defaults, definition), system: PLANNING_INSTRUCTIONS };
@@ -71,7 +74,9 @@ export async function makePlan(
   // This write may create the state folder, which must be private to its owner.
   await writeAtomic(path, `${JSON.stringify(plan, null, 2)}\n`, definition.plansDir ? {} : { mode: 0o600 }).catch(
     (error) =>
-      planning.notes.push(`The plan could not be saved, so the next process will plan again: ${messageOf(error)}`),
+      planning.notes.push(
+        `The plan could not be saved, so the next process will ${refresh ? 'not have it' : 'plan again'}: ${messageOf(error)}`,
+      ),
   );
   return { plan, planning };
 }

@@ -3,6 +3,8 @@ import { JustPromptError } from '../../atoms/shared/errors.js';
 import type { Step, ToolUse } from '../../atoms/shared/report.js';
 import { abortError } from '../../atoms/shared/waiting.js';
 import type { Call } from '../../engine/run-slot.js';
+import { type Checkpoints, requireWhole } from '../llm-function/resume/checkpoints.js';
+import { Lost } from '../llm-function/resume/stored-value.js';
 import { runToolCall } from '../llm-function/tools/tool-loop.js';
 import type { ReadyTool, Toolbox } from '../llm-function/tools/toolbox.js';
 import { type FieldMapping, keysOf, type Plan, type PlanStep } from './plan.js';
@@ -12,11 +14,14 @@ const ITEM_CONCURRENCY = 8;
 /** The data that mappings read, by name. A step's value is a promise of its result. */
 type Values = ReadonlyMap<string, unknown>;
 
-/** Reads the value at a path. Inherited properties are ignored. */
+/** Reads the value at a path. Inherited properties are ignored, and any part of a lost value is lost too. */
 async function read(path: string, values: Values): Promise<unknown> {
   const [name = '', ...keys] = keysOf(path);
   return keys.reduce<unknown>(
-    (at, key) => (typeof at === 'object' && at && Object.hasOwn(at, key) ? Reflect.get(at, key) : undefined),
+    (at, key) => {
+      if (at instanceof Lost) return at;
+      return typeof at === 'object' && at && Object.hasOwn(at, key) ? Reflect.get(at, key) : undefined;
+    },
     await values.get(name),
   );
 }
@@ -48,9 +53,13 @@ export async function runPlan(
   toolbox: Toolbox,
   input: unknown,
   steps: Step[],
+  checkpoints?: Checkpoints,
 ): Promise<unknown> {
   const values = new Map<string, unknown>([['input', input]]);
   let failure: unknown;
+  /** Whether any result has come from the log. Until then, no value needs to be searched for lost parts. */
+  let hasRestored = false;
+  const whole = <Value>(value: Value, subject: string) => (hasRestored ? requireWhole(value, subject) : value);
   setMaxListeners(0, call.signal);
 
   /** Runs a step's tool once. */
@@ -62,15 +71,27 @@ export async function runPlan(
   ): Promise<unknown> {
     const ready = toolbox.tools.get(name) as ReadyTool;
     const given = await build(mappings, seen);
-    const valid = await ready.input.require(given, `The input of the plan's step "${id}"`);
+    const used: ToolUse = { id, name, input: undefined };
+    const validate = async () =>
+      ready.input.require(whole(given, `the plan's step "${id}"`), `The input of the plan's step "${id}"`);
+    const restored = checkpoints?.restoreResult(id, used);
+    if (restored) {
+      hasRestored = true;
+      step.toolCalls.push(used);
+      // The step has finished, so its input is needed only for the report.
+      used.input = await validate().catch(() => undefined);
+      return restored.value;
+    }
+    const valid = await validate();
     if (failure) throw failure;
-    const used: ToolUse = { id, name, input: valid };
+    used.input = valid;
     step.toolCalls.push(used);
     await runToolCall(call, {
       call: { id, name, arguments: JSON.stringify(given) },
       read: { ready, input: valid },
       use: used,
     });
+    if (!used.error) await checkpoints?.writeResult(id, used);
     if (call.signal.aborted) throw abortError(call.signal);
     if (used.error) throw new JustPromptError('tool_failed', `The plan's step "${id}" (${name}) failed: ${used.error}`);
     return used.result;
@@ -81,6 +102,7 @@ export async function runPlan(
     const { id, each } = planned;
     if (!each) return use(planned, id, values, step);
     const list = await read(each, values);
+    if (list instanceof Lost) requireWhole(list, `the plan's step "${id}"`);
     const queue = (Array.isArray(list) ? list : []).entries();
     const results: unknown[] = [];
     /** Takes items from the queue until none is left. */
@@ -107,5 +129,5 @@ export async function runPlan(
   });
   await Promise.all(ends);
   if (failure) throw failure;
-  return build(plan.output, values);
+  return whole(await build(plan.output, values), "the plan's output");
 }

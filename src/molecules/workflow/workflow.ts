@@ -9,8 +9,11 @@ import { type Call, runSlot } from '../../engine/run-slot.js';
 import { Run, type RunHooks } from '../../engine/runs/run.js';
 import { outcomesOf, resultOf, type SlotOutput } from '../llm-function/outcomes.js';
 import type { FunctionResult } from '../llm-function/result.js';
+import { type Checkpoints, requireWhole } from '../llm-function/resume/checkpoints.js';
+import { Journal, type ResumeOptions } from '../llm-function/resume/journal.js';
 import { collectRequests } from '../llm-function/spending.js';
 import type { Planned } from './make-plan.js';
+import type { Plan } from './plan.js';
 import { runPlan } from './run-plan.js';
 import type { Task } from './task.js';
 
@@ -18,7 +21,7 @@ import type { Task } from './task.js';
 const PLAN_SLOT_NAME = 'plan';
 
 /** One call of a workflow. */
-export interface WorkflowCall extends RunHooks {
+export interface WorkflowCall extends RunHooks, ResumeOptions {
   input: unknown;
   /** Returns the plan. It takes no signal, because several calls share one planning run. */
   planned(parentId: string): Promise<Planned>;
@@ -34,14 +37,27 @@ export async function workflow(context: Context, task: Task, request: WorkflowCa
   const produced: Required<SlotOutput> & Pick<Planned, 'planning'> = { steps: [], requests: [], value: undefined };
   // The tools and the caller get the real values. Only the run's log is masked.
   const mask = (text: string) => new Masker(context).text(text);
-  const work = async (call: Call) => {
+  const journal = await Journal.open(context, 'workflow', request, () => ({
+    definition: { name: task.definition.name, ...task.schemas },
+    input,
+  }));
+  /** A resumed run keeps the plan that it began with, even if the saved plan has changed since. */
+  const planOf = async (call: Call, checkpoints?: Checkpoints): Promise<Plan> => {
+    const kept = checkpoints?.read('plan');
+    if (kept) return requireWhole(kept.value, 'the plan') as Plan;
     const { plan, planning } = await abortable(request.planned(call.id), call.signal).catch((error) => {
       if (error instanceof JustPromptError) produced.planning = error.run;
       throw error;
     });
     produced.planning = planning;
     for (const text of planning?.notes ?? []) call.emit({ type: 'note', text });
-    const built = await runPlan(call, plan, task.toolbox, valid, produced.steps);
+    await checkpoints?.write('plan', plan, true);
+    return plan;
+  };
+  const work = async (call: Call) => {
+    const checkpoints = await journal.begin(call);
+    const plan = await planOf(call, checkpoints);
+    const built = await runPlan(call, plan, task.toolbox, valid, produced.steps, checkpoints);
     produced.value = await task.output.require(built, "The plan's output");
     return {
       model: PLAN_SLOT_NAME,
@@ -61,8 +77,8 @@ export async function workflow(context: Context, task: Task, request: WorkflowCa
     system: description,
     ...questionOf(mask(asText(input))),
   };
-  const run = new Run(context, opening, request, (startedRun) =>
-    runSlot(context, startedRun, 0, { typed: PLAN_SLOT_NAME, chain: [] }, (call) =>
+  const run = new Run(journal.context, await journal.opening(opening), request, (startedRun) =>
+    runSlot(journal.context, startedRun, 0, { typed: PLAN_SLOT_NAME, chain: [] }, (call) =>
       collectRequests(call, produced.requests, () => work(call)),
     ),
   );

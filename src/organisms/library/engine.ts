@@ -47,10 +47,11 @@ export class Engine {
       // A budget must outlast the process, so its spend goes to the log even when the runs don't.
       if (store === 'memory' && settings.dailyBudget !== undefined)
         return createContext(settings, { providers, runsInMemory: true });
-      return createContext(settings, {
+      const context = createContext(settings, {
         providers,
         store: store === 'shared' ? undefined : store === 'memory' ? createMemoryStore() : store,
       });
+      return { ...context, resumable: store === 'shared' ? settings.history : store !== 'memory' };
     });
     this.context.catch(() => {});
   }

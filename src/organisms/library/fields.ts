@@ -2,6 +2,7 @@
 // are used.
 
 const HOOKS = { signal: 'signal', onEvent: 'function', parentId: 'text' } as const;
+const RESUME = { resume: 'text', onStart: 'function' } as const;
 const SAMPLING = { maxTokens: 'number', temperature: 'number', topP: 'number', stop: 'texts', seed: 'number' } as const;
 // `model` is checked elsewhere, so that a list of models gets an error that points to `.compare`.
 const SETTINGS = { model: 'any', system: 'text', maxSteps: 'number', ...SAMPLING } as const;
@@ -60,6 +61,6 @@ export const FIELDS = {
   llmFunction: { prompt: 'any', ...SIGNATURE, examples: 'list', ...TOOLS, ...SETTINGS },
   load: { output: 'any', ...TOOLS, ...SETTINGS },
   workflow: { ...SIGNATURE, tools: 'list', plansDir: 'text', model: 'any', ...SAMPLING },
-  call: { ...SETTINGS, ...HOOKS, thread: 'writable' },
-  workflowCall: HOOKS,
+  call: { ...SETTINGS, ...HOOKS, ...RESUME, thread: 'writable' },
+  workflowCall: { ...HOOKS, ...RESUME },
 } as const;

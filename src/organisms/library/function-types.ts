@@ -4,6 +4,7 @@ import type { RunHooks } from '../../engine/runs/run.js';
 import type { ModelSettings } from '../../molecules/llm-function/definition.js';
 import type { MapOptions } from '../../molecules/llm-function/map.js';
 import type { FunctionResult, Outcome } from '../../molecules/llm-function/result.js';
+import type { ResumeOptions } from '../../molecules/llm-function/resume/journal.js';
 import type { FunctionStream } from '../../molecules/llm-function/stream.js';
 import type { Thread } from '../../molecules/llm-function/thread.js';
 import type { Tool } from '../../molecules/llm-function/tools/tool.js';
@@ -18,7 +19,7 @@ import type { Tool } from '../../molecules/llm-function/tools/tool.js';
  * await greet(undefined, options);
  * ```
  */
-export interface CallOptions extends ModelSettings, RunHooks {
+export interface CallOptions extends ModelSettings, RunHooks, ResumeOptions {
   /** The conversation that this call continues and is added to. */
   thread?: Thread;
 }
@@ -37,7 +38,10 @@ export interface Runnable<Input, Value, Options = CallOptions> {
   /**
    * Runs many inputs with limited concurrency. Outcomes are in input order, and one failure doesn't affect the others.
    */
-  map(inputs: Iterable<Input>, options?: Omit<Options, 'thread'> & MapOptions<Value>): Promise<Outcome<Value>[]>;
+  map(
+    inputs: Iterable<Input>,
+    options?: Omit<Options, 'thread' | 'resume'> & MapOptions<Value>,
+  ): Promise<Outcome<Value>[]>;
   /** Returns this function as a tool that you can rename or modify. `tools` also accepts the function directly. */
   asTool(): Tool;
 }

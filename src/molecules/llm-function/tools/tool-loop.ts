@@ -7,6 +7,7 @@ import { abortable, abortError } from '../../../atoms/shared/waiting.js';
 import { Masker } from '../../../engine/masking.js';
 import type { Reply } from '../../../engine/router/reply.js';
 import type { Call } from '../../../engine/run-slot.js';
+import type { Checkpoints } from '../resume/checkpoints.js';
 import { formatToolResult } from './format-result.js';
 import { execute, type Toolbox } from './toolbox.js';
 
@@ -18,6 +19,8 @@ export interface ToolLoopOptions {
   returnToolCalls?: boolean;
   /** The loop appends to this list as it goes, so that the steps survive a failure. */
   steps: Step[];
+  /** Has the replies and results of earlier attempts, and stores new ones. */
+  checkpoints?: Checkpoints;
 }
 
 /** A model's tool call, with its parsed arguments. */
@@ -79,7 +82,8 @@ export async function runToolLoop(
   question: Question,
   loop: ToolLoopOptions,
 ): Promise<{ reply: Reply; turns: Message[] }> {
-  const { toolbox, maxSteps, returnToolCalls, steps } = loop;
+  const { toolbox, maxSteps, returnToolCalls, steps, checkpoints } = loop;
+  const model = checkpoints ?? call.router;
   const { turns } = call;
   // Every tool call in a step listens to this signal, so Node's listener limit is lifted.
   setMaxListeners(0, call.signal);
@@ -88,8 +92,8 @@ export async function runToolLoop(
   for (;;) {
     // If a forced tool choice applied to every step, the model could never give its answer.
     const toolChoice = turns.length === 0 || returnToolCalls ? question.toolChoice : undefined;
-    const reply = await call.router.ask({ ...question, cache, toolChoice, messages: [...question.messages, ...turns] });
-    const { text, toolCalls, replay, model } = reply;
+    const reply = await model.ask({ ...question, cache, toolChoice, messages: [...question.messages, ...turns] });
+    const { text, toolCalls, replay } = reply;
     const reading = toolCalls.map(async (each): Promise<ParsedToolCall> => {
       const read = await toolbox.read(each);
       return {
@@ -103,12 +107,17 @@ export async function runToolLoop(
     if (parsedCalls.length === 0 || (returnToolCalls && parsedCalls.every(({ read }) => 'ready' in read)))
       return { reply, turns };
     if (steps.length >= maxSteps) {
-      const message = `${model} was still calling tools after ${maxSteps} steps. Raise maxSteps, or ask for less at once.`;
+      const message = `${reply.model} was still calling tools after ${maxSteps} steps. Raise maxSteps, or ask for less at once.`;
       throw new JustPromptError('limit', message);
     }
     const files = parsedCalls.map((): FilePart[] => []);
     const results = await Promise.all(
-      parsedCalls.map((each, index) => (returnToolCalls ? notRunResult(each) : runToolCall(call, each, files[index]))),
+      parsedCalls.map((each, index) => {
+        if (returnToolCalls) return notRunResult(each);
+        const own = files[index] ?? [];
+        const run = () => runToolCall(call, each, own);
+        return checkpoints ? checkpoints.useTool(index, each.use, own, run) : run();
+      }),
     );
     turns.push({ role: 'assistant', text, toolCalls, replay }, { role: 'tool', results });
     // Not every provider takes a file inside a tool result, but all take one in a user message.
