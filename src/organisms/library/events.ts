@@ -60,6 +60,7 @@ const TYPES = Object.keys({
   'model-failed': true,
   'tool-called': true,
   'tool-returned': true,
+  checkpoint: true,
   note: true,
   'advisors-named': true,
   'model-ranked': true,
