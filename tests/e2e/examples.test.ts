@@ -15,6 +15,7 @@ const PRINTS = {
   'llm-function.ts': /^Sight: sample\n(\S+ named 1 in \d+ ms\n){8}$/,
   'prompt-file.ts': /^{"topic":"billing","urgent":true}\n$/,
   'prompt.ts': /ollama:\S+ says: Why.*parrot:polly: polly wants a cracker/s,
+  'resume.ts': /^Counting\nSame answer: true. Tokens: none.\n$/,
   'tools.ts': /crates: 42.*get-sum The sum of 1 and 1 is 2.*Crates: 1/s,
   'workflow.ts': /^Oslo: 54°, planned by openai:\S+\nLyon: 68°, with no model\n$/,
 };
