@@ -4,7 +4,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { expect, onTestFinished, test } from 'vitest';
-import { createClient } from '../../../src/index.js';
+import { open } from '../../atoms/store/open.js';
 import { createDatabase, postgresTest } from '../../atoms/store/stores.js';
 import { ROOT } from '../../support/paths.js';
 import { seeded } from '../../support/random.js';
@@ -26,7 +26,7 @@ await consumer.run(async ({ data }) => {
   if (handled === 1) console.log('working');
 });`;
 
-/** Two replicas are killed again and again while two clients publish. */
+/** Two replicas are killed again and again while two connections publish. */
 async function expectNoneMissed(variables) {
   const { env, cwd, write } = createSandbox(variables);
   write('consumer.mjs', PROGRAM);
@@ -50,12 +50,14 @@ async function expectNoneMissed(variables) {
       expect(await once(child, 'exit')).toEqual([null, 'SIGKILL']);
     }
   }
-  const publishers = [0, 1].map(() => createClient({ env, cwd, store: 'shared' }));
-  onTestFinished(() => Promise.all(publishers.map((client) => client.close())).then(() => {}));
+  // The stores are written to directly, since `publish` also tells subscribers, which would double the test's work.
+  const publishers = await Promise.all([0, 1].map(async () => (await open({ env, cwd })).topics()));
   async function publish(from, to) {
     await Promise.all(
-      publishers.map(async (client, index) => {
-        for (let number = from + index; number < to; number += 2) await client.publish('numbers', number);
+      publishers.map(async (topics, index) => {
+        for (let number = from + index; number < to; number += 2) {
+          await topics.publish({ type: 'published', topic: 'numbers', data: number, time: Date.now() });
+        }
       }),
     );
   }
