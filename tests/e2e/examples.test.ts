@@ -11,6 +11,7 @@ const read = (path) => readFileSync(join(ROOT, path), 'utf8');
 
 /** What each example prints, among other things. */
 const PRINTS = {
+  'consumer.ts': /^1: .*invoice.*\n3: .*password.*\nSet aside 2: The ticket is empty.\n$/,
   'events.ts': /wrote 5 tokens\n.*Honest: true/s,
   'llm-function.ts': /^Sight: sample\n(\S+ named 1 in \d+ ms\n){8}$/,
   'prompt-file.ts': /^{"topic":"billing","urgent":true}\n$/,
@@ -23,7 +24,7 @@ const PRINTS = {
 const examples = readdirSync(join(ROOT, 'examples'))
   .filter((name) => name.endsWith('.ts'))
   .map((name) => ({ name, source: read(`examples/${name}`) }));
-const documented = ['README.md', 'docs/library.md', 'docs/images-and-speech.md']
+const documented = ['README.md', 'docs/library.md', 'docs/topics.md', 'docs/images-and-speech.md']
   .filter((page) => existsSync(join(ROOT, page)))
   .flatMap((page) => programsIn(page));
 
