@@ -10,6 +10,7 @@ import { createMcpRoute } from './mcp.js';
 import { chatCompletions } from './openai/chat.js';
 import { createSpeech, generateImages } from './openai/media.js';
 import { allModels, oneModel } from './openai/models.js';
+import { createResponse } from './openai/responses/route.js';
 import { createPageFiles } from './page/files.js';
 import { createPageApi } from './page/routes.js';
 import type { App } from './types.js';
@@ -42,6 +43,7 @@ export function createApp(context: Context, settings: HttpSettings, ending: Abor
     return next();
   });
   app.post('/v1/chat/completions', chatCompletions);
+  app.post('/v1/responses', createResponse);
   app.post('/v1/images/generations', generateImages);
   app.post('/v1/audio/speech', createSpeech);
   app.get('/v1/models', allModels);
@@ -49,7 +51,7 @@ export function createApp(context: Context, settings: HttpSettings, ending: Abor
   app.route('/api', createPageApi(ending));
 
   app.notFound(({ req }) => {
-    const message = `There is no ${req.method} ${shorten(req.path, 100)}. MCP is at /mcp, and OpenAI's API under /v1: POST chat/completions, images/generations and audio/speech, and GET models.`;
+    const message = `There is no ${req.method} ${shorten(req.path, 100)}. MCP is at /mcp, and OpenAI's API under /v1: POST chat/completions, responses, images/generations and audio/speech, and GET models.`;
     throw new JustPromptError('not_found', message);
   });
   app.onError((error, exchange) => {

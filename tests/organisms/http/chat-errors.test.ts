@@ -120,7 +120,7 @@ test('a body is read with a BOM or without its type, and one that is no JSON obj
     expect([response.status, (await response.json()).error.message]).toEqual([400, expect.stringContaining(words)]);
   }
   expect((await post(json, { origin: 'http://localhost:3000' })).status).toBe(415);
-  expect((await request('/v1/responses', { json: {} })).status).toBe(404);
+  expect((await request('/v1/embeddings', { json: {} })).status).toBe(404);
 });
 
 test.each([CHAT, '/mcp'])('a body over the limit is refused at %s, with or without its length', async (path) => {

@@ -1,26 +1,15 @@
 import * as z from 'zod';
-import { EFFORTS, type JsonSchema, type Question } from '../../../atoms/shared/data-types.js';
+import { EFFORTS, type Question } from '../../../atoms/shared/data-types.js';
 import { messageParameter, toConversation } from './chat-messages.js';
+import { functionParameter, type GatewayRequest, schemaFormat, schemaOf, toolsOf } from './gateway-request.js';
 import { modelParameter } from './one-slot.js';
 import { invalidParameter, LEAVE_OUT, readParameters, type UnsupportedParameter } from './parameters.js';
-
-const jsonSchema = z.record(z.string(), z.unknown());
-
-const tool = z.object({
-  type: z.literal('function'),
-  function: z.object({
-    name: z.string().min(1),
-    description: z.string().nullish(),
-    parameters: jsonSchema.nullish(),
-    strict: z.boolean().nullish(),
-  }),
-});
 
 const responseFormat = z.discriminatedUnion('type', [
   z.object({ type: z.enum(['text', 'json_object']) }),
   z.object({
     type: z.literal('json_schema'),
-    json_schema: z.object({ schema: jsonSchema.nullish(), description: z.string().nullish() }),
+    json_schema: schemaFormat,
   }),
 ]);
 
@@ -38,7 +27,7 @@ const PARAMETERS = z.object({
   prompt_cache_key: z.string().optional(),
   reasoning_effort: z.enum(EFFORTS).optional(),
   response_format: responseFormat.optional(),
-  tools: z.array(tool).optional(),
+  tools: z.array(z.object({ type: z.literal('function'), function: functionParameter })).optional(),
   tool_choice: z
     .union([
       z.enum(['auto', 'none', 'required']),
@@ -46,6 +35,8 @@ const PARAMETERS = z.object({
     ])
     .optional(),
   parallel_tool_calls: z.boolean().optional(),
+  functions: z.array(functionParameter).optional(),
+  function_call: z.union([z.enum(['auto', 'none']), z.object({ name: z.string() })]).optional(),
 });
 
 type Parameters = z.infer<typeof PARAMETERS>;
@@ -59,8 +50,6 @@ const UNSUPPORTED: Record<string, UnsupportedParameter> = {
   top_logprobs: { noOpValues: ['0'], advice: LEAVE_OUT },
   modalities: { noOpValues: ['["text"]'], advice: 'For speech, use /v1/audio/speech.' },
   audio: { advice: 'For speech, use /v1/audio/speech.' },
-  functions: { noOpValues: ['[]'], advice: 'Use "tools".' },
-  function_call: { advice: 'Use "tool_choice".' },
   web_search_options: { advice: 'Offer a search of your own in "tools".' },
   moderation: { advice: LEAVE_OUT },
   verbosity: { noOpValues: ['"medium"'] },
@@ -75,40 +64,23 @@ const UNSUPPORTED: Record<string, UnsupportedParameter> = {
 };
 
 /** A chat completion request, converted to the engine's types. */
-export interface ChatRequest {
-  model: string;
-  question: Question;
-  schema?: JsonSchema;
+export interface ChatRequest extends GatewayRequest {
   stream: boolean;
   streamUsage: boolean;
-  /** True if the client accepts only one tool call per turn. */
-  singleToolCall: boolean;
-  notes: string[];
+  /** True if the client sent the older `functions`, and so expects a `function_call`. */
+  legacyFunctions: boolean;
 }
 
-/** Converts `tools` and `tool_choice` to the engine's types. */
-function toolsOf({ tools = [], tool_choice: choice }: Parameters, notes: string[]): Partial<Question> {
-  const toolChoice = typeof choice === 'object' ? { name: choice.function.name } : choice;
-  const forced = tools.filter((each) => typeof toolChoice !== 'object' || each.function.name === toolChoice.name);
-  if (forced.length === 0 && (toolChoice === 'required' || typeof toolChoice === 'object')) {
-    throw invalidParameter('tool_choice', 'asks for a tool that is not in "tools". Add it there.');
+/** Converts `tools` and `tool_choice`, or the older `functions` and `function_call`, to the engine's types. */
+function chatToolsOf(given: Parameters, notes: string[]): Partial<Question> {
+  const { tools = [], tool_choice: choice, functions = [], function_call: call } = given;
+  if (functions.length > 0 && (tools.length > 0 || choice)) {
+    throw invalidParameter('functions', 'can\'t be sent with "tools" or "tool_choice". Use one form.');
   }
-  if (tools.length === 0) return {};
-  if (tools.some((each) => each.function.strict)) {
-    notes.push('A tool\'s "strict" was not passed on to the provider, so check the arguments that come back.');
-  }
-  const specs = tools.map(({ function: { name, description, parameters } }) => ({
-    name,
-    description: description ?? undefined,
-    parameters: { type: 'object', properties: {}, ...parameters },
-  }));
-  return { tools: specs, toolChoice };
-}
-
-function schemaOf({ response_format: format }: Parameters): JsonSchema | undefined {
-  if (format?.type !== 'json_schema') return format?.type === 'json_object' ? { type: 'object' } : undefined;
-  const { schema, description } = format.json_schema;
-  return { ...(description && { description }), ...(schema ?? { type: 'object' }) };
+  if (call && tools.length > 0) throw invalidParameter('function_call', 'is for "functions". Use "tool_choice".');
+  if (functions.length > 0 || call) return toolsOf(functions, call, notes, ['functions', 'function_call']);
+  const specs = tools.map((each) => each.function);
+  return toolsOf(specs, typeof choice === 'object' ? choice.function : choice, notes);
 }
 
 /** Validates and converts the body of a chat completion request. */
@@ -118,7 +90,7 @@ export function readChatRequest(body: Record<string, unknown>): ChatRequest {
   const stop = [given.stop ?? []].flat().filter(Boolean);
   const question: Question = {
     ...toConversation(given.messages, notes),
-    ...toolsOf(given, notes),
+    ...chatToolsOf(given, notes),
     maxTokens: given.max_completion_tokens ?? given.max_tokens,
     temperature: given.temperature,
     topP: given.top_p,
@@ -127,13 +99,16 @@ export function readChatRequest(body: Record<string, unknown>): ChatRequest {
     cache: given.prompt_cache_key ? { upTo: 'end', key: given.prompt_cache_key } : undefined,
     reasoning: given.reasoning_effort && { effort: given.reasoning_effort },
   };
+  const { response_format: format } = given;
+  const legacyFunctions = Boolean(given.functions?.length);
   return {
     model: given.model,
     question,
-    schema: schemaOf(given),
+    schema: schemaOf(format?.type === 'json_schema' ? { type: format.type, ...format.json_schema } : format),
     stream: given.stream === true,
     streamUsage: given.stream_options?.include_usage === true,
-    singleToolCall: given.parallel_tool_calls === false,
+    singleToolCall: legacyFunctions || given.parallel_tool_calls === false,
+    legacyFunctions,
     notes: [...new Set(notes)],
   };
 }

@@ -7,7 +7,7 @@ import { waitAtMost } from '../../../atoms/shared/waiting.js';
 import type { Context } from '../../../engine/context.js';
 import { readRun } from '../../../engine/runs/read-run.js';
 import type { Run } from '../../../engine/runs/run.js';
-import type { ChatRequest } from './chat-request.js';
+import type { GatewayRequest } from './gateway-request.js';
 import { turnKeys } from './turn-keys.js';
 
 // OpenAI's format has no field for signatures and reasoning, so they stay in the run log, where any replica can read
@@ -36,10 +36,15 @@ function bestEffort<T>({ log }: Context, work: Promise<T> | undefined): Promise<
   return waitAtMost(Promise.resolve(work), STORE_TIMEOUT_MS).catch((error) => void log.info(messageOf(error)));
 }
 
+/** Returns the id that a client gets for a call whose turn has data to be sent back. */
+export function clientCallId(runId: string, index: number): string {
+  return `call_${runId.replace('-', '_')}_${index}`;
+}
+
 /** Prepares a run's tool calls for the client, so that the run can be found when the client sends them back. */
 export async function toClientToolCalls(
   context: Context,
-  request: ChatRequest,
+  request: GatewayRequest,
   run: Run,
   calls: ToolCall[],
 ): Promise<ToolCall[]> {
@@ -47,13 +52,16 @@ export async function toClientToolCalls(
   const turn: Message = { role: 'assistant', text: '', toolCalls: calls };
   const key = turnKeys(context, request, [...request.question.messages, turn]).at(-1) as string;
   await bestEffort(context, context.runs.store.mark?.(key, run.id));
-  return calls.map((call, index) => ({ ...call, id: `call_${run.id.replace('-', '_')}_${index}` }));
+  return calls.map((call, index) => ({ ...call, id: clientCallId(run.id, index) }));
 }
 
 /** Finds the run that produced each tool-calling message, where possible. */
-async function runIdsOf(context: Context, request: ChatRequest): Promise<(string | undefined)[]> {
+async function runIdsOf(context: Context, request: GatewayRequest): Promise<(string | undefined)[]> {
   const { messages } = request.question;
-  const callIds = messages.map((message) => (message.role === 'assistant' ? message.toolCalls?.[0]?.id : undefined));
+  // A message that has its replay came from the log, and needs no restoring.
+  const callIds = messages.map((message) =>
+    message.role === 'assistant' && !message.replay ? message.toolCalls?.[0]?.id : undefined,
+  );
   const named = callIds.map((id) =>
     CALL_ID.exec(id ?? '')
       ?.slice(1, 3)
@@ -62,7 +70,7 @@ async function runIdsOf(context: Context, request: ChatRequest): Promise<(string
   if (callIds.every((id, index) => !id || named[index])) return named;
   const keys = turnKeys(context, request, messages);
   const marked = await bestEffort(context, context.runs.store.readMarks?.(keys.filter((key) => key !== undefined)));
-  return named.map((runId, index) => runId ?? marked?.get(keys[index] ?? ''));
+  return named.map((runId, index) => runId ?? (callIds[index] && marked?.get(keys[index] ?? '')));
 }
 
 /**
@@ -97,7 +105,7 @@ function resultsFor(own: ToolCall[], sent: ToolCall[], results: ToolResult[]): T
 }
 
 /** Returns the request's messages, with each tool-calling message replaced by the provider's original. */
-export async function restoreTurns(context: Context, request: ChatRequest): Promise<Message[]> {
+export async function restoreTurns(context: Context, request: GatewayRequest): Promise<Message[]> {
   const { notes, question } = request;
   const messages = [...question.messages];
   const runIds = await runIdsOf(context, request);

@@ -3,7 +3,7 @@ import { argumentsOf } from '../../../atoms/llm-providers/common/conversation.js
 import { isObject } from '../../../atoms/schema/subschemas.js';
 import type { Message } from '../../../atoms/shared/data-types.js';
 import type { Context } from '../../../engine/context.js';
-import type { ChatRequest } from './chat-request.js';
+import type { GatewayRequest } from './gateway-request.js';
 
 /** A `JSON.stringify` replacer that sorts the keys of every object. */
 function sortKeys(_name: string, value: unknown): unknown {
@@ -25,7 +25,7 @@ function stableContentOf(message: Message): unknown {
  * Returns a key for each tool-calling message. It hashes the owner, the model and the conversation up to and including
  * that message.
  */
-export function turnKeys({ owner }: Context, request: ChatRequest, messages: Message[]): (string | undefined)[] {
+export function turnKeys({ owner }: Context, request: GatewayRequest, messages: Message[]): (string | undefined)[] {
   const hash = createHash('sha256').update(JSON.stringify([owner, request.model, request.question.system]));
   return messages.map((message) => {
     hash.update(JSON.stringify([message.role, stableContentOf(message)], sortKeys));
