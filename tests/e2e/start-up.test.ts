@@ -55,11 +55,13 @@ test('listing the tools loads no provider SDK, engine, store, library, HTTP or t
   expect(loaded).toEqual({ packages: PACKAGES, further: [], heavy: [], external: [], requests: [], reports: [] });
 });
 
-test('a call loads the SDKs and the run log, and looks up no name of an open connection', async () => {
+test('a call loads the run log but no provider SDK, and looks up no name of an open connection', async () => {
   const loaded = await loadedFor(async ({ call }) => {
     expect((await call('prompt', ASK_ALL)).structuredContent.responses).toEqual(ALL_ANSWERS);
   });
-  expect(loaded.packages).toEqual(expect.arrayContaining(['openai', '@anthropic-ai/sdk', '@google/genai']));
+  expect(loaded.packages).toEqual(expect.arrayContaining(PACKAGES));
+  expect(loaded.packages.join()).not.toMatch(/openai|anthropic|google|groq|ollama/);
+  expect(loaded.heavy.join()).not.toContain('undici');
   expect(loaded.heavy).toContain('NativeModule http');
   expect(loaded.external.join()).toContain('libsql');
   expect(loaded.further).toContain('src/engine/context.ts');

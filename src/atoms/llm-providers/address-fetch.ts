@@ -62,7 +62,7 @@ export function fetchFor({ baseUrl, query, basicAuth, mayLackVersion }: Address,
   if (basicAuth) send = withBasicAuth(send, basicAuth);
   if (mayLackVersion) send = withVersionFallback(send, href.replace(/\/$/, ''));
   return (input, init) => {
-    const url = input instanceof Request ? undefined : new URL(input);
+    const url = typeof input === 'string' || input instanceof URL ? new URL(input) : undefined;
     return url?.origin === origin ? send(url.href, init) : plain(input, init);
   };
 }

@@ -13,13 +13,7 @@ export function openAiCompatible({ keyVariable, dialect = {}, ...vendor }: Vendo
     keyVariables: [keyVariable],
     urlVariable: `${vendor.name.toUpperCase()}_BASE_URL`,
     ...vendor,
-    /** The SDK is imported on first use, to keep start-up fast. */
-    async load(connection) {
-      const [{ OpenAI }, { createChatProvider }] = await Promise.all([
-        import('openai'),
-        import('./chat-completions/provider.js'),
-      ]);
-      return createChatProvider(connection, OpenAI, dialect);
-    },
+    load: async (connection) =>
+      (await import('./chat-completions/provider.js')).createChatProvider(connection, dialect),
   };
 }

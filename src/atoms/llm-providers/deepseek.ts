@@ -1,4 +1,3 @@
-import OpenAI from 'openai';
 import type { Dialect } from './chat-completions/dialect.js';
 import { createChatProvider } from './chat-completions/provider.js';
 import { forcesTool } from './common/conversation.js';
@@ -32,5 +31,5 @@ const DIALECT: Dialect = {
 
 /** Creates the provider for DeepSeek's Chat Completions API. */
 export function createDeepSeek(connection: Connection): Provider {
-  return createChatProvider(connection, OpenAI, DIALECT);
+  return createChatProvider(connection, DIALECT);
 }

@@ -1,4 +1,3 @@
-import Groq from 'groq-sdk';
 import type { Dialect } from './chat-completions/dialect.js';
 import { createChatProvider } from './chat-completions/provider.js';
 import { COMMON_EFFORTS } from './common/reasoning.js';
@@ -28,5 +27,10 @@ const DIALECT: Dialect = {
 export function createGroq(connection: Connection): Provider {
   // Groq documents its base URL with this path for OpenAI's SDK and without it for its own, so both are accepted.
   const baseUrl = connection.baseUrl.replace(/\/openai\/v1\/?$/, '');
-  return createChatProvider({ ...connection, baseUrl }, Groq, DIALECT, '/openai/v1');
+  return createChatProvider(
+    { ...connection, baseUrl },
+    DIALECT,
+    async () => (await import('groq-sdk')).Groq,
+    '/openai/v1',
+  );
 }

@@ -1,9 +1,6 @@
-import OpenAI from 'openai';
 import { OPENAI_DIALECT } from './chat-completions/dialect.js';
 import { createChatProvider } from './chat-completions/provider.js';
-import { noteEvents } from './common/conversation.js';
-import { endpointOf, runStreamingRequest, sharedClientOptions, withFetch } from './common/exchange.js';
-import { readReply } from './common/read-reply.js';
+import { endpointOf, runTextRequest } from './common/exchange.js';
 import { toResponsesRequest } from './responses/request.js';
 import { ResponsesReader } from './responses/stream.js';
 import type { Connection, ModelRequest, Provider } from './types.js';
@@ -21,26 +18,18 @@ export function createOpenAi(
   prefersChat = (request: ModelRequest) => CHAT_ONLY_MODELS.test(request.model),
 ): Provider {
   const endpoint = endpointOf(connection, dialect.keyHeader);
-  const chat = createChatProvider(connection, OpenAI, dialect);
-  const client = new OpenAI(sharedClientOptions(connection));
-
-  async function* respond(request: ModelRequest, send: typeof fetch) {
-    const notes: string[] = [];
-    const body = toResponsesRequest(request, connection.name, notes);
-    const response = await client.post('/responses', { body, stream: true, ...withFetch(send) }).asResponse();
-    yield* noteEvents(notes);
-    yield* readReply(
-      response,
-      new ResponsesReader(Boolean(request.tools?.length), body.max_output_tokens ?? undefined),
-    );
-  }
+  const chat = createChatProvider(connection, dialect);
 
   return {
     prompt(request, signal) {
       if (request.media) return chat.prompt(request, signal);
       const api = request.adjustments?.api ?? (prefersChat(request) ? 'chat' : 'responses');
       if (api === 'chat') return chat.prompt({ ...request, adjustments: { ...request.adjustments, api } }, signal);
-      return runStreamingRequest(endpoint, request, signal, (send) => respond(request, send));
+      return runTextRequest(endpoint, request, signal, (notes) => {
+        const body = toResponsesRequest(request, connection.name, notes);
+        const reader = new ResponsesReader(Boolean(request.tools?.length), body.max_output_tokens ?? undefined);
+        return { path: '/responses', body, reader };
+      });
     },
     listModels: chat.listModels,
   };

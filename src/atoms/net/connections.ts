@@ -45,25 +45,43 @@ async function createAgent(protocol: string, tunnel?: ProxyServer): Promise<Agen
   return new Agent(AGENT_OPTIONS);
 }
 
-/**
- * Returns where to send a request. Plain HTTP goes to the proxy with an absolute URL, while HTTPS keeps its own address
- * and is tunnelled by the agent.
- */
-function addressOf({ url, headers }: OutgoingRequest, proxy?: ProxyServer): RequestOptions {
-  const direct = urlToHttpOptions(url);
-  if (url.protocol === 'https:') return { ...direct, defaultPort: 443, headers };
-  if (!proxy || proxy.socks) return { ...direct, headers };
-  const via = urlToHttpOptions(proxy.url);
+/** How the requests for one origin are sent. */
+interface Route {
+  proxy?: ProxyServer;
+  /** The proxy, if the agent opens a tunnel through it. */
+  tunnel?: ProxyServer;
+  /** Where to connect: the origin, or the proxy that plain HTTP is sent to with an absolute URL. */
+  address: RequestOptions;
+  agent: Agent;
+}
+
+/** Only redirects lead to many origins. */
+const MAX_ROUTES = 256;
+
+/** Returns the options that say where to connect, and no more, because Node copies them several times a request. */
+function addressOf(url: URL): RequestOptions {
+  const { protocol, hostname, port } = urlToHttpOptions(url);
+  return { protocol, hostname, port, defaultPort: protocol === 'https:' ? 443 : 80 };
+}
+
+function optionsOf(
+  { url, method, headers }: OutgoingRequest,
+  { proxy, tunnel, address, agent }: Route,
+): RequestOptions {
+  const path = url.pathname + url.search;
+  const auth = url.username || url.password ? urlToHttpOptions(url).auth : undefined;
+  const options = { ...address, method, agent, path, auth, headers };
+  if (!proxy || tunnel) return options;
   // Without this, Node would check an HTTPS proxy's certificate against the `Host` header.
-  const tls = { servername: isIP(via.hostname ?? '') ? '' : via.hostname };
-  const path = url.origin + direct.path;
-  return { ...via, ...tls, auth: direct.auth, path, headers: { ...headers, ...proxy.headers, host: url.host } };
+  const tls = { servername: isIP(address.hostname ?? '') ? '' : address.hostname };
+  return { ...options, ...tls, path: url.origin + path, headers: { ...headers, ...proxy.headers, host: url.host } };
 }
 
 /** Pools of keep-alive connections, direct or through proxies. Idle connections don't keep the process running. */
 export class Connections {
   readonly #variables: Settings['variables'];
   readonly #agents = new Map<string, Promise<Agent>>();
+  readonly #routes = new Map<string, Route>();
   /** The abort function of each request that is still waiting for its response headers. */
   readonly #waiting = new Set<() => void>();
   #closed = false;
@@ -74,15 +92,11 @@ export class Connections {
 
   /** Sends one request, and resolves as soon as the response headers arrive. */
   async send(outgoing: OutgoingRequest): Promise<IncomingMessage> {
-    const proxy = proxyFor(outgoing.url, this.#variables);
-    const tunnel = outgoing.url.protocol === 'https:' || proxy?.socks ? proxy : undefined;
-    const address = addressOf(outgoing, proxy);
-    const protocol = String(address.protocol);
-    const pool = tunnel ? `tunnel ${protocol}` : protocol;
-    const agent = this.#agents.get(pool) ?? createAgent(protocol, tunnel);
-    this.#agents.set(pool, agent);
+    const { url } = outgoing;
+    const known = this.#routes.get(url.origin);
+    const proxy = known ? known.proxy : proxyFor(url, this.#variables);
     try {
-      return await this.#exchange(outgoing, address, await agent, tunnel && new AbortController());
+      return await this.#exchange(outgoing, known ?? (await this.#addRoute(url, proxy)));
     } catch (cause) {
       if (UNKNOWN_AUTHORITY_CODES.includes(codeOf(cause) ?? '')) {
         const step =
@@ -94,6 +108,19 @@ export class Connections {
       const message = `The request through the proxy ${proxy.url.host} failed (${reason}): check ${proxy.variable}`;
       throw new JustPromptError('network', `${message}, or add ${outgoing.url.hostname} to NO_PROXY`);
     }
+  }
+
+  async #addRoute(url: URL, proxy?: ProxyServer): Promise<Route> {
+    const tunnel = url.protocol === 'https:' || proxy?.socks ? proxy : undefined;
+    const address = addressOf(proxy && !tunnel ? proxy.url : url);
+    const protocol = String(address.protocol);
+    const pool = tunnel ? `tunnel ${protocol}` : protocol;
+    const agent = this.#agents.get(pool) ?? createAgent(protocol, tunnel);
+    this.#agents.set(pool, agent);
+    const route = { proxy, tunnel, address, agent: await agent };
+    if (this.#routes.size >= MAX_ROUTES) this.#routes.clear();
+    this.#routes.set(url.origin, route);
+    return route;
   }
 
   /** Closes every connection, and rejects further requests. */
@@ -109,19 +136,14 @@ export class Connections {
   /**
    * Sends a request. If a reused keep-alive connection turns out to be dead, a GET is retried once on a new connection.
    */
-  #exchange(
-    outgoing: OutgoingRequest,
-    address: RequestOptions,
-    agent: Agent,
-    tunnel?: AbortController,
-    mayRetry = true,
-  ) {
+  #exchange(outgoing: OutgoingRequest, route: Route, mayRetry = true) {
     const { method, body, signal } = outgoing;
+    const tunnel = route.tunnel && new AbortController();
     return new Promise<IncomingMessage>((resolve, reject) => {
       signal?.throwIfAborted();
       if (this.#closed) throw new Error('The HTTP client is closed');
-      const options = { ...address, method, agent, abortSignal: tunnel?.signal };
-      const sent = request(options);
+      const options = optionsOf(outgoing, route);
+      const sent = request(tunnel ? Object.assign(options, { abortSignal: tunnel.signal }) : options);
       /** Aborts the request, whether it is connecting, writing or waiting. */
       const abortRequest = () => {
         tunnel?.abort();
@@ -145,11 +167,11 @@ export class Connections {
         const stale = mayRetry && sent.reusedSocket && ['ECONNRESET', 'EPIPE'].includes(codeOf(error) ?? '');
         if (!stale) return reject(error);
         // The other idle connections are probably dead too.
-        for (const socket of Object.values(agent.freeSockets).flat()) socket?.destroy();
+        for (const socket of Object.values(route.agent.freeSockets).flat()) socket?.destroy();
         // Any other method may have reached the provider and been charged for. Only the router may retry it, because it
         // counts and logs each attempt.
         if (method !== 'GET') return reject(error);
-        resolve(this.#exchange(outgoing, address, agent, tunnel, false));
+        resolve(this.#exchange(outgoing, route, false));
       });
       // If Node treats the response as a protocol upgrade, it emits neither `response` nor `error`.
       sent.on('close', () => settle() && reject(new Error('The connection closed without a reply')));

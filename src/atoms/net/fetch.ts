@@ -14,17 +14,19 @@ async function load(variables: Settings['variables']) {
 }
 
 /**
- * Creates the `fetch` that every SDK uses. Node's built-in one ignores proxy variables, times out after 300 s of
+ * Creates the `fetch` that every provider uses. Node's built-in one ignores proxy variables, times out after 300 s of
  * silence, and forwards `x-api-key` to the target of any redirect.
  */
 export function createHttpClient(settings: Pick<Settings, 'variables'>): HttpClient {
   let loading: ReturnType<typeof load> | undefined;
+  let loaded: Awaited<typeof loading>;
   let closed = false;
   return {
     /** Behaves like the standard `fetch`, and throws the same errors. */
     async fetch(input, init) {
       loading ??= load(settings.variables);
-      const { connections, request } = await loading;
+      loaded ??= await loading;
+      const { connections, request } = loaded;
       if (closed) connections.close();
       return request(connections, input, init);
     },

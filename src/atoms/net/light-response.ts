@@ -11,6 +11,8 @@ export interface LightResponse extends Response {
   chunks: AsyncIterable<Uint8Array>;
   /** Ends `chunks` after this time if the server hasn't ended the body by then. Each call replaces the last. */
   endWithin(ms: number): void;
+  /** Lets go of the connection without reading the rest. */
+  release(): void;
 }
 
 /** Wraps a successful reply. An abort releases the connection even if the body is never read. */
@@ -25,15 +27,16 @@ export function lightResponse(reply: IncomingMessage, signal?: AbortSignal): Lig
     streamError ??= cause && new TypeError('terminated', { cause });
     wake?.();
   };
-  /** Releases the response without reading the rest. */
-  const drop = () => {
+  let released = false;
+  function release(): void {
+    if (released) return;
+    released = true;
     clearTimeout(deadline);
-    signal?.removeEventListener('abort', drop);
-    reply.removeAllListeners('readable');
-    discard(reply);
+    signal?.removeEventListener('abort', release);
+    if (!reply.readableEnded) discard(reply.removeAllListeners('readable'));
     stop();
-  };
-  signal?.addEventListener('abort', drop);
+  }
+  signal?.addEventListener('abort', release);
   reply
     .on('readable', () => wake?.())
     .on('end', stop)
@@ -50,7 +53,7 @@ export function lightResponse(reply: IncomingMessage, signal?: AbortSignal): Lig
       }
       if (streamError) throw streamError;
     } finally {
-      drop();
+      release();
     }
   }
 
@@ -65,7 +68,5 @@ export function lightResponse(reply: IncomingMessage, signal?: AbortSignal): Lig
   const encoding = compressionOf(reply);
   const chunks = encoding ? decompress(readChunks(), encoding) : readChunks();
   const headers = new Map([['content-type', reply.headers['content-type'] ?? '']]);
-  // The SDKs check that there is a body, and some parse it at once. They get an empty one, since we read `chunks`.
-  const forSdk = { ok: true, status: 200, url: '', headers, body: {}, json: async () => ({}) };
-  return { ...forSdk, chunks, endWithin } as unknown as LightResponse;
+  return { ok: true, status: reply.statusCode, headers, chunks, endWithin, release } as unknown as LightResponse;
 }

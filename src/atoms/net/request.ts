@@ -18,22 +18,36 @@ const DEFAULT_HEADERS = { accept: '*/*', 'accept-encoding': 'identity', 'user-ag
 
 /** Converts any form of headers to an object with lower-case names, merged over the defaults. */
 function headersOf(given: RequestInit['headers']): Record<string, string> {
-  const pairs = Array.isArray(given) || given instanceof Headers ? given : Object.entries(given ?? {});
+  const pairs = given && Symbol.iterator in given ? given : Object.entries(given ?? {});
   const headers: Record<string, string> = { ...DEFAULT_HEADERS };
   for (const [name = '', value] of pairs) headers[name.toLowerCase()] = String(value);
   return headers;
 }
 
-/**
- * Normalises the arguments of `fetch`. The common case, a string body or none, avoids the cost of creating a `Request`.
- */
+/** The global `Request` is not named here, because Node loads its whole `fetch` at the first mention. */
+function isRequest(input: Input): input is Request {
+  return typeof input !== 'string' && !(input instanceof URL);
+}
+
+/** Normalises the common arguments of `fetch`: a URL, and a string body or none. Returns undefined for any others. */
+function prepareSimple(
+  input: Input,
+  { body, method = 'GET', headers, signal }: RequestInit,
+): OutgoingRequest | undefined {
+  if (isRequest(input) || (body && typeof body !== 'string')) return undefined;
+  const bytes = typeof body === 'string' ? Buffer.from(body) : undefined;
+  return {
+    url: new URL(input),
+    method: method.toUpperCase(),
+    headers: headersOf(headers),
+    body: bytes,
+    signal: signal ?? undefined,
+  };
+}
+
+/** Normalises any arguments of `fetch`, at the cost of creating a `Request`. */
 async function prepare(input: Input, init: RequestInit): Promise<OutgoingRequest> {
-  const { body, method = 'GET' } = init;
-  const signal = init.signal ?? (input instanceof Request ? input.signal : undefined);
-  if (!(input instanceof Request) && (typeof body === 'string' || !body)) {
-    const bytes = typeof body === 'string' ? Buffer.from(body) : undefined;
-    return { url: new URL(input), method: method.toUpperCase(), headers: headersOf(init.headers), body: bytes, signal };
-  }
+  const signal = init.signal ?? (isRequest(input) ? input.signal : undefined);
   const whole = new Request(input, init);
   const bytes = whole.body ? new Uint8Array(await whole.arrayBuffer()) : undefined;
   return { url: new URL(whole.url), method: whole.method, headers: headersOf(whole.headers), body: bytes, signal };
@@ -52,8 +66,8 @@ function redirected(outgoing: OutgoingRequest, status: number, location: string)
 
 /** Implements `fetch` on the given connection pools. */
 export async function request(connections: Connections, input: Input, init: LightInit = {}): Promise<Response> {
-  let outgoing = await prepare(input, init);
-  const redirect = init.redirect ?? (input instanceof Request ? input.redirect : 'follow');
+  let outgoing = prepareSimple(input, init) ?? (await prepare(input, init));
+  const redirect = init.redirect ?? (isRequest(input) ? input.redirect : 'follow');
   try {
     for (let hops = 0; ; hops++) {
       if (!/^https?:$/.test(outgoing.url.protocol)) throw new Error('The address must start with http:// or https://');
@@ -61,7 +75,8 @@ export async function request(connections: Connections, input: Input, init: Ligh
       const status = reply.statusCode ?? 0;
       const location = REDIRECT_STATUSES.includes(status) && redirect !== 'manual' && reply.headers.location;
       const type = reply.headers['content-type'] ?? '';
-      if (init.light && status === 200 && !type.startsWith('text/html')) return lightResponse(reply, outgoing.signal);
+      if (init.light && status >= 200 && status < 300 && !type.startsWith('text/html'))
+        return lightResponse(reply, outgoing.signal);
       if (!location) return toResponse(reply, outgoing.url, outgoing.signal);
       discard(reply);
       if (redirect === 'error') throw new Error('The server redirects, and this request may not follow');

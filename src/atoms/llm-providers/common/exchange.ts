@@ -1,25 +1,32 @@
-import type { LightInit } from '../../net/light-response.js';
+import type { LightInit, LightResponse } from '../../net/light-response.js';
 import { codeOf, JustPromptError, messageOf } from '../../shared/errors.js';
-import { abortError, MAX_TIMER_MS } from '../../shared/waiting.js';
+import { abortError, MAX_TIMER_MS, onAbort } from '../../shared/waiting.js';
 import type { Connection, ModelRequest, ProviderEvent } from '../types.js';
 import { ProviderApiError } from './api-error.js';
 import { addressOf, classify } from './classify.js';
+import { type Reader, ReplyDecoder } from './read-reply.js';
 import type { SentRequest } from './refusals.js';
 
 /** The only SDK headers that we forward. The SDKs add others from variables such as `OPENAI_CUSTOM_HEADERS`. */
 const SDK_HEADERS = ['accept', 'content-type', 'user-agent', 'anthropic-version'];
 
-/** A provider connection together with its authentication headers. */
+/** A provider connection, with the base URL and the headers that all its requests share. */
 export interface Endpoint {
   connection: Connection;
-  headers: Record<string, string>;
+  /** Has no trailing slash. */
+  baseUrl: string;
+  keyHeaders: Record<string, string>;
+  /** The headers of the requests that are sent without an SDK. */
+  headers: Record<'GET' | 'POST', Record<string, string>>;
 }
 
 /** Creates an endpoint that sends the API key as a bearer token, or in `keyHeader` if that is given. */
-export function endpointOf(connection: Connection, keyHeader?: string): Endpoint {
+export function endpointOf(connection: Connection, keyHeader?: string, apiHeaders?: Record<string, string>): Endpoint {
   const { key } = connection;
-  if (!key) return { connection, headers: {} };
-  return { connection, headers: keyHeader ? { [keyHeader]: key } : { authorization: `Bearer ${key}` } };
+  const keyHeaders = key ? { [keyHeader ?? 'authorization']: keyHeader ? key : `Bearer ${key}` } : {};
+  const GET = { ...keyHeaders, ...apiHeaders, accept: 'application/json' };
+  const headers = { GET, POST: { ...GET, 'content-type': 'application/json' } };
+  return { connection, baseUrl: connection.baseUrl.replace(/\/$/, ''), keyHeaders, headers };
 }
 
 /**
@@ -54,44 +61,69 @@ export function withFetch(send: typeof fetch): { fetchOptions: object } {
  * of their details, and one prints them.
  */
 class Exchange {
-  private readonly controller = new AbortController();
   private stage: 'unsent' | 'sent' | 'answered' = 'unsent';
   private apiError?: ProviderApiError;
   private sent?: SentRequest;
+  /** Lets go of the request or the reply that is under way. */
+  private release?: () => void;
 
   constructor(
     private readonly endpoint: Endpoint,
     private readonly signal: AbortSignal,
-    private readonly light = false,
-  ) {
-    if (signal.aborted) this.close();
-    else signal.addEventListener('abort', this.close);
+  ) {}
+
+  /** Ends any request that is still in flight. */
+  close(): void {
+    this.release?.();
   }
 
-  /** Aborts any request that is still in flight. */
-  readonly close = (): void => {
-    this.signal.removeEventListener('abort', this.close);
-    this.controller.abort('closed');
-  };
+  /** Sends a request without an SDK: a POST of JSON, or a GET if there is no body. */
+  async send(path: string, json?: object): Promise<LightResponse> {
+    const { baseUrl, headers } = this.endpoint;
+    const method = json ? 'POST' : 'GET';
+    const body = json && JSON.stringify(json);
+    const init = { method, body, headers: headers[method], signal: this.signal, light: true };
+    const response = (await this.request(baseUrl + path, init)) as LightResponse;
+    this.release = response.release;
+    return response;
+  }
 
-  /** The `fetch` that the SDK uses for this call. */
-  readonly fetch: typeof fetch = async (input, init) => {
-    const given = init?.headers instanceof Headers ? init.headers : new Headers(init?.headers);
-    const headers = { ...this.endpoint.headers };
-    for (const name of SDK_HEADERS) {
-      const value = given.get(name);
-      if (value !== null) headers[name] = value;
-    }
+  /** Returns the `fetch` that an SDK uses for this call. */
+  fetchForSdk(): typeof fetch {
+    const controller = new AbortController();
+    const stop = onAbort(this.signal, () => controller.abort('closed'));
+    this.release = () => {
+      stop();
+      controller.abort('closed');
+    };
+    return async (input, init) => {
+      const given = init?.headers instanceof Headers ? init.headers : new Headers(init?.headers);
+      const headers = { ...this.endpoint.keyHeaders };
+      for (const name of SDK_HEADERS) {
+        const value = given.get(name);
+        if (value !== null) headers[name] = value;
+      }
+      return this.request(input, { method: init?.method, body: init?.body, headers, signal: controller.signal });
+    };
+  }
+
+  private async request(input: Parameters<typeof fetch>[0], init: LightInit): Promise<Response> {
     this.stage = 'sent';
-    this.sent = { url: String(input), body: init?.body };
-    const { light, controller } = this;
-    const options: LightInit = { method: init?.method, body: init?.body, headers, signal: controller.signal, light };
-    const response = await this.endpoint.connection.fetch(input, options);
+    this.sent = { url: String(input), body: init.body };
+    const response = await this.endpoint.connection.fetch(input, init);
     this.stage = 'answered';
     if (response.ok && !response.headers.get('content-type')?.startsWith('text/html')) return response;
     this.apiError = new ProviderApiError(await response.text().catch(() => ''), response);
     throw this.apiError;
-  };
+  }
+
+  /** Returns the finish of a request that was refused for its content, and throws for any other failure. */
+  blockedFinish(thrown: unknown, request: ModelRequest): ProviderEvent {
+    const error = this.explain(thrown, request);
+    if (!(error instanceof JustPromptError && error.kind === 'blocked' && error.cause instanceof ProviderApiError))
+      throw error;
+    return { type: 'finish', reason: 'blocked', raw: 'content_filter', detail: error.cause.message };
+  }
 
   /** Converts anything thrown during the call to an error that tells the user what to do. */
   explain(thrown: unknown, request?: ModelRequest): unknown {
@@ -115,11 +147,10 @@ class Exchange {
   }
 }
 
-/** Runs a non-streaming call, and converts its failures to `JustPromptError`. */
-export async function runRequest<T>(endpoint: Endpoint, signal: AbortSignal, call: (send: typeof fetch) => Promise<T>) {
+async function runExchange<T>(endpoint: Endpoint, signal: AbortSignal, call: (exchange: Exchange) => Promise<T>) {
   const exchange = new Exchange(endpoint, signal);
   try {
-    return await call(exchange.fetch);
+    return await call(exchange);
   } catch (thrown) {
     throw exchange.explain(thrown);
   } finally {
@@ -127,21 +158,80 @@ export async function runRequest<T>(endpoint: Endpoint, signal: AbortSignal, cal
   }
 }
 
-/** Runs a streaming call. The connection closes when the signal aborts or the caller stops iterating. */
-export async function* runStreamingRequest(
+/** Runs an SDK's call that doesn't stream, and converts its failures to `JustPromptError`. */
+export function runRequest<T>(endpoint: Endpoint, signal: AbortSignal, call: (send: typeof fetch) => Promise<T>) {
+  return runExchange(endpoint, signal, (exchange) => call(exchange.fetchForSdk()));
+}
+
+/** Fetches JSON without an SDK, for the lookups that come before a prompt. With a body, the request is a POST. */
+export function fetchJson<T>(endpoint: Endpoint, signal: AbortSignal, path: string, body?: object): Promise<T> {
+  return runExchange(endpoint, signal, async (exchange) => {
+    const pieces: Uint8Array[] = [];
+    for await (const piece of (await exchange.send(path, body)).chunks) pieces.push(piece);
+    // Trimming also removes a byte order mark.
+    return JSON.parse(Buffer.concat(pieces).toString().trimStart());
+  });
+}
+
+/** Runs an SDK's call for an image or for speech. The connection closes when the signal aborts or the caller stops. */
+export async function* runMediaRequest(
   endpoint: Endpoint,
   request: ModelRequest,
   signal: AbortSignal,
   call: (send: typeof fetch) => AsyncIterable<ProviderEvent>,
 ): AsyncIterable<ProviderEvent> {
-  const exchange = new Exchange(endpoint, signal, !request.media);
+  const exchange = new Exchange(endpoint, signal);
   try {
-    yield* call(exchange.fetch);
+    yield* call(exchange.fetchForSdk());
   } catch (thrown) {
-    const error = exchange.explain(thrown, request);
-    if (!(error instanceof JustPromptError && error.kind === 'blocked' && error.cause instanceof ProviderApiError))
-      throw error;
-    yield { type: 'finish', reason: 'blocked', raw: 'content_filter', detail: error.cause.message };
+    yield exchange.blockedFinish(thrown, request);
+  } finally {
+    exchange.close();
+  }
+}
+
+/** A request for text in one wire protocol, and the reader of its reply. */
+interface TextRequest {
+  path: string;
+  body: object;
+  reader: Reader<never>;
+}
+
+/**
+ * Sends a request for text, and yields the events of its reply. No SDK takes part, because loading one costs more than
+ * the rest of a first call. The events end without a finish if the reply was cut off, and an error is thrown after the
+ * text so far. The connection closes when the signal aborts or the caller stops iterating.
+ */
+export async function* runTextRequest(
+  endpoint: Endpoint,
+  request: ModelRequest,
+  signal: AbortSignal,
+  build: (notes: string[]) => TextRequest | Promise<TextRequest>,
+): AsyncIterable<ProviderEvent> {
+  const exchange = new Exchange(endpoint, signal);
+  let events: ProviderEvent[] = [];
+  try {
+    const notes: string[] = [];
+    const { path, body, reader } = await build(notes);
+    const response = await exchange.send(path, body);
+    for (const text of notes) yield { type: 'note', text };
+    const reply = new ReplyDecoder(reader);
+    events = reply.events;
+    try {
+      for await (const bytes of response.chunks) {
+        const waitMs = reply.push(bytes);
+        if (waitMs) response.endWithin(waitMs);
+        for (const event of events.splice(0)) yield event;
+      }
+      reply.flush();
+    } catch (error) {
+      if (!reply.isComplete) throw error;
+    }
+    reply.finish();
+    for (const event of events.splice(0)) yield event;
+  } catch (thrown) {
+    yield* events;
+    yield exchange.blockedFinish(thrown, request);
   } finally {
     exchange.close();
   }

@@ -1,4 +1,3 @@
-import type { LightResponse } from '../../net/light-response.js';
 import { isObject } from '../../schema/subschemas.js';
 import type { ProviderEvent } from '../types.js';
 import { ProviderApiError } from './api-error.js';
@@ -45,73 +44,65 @@ function errorIn(value: Record<string, unknown>): unknown {
   return !value.type || /error/i.test(String(value.type)) ? { ...value, message } : undefined;
 }
 
-/** Runs an SDK call that doesn't expose its response, and returns that response unread. */
-export async function responseOf(
-  send: typeof fetch,
-  call: (send: typeof fetch) => Promise<unknown>,
-): Promise<Response> {
-  let response: Response | undefined;
-  await call(async (input, init) => {
-    response = await send(input, init);
-    return response;
-  });
-  return response as Response;
-}
+/** Converts the bytes of a reply, streamed or not, to provider events. */
+export class ReplyDecoder {
+  /** The events that are ready. The caller takes them out, also after an error. */
+  readonly events: ProviderEvent[] = [];
+  private closed = false;
+  private advanced = false;
+  private providerError?: ProviderApiError;
+  private readonly decoder = new EventDecoder(this);
 
-/**
- * Converts a reply, streamed or not, to provider events. It ends without a finish if the reply was cut off, and throws
- * after the text so far if the reply holds an error or can't be read.
- */
-export async function* readReply<Value>(response: Response, reader: Reader<Value>): AsyncIterable<ProviderEvent> {
-  const { chunks = response.body ?? [], endWithin } = response as Partial<LightResponse>;
-  const out: ProviderEvent[] = [];
-  let closed = false;
-  let advanced = false;
-  let providerError: ProviderApiError | undefined;
-  const decoder = new EventDecoder({
-    onValue(value) {
-      if (closed) return;
-      const error = errorIn(value);
-      const wasOpen = reader.stage === 'open';
-      // An event with an error may also hold the last of the text, and a finish reason that must not hide the error.
-      if (!error || value.choices || value.output) reader.read(value as Value, out);
-      if (error && wasOpen) providerError = new ProviderApiError(error);
-      if (providerError) throw providerError;
-      advanced = true;
-      closed = reader.stage === 'closed';
-    },
-    onDone() {
-      reader.done?.();
-      advanced = closed = true;
-    },
-  });
-  try {
-    for await (const bytes of chunks) {
-      if (closed) continue;
-      decoder.push(bytes);
-      const stage = closed ? 'closed' : reader.stage;
-      // Keep-alives don't extend the wait, or a server that sends them for ever would hold back a complete answer.
-      if (advanced && stage !== 'open') endWithin?.(WAIT_MS[stage]);
-      advanced = false;
-      if (out.length === 0) yield { type: 'activity' };
-      for (const event of out.splice(0)) yield event;
-    }
-    decoder.end();
-  } catch (error) {
-    // The answer is complete once its finish reason has arrived, so a later error is ignored.
-    if (providerError || reader.stage === 'open') {
-      yield* out;
-      throw error;
-    }
+  constructor(private readonly reader: Reader<never>) {}
+
+  /** Reads the next piece of the body. Returns how long to wait for more, if the answer has just come nearer its end. */
+  push(bytes: Uint8Array): number | undefined {
+    if (this.closed) return undefined;
+    this.advanced = false;
+    this.decoder.push(bytes);
+    if (this.events.length === 0) this.events.push({ type: 'activity' });
+    const stage = this.closed ? 'closed' : this.reader.stage;
+    // Keep-alives don't extend the wait, or a server that sends them for ever would hold back a complete answer.
+    return this.advanced && stage !== 'open' ? WAIT_MS[stage] : undefined;
   }
-  if (reader.stage !== 'open') {
-    const closing = reader.end();
+
+  /** Reads what is left at the end of the body. */
+  flush(): void {
+    this.decoder.end();
+  }
+
+  /** Whether the answer stands in spite of an error in reading, which it does once its finish reason has arrived. */
+  get isComplete(): boolean {
+    return !this.providerError && this.reader.stage !== 'open';
+  }
+
+  /** Adds the closing events. A reply that was cut off gets none, and one that ended in failure throws. */
+  finish(): void {
+    if (this.reader.stage === 'open') return;
+    const closing = this.reader.end();
     const finish = closing.at(-1);
-    if (finish?.type === 'finish' && finish.reason === 'other' && isFailedFinish(finish.raw)) {
-      yield* out;
+    if (finish?.type === 'finish' && finish.reason === 'other' && isFailedFinish(finish.raw))
       throw new ProviderApiError(`the answer ended with "${finish.raw}"${finish.detail ? ` (${finish.detail})` : ''}`);
-    }
-    out.push(...closing);
+    this.events.push(...closing);
   }
-  for (const event of out) yield event;
+
+  /** Called by the event decoder with each event, or with a whole reply. */
+  onValue(value: Record<string, unknown>): void {
+    if (this.closed) return;
+    const { reader } = this;
+    const error = errorIn(value);
+    const wasOpen = reader.stage === 'open';
+    // An event with an error may also hold the last of the text, and a finish reason that must not hide the error.
+    if (!error || value.choices || value.output) reader.read(value as never, this.events);
+    if (error && wasOpen) this.providerError = new ProviderApiError(error);
+    if (this.providerError) throw this.providerError;
+    this.advanced = true;
+    this.closed = reader.stage === 'closed';
+  }
+
+  /** Called by the event decoder for `data: [DONE]`. */
+  onDone(): void {
+    this.reader.done?.();
+    this.advanced = this.closed = true;
+  }
 }

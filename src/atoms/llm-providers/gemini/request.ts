@@ -1,13 +1,13 @@
-import {
-  type Content,
+import type {
+  Content,
   FunctionCallingConfigMode,
-  type GenerateContentConfig,
-  type Part,
-  type ThinkingConfig,
+  GenerateContentConfig,
+  Part,
+  ThinkingConfig,
   ThinkingLevel,
 } from '@google/genai/web';
 import type { JsonSchema, Message, Reasoning } from '../../shared/data-types.js';
-import { omitRefusedFields } from '../common/adjustments.js';
+import { omitRefusedFields, placeSystemPrompt } from '../common/adjustments.js';
 import { type AssistantMessage, argumentsOf, replayOf } from '../common/conversation.js';
 import { COMMON_EFFORTS, clampBudget, isReasoningOff, nearestEffort } from '../common/reasoning.js';
 import { isAnyObject } from '../common/strict-schema.js';
@@ -16,16 +16,17 @@ import type { ModelRequest } from '../types.js';
 /** The placeholder that Google's docs prescribe as the signature of a tool call that Gemini didn't make. */
 const PLACEHOLDER_SIGNATURE = 'skip_thought_signature_validator';
 
+// These are the values of the SDK's enums, which can't be imported without loading it.
 const LEVELS = {
-  minimal: ThinkingLevel.MINIMAL,
-  low: ThinkingLevel.LOW,
-  medium: ThinkingLevel.MEDIUM,
-  high: ThinkingLevel.HIGH,
+  minimal: 'MINIMAL' as ThinkingLevel.MINIMAL,
+  low: 'LOW' as ThinkingLevel.LOW,
+  medium: 'MEDIUM' as ThinkingLevel.MEDIUM,
+  high: 'HIGH' as ThinkingLevel.HIGH,
 };
 const MODES = {
-  auto: FunctionCallingConfigMode.AUTO,
-  none: FunctionCallingConfigMode.NONE,
-  required: FunctionCallingConfigMode.ANY,
+  auto: 'AUTO' as FunctionCallingConfigMode.AUTO,
+  none: 'NONE' as FunctionCallingConfigMode.NONE,
+  required: 'ANY' as FunctionCallingConfigMode.ANY,
 };
 
 /** Rebuilds the parts of an assistant turn that has no Gemini replay data. */
@@ -38,7 +39,7 @@ function rebuiltParts({ text, toolCalls = [] }: AssistantMessage): Part[] {
 }
 
 /** Converts a conversation to Gemini's `contents`. */
-export function toContents(messages: Message[], provider: string): Content[] {
+function toContents(messages: Message[], provider: string): Content[] {
   let modelParts: Part[] = [];
   const contents = messages.map((message) => {
     if (message.role === 'assistant') {
@@ -108,7 +109,7 @@ function toolConfig({ tools, toolChoice }: ModelRequest): GenerateContentConfig 
 }
 
 /** Builds the generation config of a request, and adds a note for each setting that had to change. */
-export function toConfig(request: ModelRequest, notes: string[]): GenerateContentConfig {
+function toConfig(request: ModelRequest, notes: string[]): GenerateContentConfig {
   const { schema, reasoning } = request;
   const config = {
     systemInstruction: request.system || undefined,
@@ -123,4 +124,18 @@ export function toConfig(request: ModelRequest, notes: string[]): GenerateConten
     ...toolConfig(request),
   };
   return omitRefusedFields(config, request);
+}
+
+/** Builds the body of a request. The SDK's config has three fields that the API wants outside `generationConfig`. */
+export function toGeminiRequest(request: ModelRequest, provider: string, notes: string[]): object {
+  const placed = placeSystemPrompt(request);
+  const contents = toContents(placed.messages, provider);
+  const { systemInstruction: text, tools, toolConfig, ...generationConfig } = toConfig(placed, notes);
+  return {
+    contents,
+    systemInstruction: text && { parts: [{ text }], role: 'user' },
+    tools,
+    toolConfig,
+    generationConfig,
+  };
 }

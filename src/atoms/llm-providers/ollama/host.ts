@@ -10,6 +10,6 @@ export function readOllamaHost(value: string): string {
   // Windows can't connect to a wildcard bind address, so loopback is used instead.
   const reachable = host === '' || host === '0.0.0.0' ? '127.0.0.1' : host === '[::]' ? '[::1]' : host;
   const validPort = /^\d+$/.test(port) && Number(port) <= 65_535 ? Number(port) : defaultPort;
-  // Other tools tell users to add `/v1` or `/api`, and the SDK adds the native API's path itself.
+  // Other tools tell users to add `/v1` or `/api`, and each request adds the native API's path itself.
   return `${scheme ?? 'http'}://${reachable}:${validPort}${path.replace(/(\/v1|\/api)?\/*$/, '')}`;
 }
