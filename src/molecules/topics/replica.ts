@@ -15,7 +15,7 @@ const BATCH_MS = 100;
 const MAX_BATCH_SIZE = 100;
 
 /** What a replica works with. */
-export interface ReplicaSetup {
+interface ReplicaSetup {
   context: Context;
   topics: Topics;
   leases: Leases;
