@@ -6,8 +6,8 @@ import { dispatch } from './organisms/cli/dispatch.js';
 /** Runs when no command is given: serves MCP over stdio, or prints the providers for `--show-providers`. */
 async function serve(settings: Settings): Promise<void> {
   if (settings.showProviders) return (await import('./organisms/cli/show-providers.js')).showProviders(settings);
-  (await import('./organisms/mcp/zod-jit.js')).disableZodJit();
-  await (await import('./server.js')).serveWith(settings, { canDetach: true });
+  const beforeSdk = async () => (await import('./organisms/mcp/zod-jit.js')).disableZodJit();
+  await (await import('./server.js')).serveWith(settings, { canDetach: true }, beforeSdk);
   // An SDK or the local engine may still hold open handles, which must not keep the process alive without a client.
   setTimeout(() => process.exit(), 100).unref();
 }

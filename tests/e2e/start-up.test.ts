@@ -50,9 +50,9 @@ async function loadedFor(use) {
   };
 }
 
-test('listing the tools loads no provider SDK, engine, store, library, HTTP or tracing code, and sends nothing', async () => {
+test('listing the tools loads no package, engine, store, library, HTTP or tracing code, and sends nothing', async () => {
   const loaded = await loadedFor(({ client }) => client.listTools());
-  expect(loaded).toEqual({ packages: PACKAGES, further: [], heavy: [], external: [], requests: [], reports: [] });
+  expect(loaded).toEqual({ packages: [], further: [], heavy: [], external: [], requests: [], reports: [] });
 });
 
 test('a call loads the run log but no provider SDK, and looks up no name of an open connection', async () => {

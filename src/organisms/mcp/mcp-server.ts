@@ -1,21 +1,18 @@
 import { ProtocolError, ProtocolErrorCode, Server } from '@modelcontextprotocol/server';
-import manifest from '../../../package.json' with { type: 'json' };
 import type { Context } from '../../engine/context.js';
+import { INSTRUCTIONS, SERVER_INFO } from './identity.js';
 import { listingOf } from './listing.js';
 import { TOOLS } from './tools.js';
-
-const INSTRUCTIONS =
-  'Asks other LLMs, several at once. Use prompt for a second opinion; list_providers shows who is ready. A pending or previewed answer is already paid for: fetch it with get_run.';
 
 /**
  * Creates the MCP server for one connection, on any transport. `getContext` is called only when a tool is called or the
  * prompt files in `promptsDir` are listed, so the engine loads lazily.
  */
 export function createMcpServer(getContext: () => Promise<Context>, promptsDir?: string): Server {
-  const server = new Server(
-    { name: manifest.name, version: manifest.version },
-    { capabilities: { tools: {}, ...(promptsDir && { prompts: {} }) }, instructions: INSTRUCTIONS },
-  );
+  const server = new Server(SERVER_INFO, {
+    capabilities: { tools: {}, ...(promptsDir && { prompts: {} }) },
+    instructions: INSTRUCTIONS,
+  });
   /** Returns the built-in tools, and one tool for each prompt file. */
   const allTools = async () => {
     if (!promptsDir) return TOOLS;
