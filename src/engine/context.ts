@@ -3,10 +3,12 @@ import type { FileAccess } from '../atoms/files/types.js';
 import { ProviderHandle } from '../atoms/llm-providers/provider-handle.js';
 import { declareProviders } from '../atoms/llm-providers/registry.js';
 import type { ProviderDeclaration } from '../atoms/llm-providers/types.js';
+import type { CustomFetch } from '../atoms/net/custom-fetch.js';
 import { createHttpClient } from '../atoms/net/fetch.js';
 import { createRedactor } from '../atoms/settings/redact.js';
 import type { Settings } from '../atoms/settings/types.js';
 import { createLogger } from '../atoms/shared/logger.js';
+import type { RetrySettings } from '../atoms/shared/retry-settings.js';
 import { Backlog } from '../atoms/store/backlog.js';
 import { openBacklog, openStore } from '../atoms/store/open-store.js';
 import { withReservations } from '../atoms/store/process-reservations.js';
@@ -24,6 +26,8 @@ import { RunLog } from './runs/run-log.js';
 export interface Context extends RunContext {
   providers: ProviderHandle[];
   pricer: Pricer;
+  /** Carries the traffic of providers, and fetches the files that a prompt links to. */
+  fetch: typeof fetch;
   /** Set in a dry run, in which no run can start and nothing may be written. */
   dryRun?: boolean;
   /** True in the executable, which can start a copy of itself for a background run. */
@@ -50,8 +54,17 @@ export interface ContextOptions {
   confined?: boolean;
   /** Only the executable may set this, because a detached run gets the settings and none of these options. */
   canDetach?: boolean;
+  /** Replaces our own HTTP client. */
+  fetch?: CustomFetch;
   /** Receives the log lines instead of stderr. */
   writeLog?(line: string): void;
+}
+
+/** Returns the context with one call's own `retries` and `timeout`. */
+export function withRetrySettings(context: Context, own: RetrySettings): Context {
+  if (own.retries === undefined && own.timeout === undefined) return context;
+  const { retries = context.settings.retries, timeout = context.settings.timeout } = own;
+  return { ...context, settings: { ...context.settings, retries, timeout } };
 }
 
 /** Creates the engine's context. Nothing is opened, loaded or sent until it is first used. */
@@ -61,6 +74,10 @@ export function createContext(settings: Settings, options: ContextOptions = {}):
   const log = createLogger(settings.logLevel, redact.message, options.writeLog);
   for (const warning of settings.warnings) log.warning(warning);
   const http = createHttpClient(settings);
+  const customFetch = options.fetch;
+  const send: typeof fetch = customFetch
+    ? async (input, init) => (await import('../atoms/net/custom-fetch.js')).sendThrough(customFetch, input, init)
+    : http.fetch;
   const gitEnv = Object.fromEntries(
     Object.entries(settings.variables)
       .filter(([name, { source }]) => /^(?:GIT_CONFIG_|XDG_CONFIG_HOME$)/.test(name) && source === 'the environment')
@@ -69,7 +86,7 @@ export function createContext(settings: Settings, options: ContextOptions = {}):
   const files: FileAccess = { cwd, userHome, home, allowDirs, gitEnv, confined: options.confined ?? false };
   const declarations = [...declareProviders(settings), ...(options.providers ?? [])];
   const providers = [...new Map(declarations.map((each) => [each.name, each])).values()].map(
-    (declaration) => new ProviderHandle(declaration, { settings, files, log, fetch: http.fetch }),
+    (declaration) => new ProviderHandle(declaration, { settings, files, log, fetch: send }),
   );
   const storage = options.runsInMemory ? { ...settings, history: false } : settings;
   const opened = options.store ?? openStore(storage);
@@ -102,6 +119,7 @@ export function createContext(settings: Settings, options: ContextOptions = {}):
     runs,
     events,
     pricer: createPricer(settings),
+    fetch: send,
     budget,
     files,
     traceparent,

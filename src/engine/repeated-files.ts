@@ -27,7 +27,7 @@ export function withoutRepeatedFiles(messages: Message[]): Message[] {
 
   function onceAsFile(part: FilePart): TextPart | FilePart {
     const kind = part.mediaType === 'application/pdf' ? 'PDF' : 'image';
-    const index = sent[kind].findIndex(({ data }) => data === part.data);
+    const index = sent[kind].findIndex(({ data, url }) => data === part.data && url === part.url);
     const first = sent[kind][index];
     if (!first) {
       const copy = { ...part };

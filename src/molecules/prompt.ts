@@ -1,6 +1,8 @@
-import type { JsonSchema } from '../atoms/shared/data-types.js';
+import type { Attached, JsonSchema, Question } from '../atoms/shared/data-types.js';
 import { JustPromptError } from '../atoms/shared/errors.js';
-import type { Context } from '../engine/context.js';
+import { checkRetrySettings, type RetrySettings } from '../atoms/shared/retry-settings.js';
+import type { PromptMessage } from '../atoms/templates/messages.js';
+import { type Context, withRetrySettings } from '../engine/context.js';
 import type { Run, RunHooks } from '../engine/runs/run.js';
 import { type RunRequest, startRun } from '../engine/start-run.js';
 
@@ -28,13 +30,29 @@ export interface PromptOptions extends RunHooks {
  * await client.prompt(request);
  * ```
  */
-export interface PromptRequest extends PromptOptions {
+export interface PromptRequest extends PromptOptions, RetrySettings, Pick<Question, 'providerOptions'> {
   text: string;
+  /** The turns that come before the text. They are sent as they are. */
+  messages?: readonly PromptMessage[];
 }
 
+/** A conversation whose last message is the question. */
+export interface MessagesRequest extends Omit<PromptRequest, 'text'> {
+  text?: undefined;
+  messages: readonly PromptMessage[];
+}
+
+type AnyPromptRequest = PromptRequest | MessagesRequest;
+
 /** Rejects values that every provider would reject, before any request is sent. */
-function checkPromptRequest({ text, maxTokens, temperature }: PromptRequest): void {
-  if (typeof text !== 'string' || !/\S/.test(text)) {
+function checkPromptRequest({ text, messages, maxTokens, temperature }: AnyPromptRequest): void {
+  if (text === undefined && messages) {
+    if (messages.at(-1)?.role !== 'user')
+      throw new JustPromptError(
+        'invalid_input',
+        'There is nothing to answer: give a text, or end messages with a user message.',
+      );
+  } else if (typeof text !== 'string' || !/\S/.test(text)) {
     throw new JustPromptError('invalid_input', 'The prompt is empty: give a text to ask.');
   }
   if (maxTokens !== undefined && !(Number.isSafeInteger(maxTokens) && maxTokens > 0)) {
@@ -45,10 +63,22 @@ function checkPromptRequest({ text, maxTokens, temperature }: PromptRequest): vo
   }
 }
 
+/** Builds the question of a request with `messages`, whose text is the last user message. */
+async function conversationOf(context: Context, request: AnyPromptRequest, notes: string[], attached: Attached) {
+  const { checkMessages, toQuestion } = await import('../atoms/templates/messages.js');
+  const { system = '', text = '' } = request;
+  const turns: PromptMessage[] = [
+    { role: 'system', content: system },
+    ...checkMessages(request.messages),
+    { role: 'user', content: text },
+  ];
+  return toQuestion(context.files, turns, notes, attached);
+}
+
 /** Converts a prompt to a run request, and reads its attachments. */
 export async function toRunRequest(
   context: Context,
-  request: PromptRequest,
+  request: AnyPromptRequest,
   notes: string[] = [],
 ): Promise<RunRequest> {
   checkPromptRequest(request);
@@ -57,19 +87,27 @@ export async function toRunRequest(
   const attached = files?.length
     ? await (await import('../atoms/files/attachments.js')).readAttachments(context.files, files)
     : { parts: [], notes: [], files: [], leftOut: [] };
+  const asked: Question = request.messages
+    ? await conversationOf(context, request, attached.notes, attached)
+    : { system: system || undefined, messages: [{ role: 'user', parts: [{ type: 'text', text: text ?? '' }] }] };
   // The question goes after the attachments, because models follow it best there.
-  const parts = [...attached.parts, { type: 'text' as const, text }];
+  asked.messages.findLast((message) => message.role === 'user')?.parts.unshift(...attached.parts);
+  if (request.providerOptions) {
+    const { readProviderOptions } = await import('../engine/provider-options.js');
+    asked.providerOptions = readProviderOptions(context, request.providerOptions);
+  }
   return {
     kind: 'prompt',
-    question: { system: system || undefined, messages: [{ role: 'user', parts }], maxTokens, temperature },
+    question: { ...asked, maxTokens, temperature },
     notes: [...notes, ...attached.notes],
     ...{ attached, models, schema, continueRun, signal, onEvent, parentId },
   };
 }
 
 /** Sends a text to every model at once. */
-export async function prompt(context: Context, request: PromptRequest): Promise<Run> {
-  return startRun(context, await toRunRequest(context, request));
+export async function prompt(context: Context, request: AnyPromptRequest): Promise<Run> {
+  checkRetrySettings('The call', request);
+  return startRun(withRetrySettings(context, request), await toRunRequest(context, request));
 }
 
 /** A prompt that is ready to be sent, and where it came from. */

@@ -128,6 +128,8 @@ export interface ProviderDeclaration {
   selfHosted?: boolean;
   /** True if the provider asks through a signed-in program on this machine, such as Claude Code. */
   agent?: boolean;
+  /** True if the provider fetches an image from its https URL itself. */
+  imageUrls?: boolean;
   /** True if the provider's model list has prices. */
   listsPrices?: boolean;
   /** The kinds of media that the provider can generate besides text. */

@@ -1,6 +1,8 @@
 import type { JsonSchema } from '../shared/data-types.js';
 import { JustPromptError, messageOf, toFailure } from '../shared/errors.js';
 import type { CompiledSchema } from './compile.js';
+import { DATE_OPTIONS, hasDates, reviveDates, withDateFormats, withDatePatterns } from './dates.js';
+import { toWire } from './wire.js';
 
 const MAX_ERRORS = 20;
 
@@ -56,9 +58,28 @@ function describeIssue({ message, path = [] }: SchemaIssue): string {
   return `$${keys.map((key) => (typeof key === 'number' ? `[${key}]` : `.${String(key)}`)).join('')}: ${message}`;
 }
 
+function toJsonSchema(schema: StandardSchema, libraryOptions?: object): JsonSchema {
+  const { jsonSchema } = schema['~standard'];
+  if (!jsonSchema) throw new Error('its library has no Standard JSON Schema; zod has from 4.2 on');
+  const options = { target: 'draft-2020-12' as const, ...(libraryOptions && { libraryOptions }) };
+  const { $schema: _, ...json } = jsonSchema.input(options);
+  return json;
+}
+
+function outlineOf(schema: StandardSchema): JsonSchema {
+  try {
+    // The first option is zod's, and the second ArkType's.
+    return toJsonSchema(schema, { unrepresentable: 'any', fallback: ({ base }: { base: JsonSchema }) => base });
+  } catch {
+    return {};
+  }
+}
+
 /** Gives Standard Schemas and JSON Schemas one interface for conversion and validation. */
 export class SchemaAdapter {
   private converted?: JsonSchema;
+  /** The schema with its dates marked, or null if it has none. */
+  private marked?: JsonSchema | null;
   private compiling?: Promise<CompiledSchema>;
 
   /** `what` is the schema's name in error messages, such as "The output schema". */
@@ -81,10 +102,7 @@ export class SchemaAdapter {
   json(): JsonSchema {
     if (!isStandard(this.schema)) return this.schema;
     try {
-      const { jsonSchema } = this.schema['~standard'];
-      if (!jsonSchema) throw new Error('its library has no Standard JSON Schema; zod has from 4.2 on');
-      const { $schema: _, ...json } = this.converted ?? jsonSchema.input({ target: 'draft-2020-12' });
-      this.converted ??= json;
+      this.converted ??= this.convert(this.schema);
       return this.converted;
     } catch (error) {
       const message = `${this.what} can't be written as JSON Schema (${messageOf(error)}). Use only what JSON can hold.`;
@@ -92,13 +110,44 @@ export class SchemaAdapter {
     }
   }
 
+  private convert(schema: StandardSchema): JsonSchema {
+    this.marked = null;
+    try {
+      const plain = toJsonSchema(schema);
+      // Zod throws at a date, but ArkType may write it as a schema that accepts anything.
+      if (!('vendor' in schema['~standard'] && schema['~standard'].vendor === 'arktype')) return plain;
+    } catch (error) {
+      if (!/\bdate\b/i.test(messageOf(error))) throw error;
+    }
+    const marked = toJsonSchema(schema, DATE_OPTIONS);
+    if (hasDates(marked)) this.marked = marked;
+    return withDateFormats(marked);
+  }
+
+  /** Returns as much of the schema as JSON Schema can say, even if it has parts such as bytes. */
+  outline(): JsonSchema {
+    try {
+      return this.json();
+    } catch {
+      return outlineOf(this.schema as StandardSchema);
+    }
+  }
+
+  /** Turns the strings of JSON data into a `Date` where the schema has one. `partial` data is still being written. */
+  withDates(data: unknown, partial = false): unknown {
+    if (this.marked === undefined) this.outline();
+    return this.marked ? reviveDates(data, this.marked, partial) : data;
+  }
+
   /** Compiles the schema, once, into the form that is sent to providers. */
   compiled(): Promise<CompiledSchema> {
-    this.compiling ??= import('./compile.js').then(({ compileSchema }) =>
-      compileSchema(this.json()).catch((error) => {
+    this.compiling ??= import('./compile.js').then(async ({ compileSchema }) => {
+      const json = this.json();
+      const compiled = await compileSchema(this.marked ? withDatePatterns(this.marked) : json).catch((error) => {
         throw new JustPromptError(toFailure(error).kind, `${this.what} is refused. ${messageOf(error)}`);
-      }),
-    );
+      });
+      return this.marked ? { ...compiled, ...toWire(json) } : compiled;
+    });
     return this.compiling;
   }
 
@@ -120,13 +169,18 @@ export class SchemaAdapter {
   async read(text: string): Promise<{ data: unknown; value: unknown } | { errors: string[] }> {
     const checked = (await this.compiled()).check(text);
     if ('errors' in checked) return checked;
-    const result = isStandard(this.schema) ? await this.validate(checked.data) : { value: checked.data };
+    const result = isStandard(this.schema)
+      ? await this.validate(this.withDates(checked.data))
+      : { value: checked.data };
     return 'errors' in result ? result : { data: checked.data, value: result.value };
   }
 
   /** Returns the validated value, or throws an error that lists the problems. */
   async require(value: unknown, subject: string): Promise<unknown> {
-    const result = await this.validate(value);
+    let result = await this.validate(value);
+    // A value that a model or a plan wrote is JSON, and so has its dates as text.
+    const revived = 'errors' in result ? this.withDates(value) : value;
+    if (this.marked && revived !== value) result = await this.validate(revived);
     if (!('errors' in result)) return result.value;
     throw new JustPromptError('invalid_input', `${subject} doesn't fit its schema: ${result.errors.join('; ')}.`);
   }

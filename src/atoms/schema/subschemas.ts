@@ -51,3 +51,13 @@ export function subschemasOf(schema: JsonSchema): { keyword: string; path: strin
 export function allSchemas(schema: unknown): JsonSchema[] {
   return isObject(schema) ? [schema, ...subschemasOf(schema).flatMap((sub) => allSchemas(sub.schema))] : [];
 }
+
+/** The schema that a `$ref` such as `#/$defs/Stop` points to within `root`. */
+export function referencedBy({ $ref }: JsonSchema, root: JsonSchema): unknown {
+  if (typeof $ref !== 'string' || !/^#(\/|$)/.test($ref)) return undefined;
+  const steps = $ref.split('/').slice(1);
+  return steps.reduce<unknown>(
+    (part, step) => (isObject(part) ? part[step.replaceAll('~1', '/').replaceAll('~0', '~')] : undefined),
+    root,
+  );
+}

@@ -89,7 +89,7 @@ export const SETTINGS = {
       name: 'retries',
       value: 'N',
       type: numberType('a whole number', 0, 100, 'whole'),
-      help: 'How many times to retry after a rate limit, server error or network error',
+      help: 'How many times to retry after a rate limit, server error, network error or empty answer',
     },
     2,
   ),

@@ -19,10 +19,12 @@ export interface TextPart {
 /** An image or a PDF in a message. */
 export interface FilePart {
   type: 'file';
-  /** `image/png`, `image/jpeg`, `image/gif`, `image/webp` or `application/pdf`. */
+  /** `image/png`, `image/jpeg`, `image/gif`, `image/webp` or `application/pdf`; `image/*` if only a URL is known. */
   mediaType: string;
-  /** The bytes, in base64. */
+  /** The bytes, in base64. It is empty if there is a `url`. */
   data: string;
+  /** The https URL of a file that has not been fetched. A custom provider always gets the bytes instead. */
+  url?: string;
   name?: string;
   /** True if the file may be left out, with a note, for a model that can't read it. */
   optional?: boolean;
@@ -171,6 +173,8 @@ export interface Question {
    * of the last message, or everything.
    */
   cache?: { upTo: 'system' | 'last-part' | 'end'; key?: string };
+  /** Fields of a provider's own request body, by the provider's long or short name. Each gets only its own. */
+  providerOptions?: Record<string, Record<string, unknown> | undefined>;
 }
 
 /**

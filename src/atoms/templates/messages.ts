@@ -1,5 +1,6 @@
 import { formatOf } from '../files/formats.js';
 import type { FileAccess } from '../files/types.js';
+import { checkFields } from '../shared/check-fields.js';
 import type { Attached, FilePart, Message, Question, TextPart } from '../shared/data-types.js';
 import { JustPromptError } from '../shared/errors.js';
 import { LIMITS } from '../shared/limits.js';
@@ -7,7 +8,7 @@ import { compact } from '../shared/utils.js';
 
 /** An image, a PDF or another attachment in a prompt. */
 interface PromptFile {
-  /** A path, a `data:` URL, or the bytes. */
+  /** A path, an `https:` or `data:` URL, or the bytes. */
   file: string | Uint8Array;
   /** Needed only if the type can't be detected from the bytes. */
   mediaType?: string;
@@ -52,6 +53,29 @@ function fromBytes(bytes: Uint8Array, given?: string): FilePart {
   );
 }
 
+/** Converts an https URL to a file part without bytes. The provider or the engine fetches it when it is sent. */
+export function fromUrl(address: string, given?: string): FilePart {
+  const url = URL.canParse(address) ? new URL(address) : undefined;
+  if (url?.protocol !== 'https:' || url.username || url.password) {
+    const message = "A file's URL must be https, with no password in it. Download a web address first if it is not.";
+    throw new JustPromptError('invalid_input', message);
+  }
+  const name = url.pathname.split('/').at(-1) || url.hostname;
+  const mediaType = given ?? (/\.pdf$/i.test(name) ? 'application/pdf' : 'image/*');
+  return { type: 'file', mediaType, data: '', url: url.href, name };
+}
+
+/** Checks the earlier turns that a program gives, which may be in another library's form. */
+export function checkMessages(messages: readonly PromptMessage[] = []): readonly PromptMessage[] {
+  for (const [index, message] of messages.entries()) {
+    const { content } = checkFields(`messages[${index}]`, message, { role: 'text', content: 'any' }, ['role']);
+    if ([content].flat().every((part) => typeof part === 'string' || part?.file)) continue;
+    const problem = `messages[${index}] has the wrong content: give a string, or a list of strings and { file }.`;
+    throw new JustPromptError('invalid_input', problem);
+  }
+  return messages;
+}
+
 /** Creates a reader for a prompt's files, which enforces the total size limit of one run. */
 function fileReader(files: FileAccess, notes: string[], attached?: Attached) {
   let total = 0;
@@ -67,10 +91,9 @@ function fileReader(files: FileAccess, notes: string[], attached?: Attached) {
       count(file.length);
       return [fromBytes(file, mediaType)];
     }
-    if (typeof file !== 'string' || /^https?:/i.test(file)) {
-      const message = 'A file in the prompt must be a path, a data: URL or bytes. Download a web address first.';
-      throw new JustPromptError('invalid_input', message);
-    }
+    if (typeof file !== 'string')
+      throw new JustPromptError('invalid_input', 'A file in the prompt must be a path, a URL as a string, or bytes.');
+    if (/^https?:/i.test(file)) return [fromUrl(file, mediaType)];
     const [head, type] = /^data:([^;,]*)[^,]*;base64,/i.exec(file) ?? [];
     if (head) {
       count(((file.length - head.length) * 3) / 4);

@@ -26,6 +26,9 @@ export interface Reply {
 
 const REDACTION_NOTE = 'The reply held one of your keys or passwords, which was replaced by [redacted].';
 
+/** An answer that is empty for no reason that would hold for another attempt. */
+export class EmptyAnswerError extends JustPromptError {}
+
 /** Whether the user's own words name a tag, as in "explain yourself in <thinking> tags". */
 function namesTag({ system, messages }: Question, { open }: ReasoningTag): boolean {
   const parts = messages.flatMap((message) => (message.role === 'user' ? message.parts : []));
@@ -183,8 +186,7 @@ export class ReplyCollector {
       const message = `${model} blocked or refused the request (${finish.raw})${detail}. Reword it, or use another model.`;
       throw new JustPromptError('blocked', message);
     }
-    if (!text && toolCalls.length === 0 && media.length === 0)
-      throw new JustPromptError('empty', this.emptyReplyMessage(model));
+    if (!text && toolCalls.length === 0 && media.length === 0) throw this.emptyReplyError(model);
     const promptCutTo = seemsTruncated(this.question, this.usage?.inputTokens) ? this.usage?.inputTokens : undefined;
     if (promptCutTo)
       this.notes.push(
@@ -197,11 +199,15 @@ export class ReplyCollector {
     return { model, text, reasoning, toolCalls, media, sources, finish: finish.reason, replay, promptCutTo };
   }
 
-  private emptyReplyMessage(model: string): string {
-    if (this.finish?.reason !== 'length') {
-      return `${model} gave an empty answer (it stopped with "${this.finish?.raw}"). Try again, or use another model.`;
+  private emptyReplyError(model: string): JustPromptError {
+    // Some servers report an ordinary stop at the cap.
+    const reachedCap = (this.usage?.outputTokens ?? 0) >= (this.question.maxTokens ?? Infinity);
+    if (this.finish?.reason !== 'length' && !reachedCap) {
+      const message = `${model} gave an empty answer (it stopped with "${this.finish?.raw}"). Try again, or use another model.`;
+      return new (this.question.media ? JustPromptError : EmptyAnswerError)('empty', message);
     }
     const tokens = this.usage?.outputTokens ? ` (${this.usage.outputTokens} tokens)` : '';
-    return `${model} used its whole token cap${tokens} on reasoning, and wrote no answer. Raise max_tokens, or lower the effort.`;
+    const message = `${model} used its whole token cap${tokens} on reasoning, and wrote no answer. Raise max_tokens, or lower the effort.`;
+    return new JustPromptError('empty', message);
   }
 }

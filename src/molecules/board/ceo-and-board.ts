@@ -9,7 +9,7 @@ import { type Call, runSlot } from '../../engine/run-slot.js';
 import type { Run } from '../../engine/runs/run.js';
 import { saveFile } from '../../engine/runs/save-file.js';
 import { type AnswerSink, plainAnswer, type RunRequest, startRun } from '../../engine/start-run.js';
-import { type PromptRequest, type PromptSource, toRunRequest } from '../prompt.js';
+import { type PromptOptions, type PromptRequest, type PromptSource, toRunRequest } from '../prompt.js';
 import { readSource } from '../prompt-from-file.js';
 import { type PromptFromFileToFileRequest, type SaveOptions, saveAnswers } from '../prompt-from-file-to-file.js';
 import { advisorsOf, answersXml, judgeQuestion } from './advisors.js';
@@ -43,7 +43,7 @@ export interface CeoAndBoardRequest extends PromptFromFileToFileRequest, BoardOp
  * await client.ceoAndBoard(request);
  * ```
  */
-export interface CeoAndBoardTextRequest extends PromptRequest, BoardOptions {}
+export interface CeoAndBoardTextRequest extends PromptOptions, Pick<PromptRequest, 'text'>, BoardOptions {}
 
 /** What the steps after the members' answers need. */
 interface Board {

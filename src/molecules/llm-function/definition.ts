@@ -1,6 +1,7 @@
 import type { InputOf, OutputOf, Schema } from '../../atoms/schema/schema-adapter.js';
 import type { Question } from '../../atoms/shared/data-types.js';
 import { JustPromptError } from '../../atoms/shared/errors.js';
+import { checkRetrySettings, type RetrySettings } from '../../atoms/shared/retry-settings.js';
 import type { PromptMessage } from '../../atoms/templates/messages.js';
 import type { ToolSource } from './tools/tool.js';
 
@@ -13,7 +14,9 @@ import type { ToolSource } from './tools/tool.js';
  * const brief = createClient({ defaults });
  * ```
  */
-export interface ModelSettings extends Pick<Question, 'maxTokens' | 'temperature' | 'topP' | 'stop' | 'seed'> {
+export interface ModelSettings
+  extends RetrySettings,
+    Pick<Question, 'maxTokens' | 'temperature' | 'topP' | 'stop' | 'seed' | 'providerOptions'> {
   /** A model string; by default `auto`. */
   model?: string;
   system?: string;
@@ -62,7 +65,19 @@ export function checkCount(name: string, value: number | undefined): void {
 
 /** Merges settings, with later layers overriding earlier ones. Rejects values that every provider would reject. */
 export function mergeSettings(...layers: ModelSettings[]): ModelSettings {
-  const names = ['model', 'system', 'maxSteps', 'maxTokens', 'temperature', 'topP', 'stop', 'seed'] as const;
+  const names = [
+    'model',
+    'system',
+    'maxSteps',
+    'maxTokens',
+    'temperature',
+    'topP',
+    'stop',
+    'seed',
+    'retries',
+    'timeout',
+    'providerOptions',
+  ] as const;
   const given = layers.flatMap((layer) =>
     names.flatMap((name) => (layer[name] === undefined ? [] : [[name, layer[name]]])),
   );
@@ -70,6 +85,7 @@ export function mergeSettings(...layers: ModelSettings[]): ModelSettings {
   const { maxTokens, maxSteps, temperature, model } = settings;
   checkCount('maxTokens', maxTokens);
   checkCount('maxSteps', maxSteps);
+  checkRetrySettings('The call', settings);
   if (temperature !== undefined && !(temperature >= 0 && temperature <= 2)) {
     throw new JustPromptError('invalid_input', `temperature is ${temperature}: give a number from 0 to 2.`);
   }

@@ -1,7 +1,8 @@
 import type { Question } from '../../atoms/shared/data-types.js';
 import { compact } from '../../atoms/shared/utils.js';
-import { toQuestion } from '../../atoms/templates/messages.js';
-import type { Context } from '../../engine/context.js';
+import { checkMessages, type PromptMessage, toQuestion } from '../../atoms/templates/messages.js';
+import { type Context, withRetrySettings } from '../../engine/context.js';
+import { readProviderOptions } from '../../engine/provider-options.js';
 import { type Answer, repairUntilValid } from '../../engine/router/structured.js';
 import type { Call } from '../../engine/run-slot.js';
 import type { RunHooks } from '../../engine/runs/run.js';
@@ -21,6 +22,8 @@ const DEFAULT_MAX_STEPS = 5;
 /** One call of an LLM function. */
 export interface FunctionCall extends ModelSettings, RunHooks, ResumeOptions, Partial<ThreadContext> {
   input: unknown;
+  /** The turns that come before this call's own. */
+  messages?: readonly PromptMessage[];
   /** The client's settings. Those of the function and of the call override them. */
   defaults?: ModelSettings;
   /** Several models to ask instead of `model`, each in its own slot. */
@@ -74,17 +77,20 @@ export async function toFunctionRequest(
   journal?: Journal,
 ): Promise<RunRequest> {
   const { definition, toolbox, output } = prepared;
+  const layers = [request.defaults ?? {}, definition, request];
   const {
     model = 'auto',
     system = '',
     maxSteps,
+    retries: _retries,
+    timeout: _timeout,
     ...sampling
-  } = mergeSettings(request.defaults ?? {}, definition, request);
+  } = mergeSettings(...layers);
   const { input, models, returnToolCalls, continueRun, held, signal, onEvent, parentId, trim = (all) => all } = request;
   const notes = prepared.notesOn(input, system);
   const asked = await toQuestion(
     context.files,
-    [{ role: 'system', content: system }, ...(await prepared.turns(input))],
+    [{ role: 'system', content: system }, ...(await prepared.turns(input, checkMessages(request.messages)))],
     notes,
   );
   const tools = toolbox.tools.size > 0 ? await toolbox.specs() : undefined;
@@ -94,6 +100,7 @@ export async function toFunctionRequest(
       ...asked,
       messages: trim(asked.messages),
       ...sampling,
+      providerOptions: readProviderOptions(context, ...layers.map((layer) => layer.providerOptions)),
       tools,
       toolChoice: tools && definition.toolChoice,
     }),
@@ -121,7 +128,7 @@ function describeCall({ definition, toolbox, output }: PreparedFunction, request
   const tools = [...toolbox.tools.keys()].sort();
   return {
     definition: { name, description, system, source, examples, tools, output: output?.json(), models, returnToolCalls },
-    input,
+    input: request.messages ? [request.messages, input] : input,
   };
 }
 
@@ -138,7 +145,8 @@ export async function llmFunction(
   // A resumed call follows the turn that it followed at first, and not its own earlier attempt.
   const continueRun = first ? first.start.continues : request.continueRun;
   const asked = await toFunctionRequest(context, prepared, { ...request, continueRun }, produced, journal);
-  const run = await startRun(context, asked, journal.context);
+  const settings = mergeSettings(request.defaults ?? {}, prepared.definition, request);
+  const run = await startRun(context, asked, withRetrySettings(journal.context, settings));
   request.onRunStarted?.(run.id);
   const result = await run.result();
   if (result.results[0]?.status === 'ok' || run.events.some(({ type }) => type === 'tool-returned'))

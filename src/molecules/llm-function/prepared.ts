@@ -1,3 +1,4 @@
+import { fieldDescriptions } from '../../atoms/schema/field-descriptions.js';
 import { SchemaAdapter } from '../../atoms/schema/schema-adapter.js';
 import { allSchemas, isObject } from '../../atoms/schema/subschemas.js';
 import { JustPromptError } from '../../atoms/shared/errors.js';
@@ -27,11 +28,12 @@ export class PreparedFunction {
   private readonly templates = new Map<string, Template>();
   private optional?: Set<string>;
   private check?: PlaceholderCheck;
+  private legend?: PromptMessage[];
 
   /** Rejects a definition with which no call could succeed. `fileNotesOn` is a prompt file's own check of an input. */
   constructor(
     readonly definition: FunctionDefinition,
-    private readonly fileNotesOn: (input: unknown) => string[] = () => [],
+    private readonly fileNotesOn?: (input: unknown) => string[],
   ) {
     const { input, output, tools, prompt, description, system, toolChoice } = definition;
     if (!prompt && !description && !system) {
@@ -57,7 +59,7 @@ export class PreparedFunction {
     const { prompt, description } = this.definition;
     checkNotTemplate('system', system, input);
     if (!prompt) checkNotTemplate('description', description, input);
-    if (!prompt || typeof prompt === 'function') return this.fileNotesOn(input);
+    if (!prompt || typeof prompt === 'function') return this.fileNotesOn?.(input) ?? [];
     const parts = typeof prompt === 'string' ? [prompt] : prompt.flatMap(({ content }) => content);
     this.check ??= placeholderCheck(parts.filter((part) => typeof part === 'string'));
     this.optional ??= declaredNames(this.input);
@@ -95,10 +97,17 @@ export class PreparedFunction {
     return turns;
   }
 
+  /** Tells the model what the input's fields mean. A prompt file is sent as written, here as from every other door. */
+  private describeInput(): PromptMessage[] {
+    const lines = this.input && !this.fileNotesOn ? fieldDescriptions(this.input.outline()) : [];
+    return lines.length > 0 ? [{ role: 'system', content: ['What the input means:', ...lines].join('\n') }] : [];
+  }
+
   /**
-   * Builds all the messages for one input. The examples come just before the last message, and are rendered like it.
+   * Builds all the messages for one input. The examples, which are rendered like the last message, and then the
+   * `earlier` turns come just before it.
    */
-  async turns(input: unknown): Promise<PromptMessage[]> {
+  async turns(input: unknown, earlier: readonly PromptMessage[] = []): Promise<PromptMessage[]> {
     const own = await this.turnsFor(input, 'The input');
     /** Finds where the final user messages start. A prefilled assistant message may follow them. */
     const lastUserTurnsStart = (turns: readonly PromptMessage[]) => {
@@ -116,6 +125,7 @@ export class PreparedFunction {
         content,
       });
     }
-    return own.toSpliced(lastUserTurnsStart(own), 0, ...exampleTurns);
+    this.legend ??= this.describeInput();
+    return [...own.toSpliced(lastUserTurnsStart(own), 0, ...exampleTurns, ...earlier), ...this.legend];
   }
 }

@@ -110,8 +110,8 @@ async function* partialsOf(output: SchemaAdapter, batches: Batches, result: Resu
     const partial = wrapped && isObject(snapshot) ? snapshot.value : snapshot;
     // Partial strings and numbers are skipped, because they may not be valid values of their type.
     if (typeof partial !== 'object' || partial === null) continue;
-    last = partial;
-    yield partial;
+    last = output.withDates(partial, true);
+    yield last;
   }
   const { value } = await result;
   if (!isDeepStrictEqual(value, last)) yield value;

@@ -6,11 +6,13 @@ import type { RunHooks } from '../../engine/runs/run.js';
 import type { FunctionResult } from './result.js';
 
 /** A value in which any part may still be missing, and the last string may be incomplete. */
-type DeepPartial<Value> = Value extends readonly (infer Item)[]
-  ? DeepPartial<Item>[]
-  : Value extends object
-    ? { [Key in keyof Value]?: DeepPartial<Value[Key]> }
-    : Value;
+type DeepPartial<Value> = Value extends Date
+  ? Value
+  : Value extends readonly (infer Item)[]
+    ? DeepPartial<Item>[]
+    : Value extends object
+      ? { [Key in keyof Value]?: DeepPartial<Value[Key]> }
+      : Value;
 
 /**
  * One element of a stream. Partial values have the type `Written`, because the schema's transforms have not run yet.

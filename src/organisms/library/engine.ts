@@ -32,7 +32,7 @@ export class Engine {
 
   /** Starts loading the settings. If they are invalid, the first call reports it. */
   constructor(options: ClientOptions) {
-    const { store = 'memory', defaults = {} } = options;
+    const { store = 'memory', defaults = {}, fetch } = options;
     if (typeof store === 'string' && !['memory', 'shared'].includes(store)) {
       throw new JustPromptError(
         'invalid_input',
@@ -46,9 +46,10 @@ export class Engine {
       if (!options.settings?.logLevel && !settings.variables[SETTINGS.logLevel.variable]) settings.logLevel = 'warning';
       // A budget must outlast the process, so its spend goes to the log even when the runs don't.
       if (store === 'memory' && settings.dailyBudget !== undefined)
-        return createContext(settings, { providers, runsInMemory: true });
+        return createContext(settings, { providers, fetch, runsInMemory: true });
       const context = createContext(settings, {
         providers,
+        fetch,
         store: store === 'shared' ? undefined : store === 'memory' ? createMemoryStore() : store,
       });
       return { ...context, resumable: store === 'shared' ? settings.history : store !== 'memory' };

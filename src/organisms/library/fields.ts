@@ -4,8 +4,9 @@
 const HOOKS = { signal: 'signal', onEvent: 'function', parentId: 'text' } as const;
 const RESUME = { resume: 'text', onStart: 'function' } as const;
 const SAMPLING = { maxTokens: 'number', temperature: 'number', topP: 'number', stop: 'texts', seed: 'number' } as const;
+const SENDING = { retries: 'number', timeout: 'number', providerOptions: 'object' } as const;
 // `model` is checked elsewhere, so that a list of models gets an error that points to `.compare`.
-const SETTINGS = { model: 'any', system: 'text', maxSteps: 'number', ...SAMPLING } as const;
+const SETTINGS = { model: 'any', system: 'text', maxSteps: 'number', ...SAMPLING, ...SENDING } as const;
 const TOOLS = { tools: 'list', toolChoice: 'any' } as const;
 const SIGNATURE = { name: 'text', description: 'text', input: 'any', output: 'any' } as const;
 const PROMPT_FIELDS = {
@@ -35,9 +36,9 @@ const ENGINE = { env: 'object', cwd: 'text', settings: 'object', providers: 'lis
 /** The allowed fields and their types, for each function of the library. */
 export const FIELDS = {
   serve: ENGINE,
-  createClient: { ...ENGINE, store: 'any', defaults: 'object', maskSecrets: 'boolean' },
+  createClient: { ...ENGINE, store: 'any', defaults: 'object', maskSecrets: 'boolean', fetch: 'function' },
   defaults: SETTINGS,
-  prompt: { text: 'text', ...PROMPT_FIELDS },
+  prompt: { text: 'text', ...PROMPT_FIELDS, messages: 'list', ...SENDING },
   promptFromFile: FROM_FILE,
   promptFromFileToFile: TO_FILE,
   ceoAndBoard: { text: 'text', ...TO_FILE, ceoModel: 'text', rank: 'boolean' },
@@ -60,7 +61,7 @@ export const FIELDS = {
   listModels: { provider: 'text', filter: 'text', signal: 'signal' },
   llmFunction: { prompt: 'any', ...SIGNATURE, examples: 'list', ...TOOLS, ...SETTINGS },
   load: { output: 'any', ...TOOLS, ...SETTINGS },
-  workflow: { ...SIGNATURE, tools: 'list', plansDir: 'text', model: 'any', ...SAMPLING },
-  call: { ...SETTINGS, ...HOOKS, ...RESUME, thread: 'writable' },
+  workflow: { ...SIGNATURE, tools: 'list', plansDir: 'text', model: 'any', ...SAMPLING, ...SENDING },
+  call: { ...SETTINGS, ...HOOKS, ...RESUME, thread: 'writable', messages: 'list' },
   workflowCall: { ...HOOKS, ...RESUME },
 } as const;

@@ -1,5 +1,6 @@
 import type { Question } from '../../atoms/shared/data-types.js';
 import type { ToolUse } from '../../atoms/shared/report.js';
+import type { PromptMessage } from '../../atoms/templates/messages.js';
 import type { RunHooks } from '../../engine/runs/run.js';
 import type { ModelSettings } from '../../molecules/llm-function/definition.js';
 import type { MapOptions } from '../../molecules/llm-function/map.js';
@@ -22,6 +23,8 @@ import type { Tool } from '../../molecules/llm-function/tools/tool.js';
 export interface CallOptions extends ModelSettings, RunHooks, ResumeOptions {
   /** The conversation that this call continues and is added to. */
   thread?: Thread;
+  /** Earlier turns, which come after the examples and before this call's prompt. They are never templates. */
+  messages?: readonly PromptMessage[];
 }
 
 /** A call's arguments. The input is optional if its type allows undefined. */
@@ -75,5 +78,5 @@ export interface LlmFunction<Input, Value, Written = Value> extends Runnable<Inp
    */
   toolCalls(...call: Arguments<Input, Omit<CallOptions, 'thread'>>): Promise<ToolUse[] & { text?: string }>;
   /** Returns the request that would be sent, without sending it. */
-  render(...call: Arguments<Input, ModelSettings>): Promise<Question>;
+  render(...call: Arguments<Input, ModelSettings & Pick<CallOptions, 'messages'>>): Promise<Question>;
 }

@@ -92,6 +92,8 @@ export interface ClientOptions extends EngineOptions {
   defaults?: ModelSettings;
   /** Replace keys, tokens and passwords in all that is sent by `[masked KIND]`. The default is false. */
   maskSecrets?: boolean;
+  /** Sends all requests to providers, and fetches linked images. Proxy variables are then left to it. */
+  fetch?: (url: string, init: RequestInit) => Promise<Response>;
 }
 
 /** Converts settings to flags, so that they get the same validation as the command line. */

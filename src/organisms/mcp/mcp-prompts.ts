@@ -37,6 +37,7 @@ export async function listPrompts(context: Context, folder: string): Promise<Pro
 /** Converts a part of a message to MCP content. */
 function contentOf(part: TextPart | FilePart): PromptMessage['content'] {
   if (part.type === 'text') return part;
+  if (part.url) return { type: 'text', text: part.url };
   const { mediaType: mimeType, data, name = 'file' } = part;
   if (mimeType.startsWith('image/')) return { type: 'image', mimeType, data };
   return { type: 'resource', resource: { uri: `attachment:${encodeURIComponent(name)}`, mimeType, blob: data } };

@@ -23,7 +23,8 @@ const DEFAULT_MAX_TOKENS = 32_000;
 
 function toBlock(part: TextPart | FilePart): ContentBlockParam {
   if (part.type === 'text') return { type: 'text', text: part.text };
-  const { data, name: title } = part;
+  const { data, url, name: title } = part;
+  if (url) return { type: 'image', source: { type: 'url', url } };
   if (isPdf(part)) return { type: 'document', source: { type: 'base64', media_type: 'application/pdf', data }, title };
   return {
     type: 'image',

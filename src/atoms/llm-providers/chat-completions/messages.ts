@@ -6,7 +6,7 @@ import type { ChatReplay } from './stream.js';
 
 function toPart(part: TextPart | FilePart, dialect: Dialect): object {
   if (part.type === 'text') return { type: 'text', text: part.text };
-  if (!isPdf(part)) return { type: 'image_url', image_url: { url: dataUrl(part) } };
+  if (!isPdf(part)) return { type: 'image_url', image_url: { url: part.url ?? dataUrl(part) } };
   if (dialect.pdfs === 'document_url') return { type: 'document_url', document_url: dataUrl(part) };
   return { type: 'file', file: { filename: part.name ?? 'document.pdf', file_data: dataUrl(part) } };
 }

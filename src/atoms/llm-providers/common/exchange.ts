@@ -4,6 +4,7 @@ import { abortError, MAX_TIMER_MS, onAbort } from '../../shared/waiting.js';
 import type { Connection, ModelRequest, ProviderEvent } from '../types.js';
 import { ProviderApiError } from './api-error.js';
 import { addressOf, classify } from './classify.js';
+import { withProviderOptions } from './provider-options.js';
 import { type Reader, ReplyDecoder } from './read-reply.js';
 import type { SentRequest } from './refusals.js';
 
@@ -213,7 +214,8 @@ export async function* runTextRequest(
   try {
     const notes: string[] = [];
     const { path, body, reader } = await build(notes);
-    const response = await exchange.send(path, body);
+    const options = request.providerOptions?.[endpoint.connection.name];
+    const response = await exchange.send(path, options ? withProviderOptions(body, options) : body);
     for (const text of notes) yield { type: 'note', text };
     const reply = new ReplyDecoder(reader);
     events = reply.events;

@@ -26,7 +26,7 @@ const MIN_OUTPUT_TOKENS = 16;
 function toPart(part: TextPart | FilePart): ResponseInputContent {
   if (part.type === 'text') return { type: 'input_text', text: part.text };
   if (isPdf(part)) return { type: 'input_file', filename: part.name ?? 'document.pdf', file_data: dataUrl(part) };
-  return { type: 'input_image', image_url: dataUrl(part), detail: 'auto' };
+  return { type: 'input_image', image_url: part.url ?? dataUrl(part), detail: 'auto' };
 }
 
 function toItems(message: Message, provider: string): ResponseInputItem[] {

@@ -44,7 +44,9 @@ export async function runToolCall(
   let content: string;
   try {
     if ('error' in read) throw new Error(read.error);
-    use.result = await execute(read.ready, read.input, { signal, parentId: `${callId}/${id}` });
+    use.result = await execute(read.ready, read.input, { signal, parentId: `${callId}/${id}` }, (text) =>
+      emit({ type: 'note', text }),
+    );
     const shown = await formatToolResult(read.ready.tool, use.result);
     const masked = masker.text(shown.content, `result of ${name}`);
     content = context.redact.content(masked);

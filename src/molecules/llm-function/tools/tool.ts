@@ -1,6 +1,7 @@
 import type { InputOf, OutputOf, Schema } from '../../../atoms/schema/schema-adapter.js';
 import { checkFields } from '../../../atoms/shared/check-fields.js';
 import { JustPromptError } from '../../../atoms/shared/errors.js';
+import { checkRetrySettings } from '../../../atoms/shared/retry-settings.js';
 
 /**
  * What a tool receives besides its input. Pass it to an LLM function as the options, to nest that run in this one.
@@ -27,6 +28,7 @@ const FIELDS = {
   output: 'any',
   execute: 'function',
   timeout: 'number',
+  retries: 'number',
   pick: 'texts',
 } as const;
 
@@ -49,6 +51,8 @@ export interface Tool<Input = unknown, Result = unknown> {
   output?: Schema;
   /** Seconds that one call may take; 60 by default. */
   timeout?: number;
+  /** How many times a call that throws or times out is run again, after a growing pause; 0 by default. */
+  retries?: number;
   /** The fields of the result, or of each of its items, that the model sees; by default all. `users.email` is nested. */
   pick?: readonly string[];
   /** Runs the tool. It can be omitted if the tool's calls are only returned by `.toolCalls`. */
@@ -67,22 +71,20 @@ type FieldOf<Result> = unknown extends Result
 type DeepReadonly<Value> = Value extends object ? { readonly [Key in keyof Value]: DeepReadonly<Value[Key]> } : Value;
 
 /** A tool's definition, with the types of `execute` inferred from its schemas. */
-export interface ToolDefinition<In, Out, Result> extends Pick<Tool, 'name' | 'description' | 'timeout'> {
+export interface ToolDefinition<In, Out, Result> extends Pick<Tool, 'name' | 'description' | 'timeout' | 'retries'> {
   input?: In;
   output?: Out;
   execute?: (input: OutputOf<In, Record<string, unknown>>, context: ToolContext) => Result | Promise<Result>;
   pick?: readonly NoInfer<FieldOf<Result> | `${FieldOf<Result>}.${string}`>[];
 }
 
-/** Rejects a tool with an invalid name or timeout. */
-export function checkTool({ name, timeout }: Pick<Tool, 'name' | 'timeout'>): void {
+/** Rejects a tool with an invalid name, timeout or number of retries. */
+export function checkTool({ name, timeout, retries }: Pick<Tool, 'name' | 'timeout' | 'retries'>): void {
   if (typeof name !== 'string' || !/^[A-Za-z_][\w-]{0,63}$/.test(name)) {
     const message = `A tool is named ${JSON.stringify(name)}: use up to 64 letters, digits, _ and -, beginning with a letter.`;
     throw new JustPromptError('invalid_input', message);
   }
-  if (timeout !== undefined && !(timeout > 0)) {
-    throw new JustPromptError('invalid_input', `The tool ${name} has the timeout ${timeout}: give seconds above 0.`);
-  }
+  checkRetrySettings(`The tool ${name}`, { timeout, retries });
 }
 
 /**

@@ -1,7 +1,8 @@
 import { SchemaAdapter } from '../../../atoms/schema/schema-adapter.js';
 import type { ToolCall, ToolSpec } from '../../../atoms/shared/data-types.js';
 import { JustPromptError, messageOf } from '../../../atoms/shared/errors.js';
-import { abortable, abortError, MAX_TIMER_MS, onAbort } from '../../../atoms/shared/waiting.js';
+import { backoffMs } from '../../../atoms/shared/retry-settings.js';
+import { abortable, abortError, MAX_TIMER_MS, onAbort, sleep } from '../../../atoms/shared/waiting.js';
 import { checkTool, type Tool, type ToolContext, type ToolSource } from './tool.js';
 
 const DEFAULT_TIMEOUT_S = 60;
@@ -14,8 +15,7 @@ export interface ReadyTool {
   output?: SchemaAdapter;
 }
 
-/** Runs a tool on validated input. It rejects if the tool times out or the run is aborted. */
-export async function execute({ tool, output }: ReadyTool, input: unknown, context: ToolContext): Promise<unknown> {
+async function executeOnce(tool: Tool, input: unknown, context: ToolContext): Promise<unknown> {
   const { name, timeout = DEFAULT_TIMEOUT_S } = tool;
   if (context.signal.aborted) throw abortError(context.signal);
   const controller = new AbortController();
@@ -24,11 +24,34 @@ export async function execute({ tool, output }: ReadyTool, input: unknown, conte
   const expire = () => controller.abort(new JustPromptError('timeout', `${name} took longer than ${timeout} s.`));
   const timer = setTimeout(expire, Math.min(timeout * 1000, MAX_TIMER_MS));
   try {
-    const result = await abortable(Promise.resolve(tool.execute?.(input, { ...context, signal })), signal);
-    return output ? await output.require(result, `The result of ${name}`) : result;
+    return await abortable(Promise.resolve(tool.execute?.(input, { ...context, signal })), signal);
   } finally {
     clearTimeout(timer);
     stop();
+  }
+}
+
+/** Runs a tool on validated input, and retries it as often as it allows. It rejects at once if the run is aborted. */
+export async function execute(
+  { tool, output }: ReadyTool,
+  input: unknown,
+  context: ToolContext,
+  onRetry?: (note: string) => void,
+): Promise<unknown> {
+  const { name, retries = 0 } = tool;
+  for (let retried = 0; ; retried++) {
+    let result: unknown;
+    try {
+      result = await executeOnce(tool, input, context);
+    } catch (error) {
+      const wrongArguments = error instanceof JustPromptError && error.kind === 'invalid_input';
+      if (retried >= retries || wrongArguments || context.signal.aborted) throw error;
+      onRetry?.(`The tool ${name} failed, and gets retry ${retried + 1} of ${retries}.`);
+      await sleep(backoffMs(retried), context.signal);
+      continue;
+    }
+    // A tool that has returned has done its work, so a result that misses the schema is no reason to run it again.
+    return output ? output.require(result, `The result of ${name}`) : result;
   }
 }
 
