@@ -6,6 +6,7 @@ function sampleOf(schema, root = schema) {
   if ($ref) return sampleOf(root.$defs[$ref.split('/').at(-1)], root);
   if (anyOf) return sampleOf(anyOf[0], root);
   if ('const' in schema || schema.enum) return schema.const ?? schema.enum[0];
+  if (schema.format === 'date-time' || /date-time/.test(schema.description)) return '2027-01-02T00:00:00Z';
   const samples = {
     object: () => Object.fromEntries(Object.entries(properties).map(([name, each]) => [name, sampleOf(each, root)])),
     array: () => Array.from({ length: minItems }, () => sampleOf(items, root)),

@@ -32,7 +32,7 @@ test('a wrong input, a missing variable and a wrong setting are refused before a
   await expect(plan({ city: 3 })).rejects.toThrow(/input doesn't fit its schema: \$\.city/);
   await expect(plan({ city: 'Lyon' })).rejects.toThrow(/no value for "cty"/);
   await expect(plan({ city: 'Lyon' }, { maxSteps: 0 })).rejects.toThrow(/maxSteps is 0/);
-  expect(() => client.llmFunction({ prompt: 'x', output: z.date() })).toThrow(/can't be written as JSON Schema/);
+  expect(() => client.llmFunction({ prompt: 'x', output: z.bigint() })).toThrow(/can't be written as JSON Schema/);
   expect(loopback.generations).toEqual([]);
 });
 

@@ -37,7 +37,7 @@ testEachProvider(
 
 testEachProvider(
   'an answer of white space is an error',
-  { reply: () => ({ text: ['\n', ' '] }) },
+  { reply: () => ({ text: ['\n', ' '] }), args: ['--retries', '0'] },
   async (server, models) => {
     expect((await ask(server, models)).slot.error.kind).toBe('empty');
   },
