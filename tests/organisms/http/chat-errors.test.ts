@@ -162,3 +162,11 @@ test("a parameter that is nested thousands deep is the caller's fault, and is na
     expect([response.status, (await response.json()).error.param]).toEqual([400, param]);
   }
 });
+
+test("an image's https URL is not fetched from a private address", async () => {
+  const { request, loopback } = await setupHttp();
+  const content = [{ type: 'image_url', image_url: { url: `${loopback.url.replace('http', 'https')}/a.png` } }];
+  const response = await request(CHAT, { json: { model: 'o:m', messages: [{ role: 'user', content }] } });
+  expect((await response.json()).error.message).toContain('is a private address');
+  expect(loopback.generations).toEqual([]);
+});

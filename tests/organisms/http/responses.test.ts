@@ -179,7 +179,7 @@ test("bad requests and failures are errors in OpenAI's shape, before a stream an
     [{ input: [{ type: 'compaction' }] }, 'input[0].type', 'not valid'],
     [{ input: outputsFor({ output: [{ call_id: 'x' }] }) }, 'input[0].call_id', 'names no call'],
     [part({ type: 'input_file', file_id: 'file-1' }), 'input[0].content[0].file_data', 'stores and fetches no files'],
-    [part({ ...image, image_url: `${loopback.url}/a.png` }), 'input[0].content[0].image_url', 'fetches nothing'],
+    [part({ ...image, image_url: `${loopback.url}/a.png` }), 'input[0].content[0].image_url', 'no https URL'],
     [{ tools: [{ type: 'file_search' }] }, 'tools[0].type', 'runs no tools of its own'],
     [{ tools: [{ type: 'web_search' }], tool_choice: 'required' }, 'tool_choice', 'not in "tools"'],
     [{ tools: [...tools, { type: 'custom', name: 'weather' }] }, 'tools', 'Rename one'],

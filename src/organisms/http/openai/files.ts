@@ -1,18 +1,19 @@
 import type { FilePart, Message } from '../../../atoms/shared/data-types.js';
 import { JustPromptError } from '../../../atoms/shared/errors.js';
 import { LIMITS } from '../../../atoms/shared/limits.js';
+import { fromUrl } from '../../../atoms/templates/messages.js';
 import { invalidParameter } from './parameters.js';
 
 const DATA_URL = /^data:(image\/(?:png|jpe?g|gif|webp)|application\/pdf)(?:;[\w-]+=[^;,]*)*;base64,/i;
 
-/** Reads the file in a `data:` URL. Other URLs are rejected, so that neither we nor a provider fetch them. */
+/** Reads the file in a `data:` URL. */
 function toFile(url: string, param: string, filename?: string | null): FilePart {
   const [prefix, type] = DATA_URL.exec(url.slice(0, 500)) ?? [];
   if (!prefix || !type) {
     const form = 'Send a PNG, JPEG, GIF, WebP or PDF as data:image/png;base64,… and so on.';
     throw invalidParameter(
       param,
-      `${/^data:/i.test(url) ? 'is not of a type that models read' : 'is no data: URL, and this server fetches nothing'}. ${form}`,
+      `${/^data:/i.test(url) ? 'is not of a type that models read' : 'is no data: URL, and no https URL of an image'}. ${form}`,
     );
   }
   // Some base64 encoders insert line breaks.
@@ -22,10 +23,10 @@ function toFile(url: string, param: string, filename?: string | null): FilePart 
   return { type: 'file', mediaType: type.toLowerCase().replace('jpg', 'jpeg'), data, name: filename ?? undefined };
 }
 
-/** Reads an image, which comes as a `data:` URL. */
+/** Reads an image, which comes as a `data:` or https URL. */
 export function readImage(url: string, detail: string | null | undefined, param: string, notes: string[]): FilePart {
   if (detail && detail !== 'auto') notes.push('An image\'s "detail" was not passed on to the provider.');
-  return toFile(url, param);
+  return /^https:/i.test(url) ? fromUrl(url) : toFile(url, param);
 }
 
 /** Reads `file_data`, which is a `data:` URL or a PDF in bare base64. */
