@@ -34,7 +34,7 @@ test('an empty answer is tried again and paid for, unless the token cap ate it',
   expect(retried.costUsd).toBeCloseTo(2 * (await ask.run()).costUsd, 10);
   for (const [reply, options] of [
     [{ text: [], finish: 'length' }, {}],
-    [{ text: [], usage: { output: 64 } }, { maxTokens: 64 }],
+    [{ text: [], usage: { output: 64 } }, { model: 'q:m', maxTokens: 64 }],
     [{ text: [] }, { retries: 0 }],
   ]) {
     const before = loopback.generations.length;
