@@ -2,7 +2,7 @@ import { existsSync, readdirSync, rmSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { build } from 'esbuild';
 import { ROOT } from '../npm.mjs';
-import { asScript } from './as-script.mjs';
+import { asScripts } from './as-script.mjs';
 import { checkLazyCommonJs } from './lazy-commonjs.mjs';
 import { licencesOf } from './licences.mjs';
 import { bundlePage } from './page.mjs';
@@ -69,7 +69,7 @@ function prune(folder, files) {
 async function bundleExecutable(outdir) {
   const chunks = join(outdir, 'chunks');
   const { outputFiles, metafile } = await splitExecutable(chunks);
-  await Promise.all(outputFiles.map(async ({ path, text }) => publish(path, await asScript(text, OUTPUT))));
+  for (const { path, text } of await asScripts(outputFiles, OUTPUT)) publish(path, text);
   const [main] = Object.entries(metafile.outputs).find(([, { entryPoint }]) => entryPoint === 'src/main.ts');
   const define = { MAIN_CHUNK: JSON.stringify(`./${basename(main)}`) };
   const launcher = await build({ ...COMMON, entryPoints: ['src/launcher/main.ts'], format: 'cjs', define });

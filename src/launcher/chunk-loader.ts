@@ -16,6 +16,7 @@ export class ChunkLoader {
   readonly #cache: CodeCache;
   readonly #requirePackage: (id: string) => object;
   readonly #modules = new Map<string, { exports: unknown }>();
+  readonly #imported = new Map<string, Promise<unknown>>();
 
   /** Takes the chunks' folder, their compiler, and the `require` for Node's modules and for packages. */
   constructor(folder: string, cache: CodeCache, requirePackage: (id: string) => object) {
@@ -51,12 +52,18 @@ export class ChunkLoader {
    * Replaces `import()`, which a cached script can't call. It avoids Node's ES module loader where it can, because that
    * is slow to start.
    */
-  readonly #import = async (id: string): Promise<unknown> => {
+  readonly #import = (id: string): Promise<unknown> => this.#imported.get(id) ?? this.#importAnew(id);
+
+  async #importAnew(id: string): Promise<unknown> {
     // Like the real `import()`, this lets the caller continue before the module loads.
     await undefined;
-    if (id.startsWith('./')) return this.require(id);
+    if (id.startsWith('./')) {
+      const loaded = this.require(id);
+      this.#imported.set(id, Promise.resolve(loaded));
+      return loaded;
+    }
     if (!id.startsWith('node:') && id !== 'libsql') return import(id);
     const exports = this.#requirePackage(id);
     return Object.create(exports, { default: { value: exports } });
-  };
+  }
 }
