@@ -97,6 +97,7 @@ export async function toRunRequest(
     asked.providerOptions = readProviderOptions(context, request.providerOptions);
   }
   return {
+    ...(continueRun ? (await import('./review/follow-up.js')).followUpSteps(context) : {}),
     kind: 'prompt',
     question: { ...asked, maxTokens, temperature },
     notes: [...notes, ...attached.notes],

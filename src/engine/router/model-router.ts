@@ -50,8 +50,6 @@ export class ModelRouter {
   partialText = '';
   /** The model that was tried last. */
   model?: string;
-  /** Every reply so far, including those before a tool call or a repair. */
-  readonly replies: Reply[] = [];
   /** Whether the latest question has streamed any text or sound, which can't be taken back. */
   hasStreamed = false;
   private readonly channel: SlotChannel;
@@ -64,6 +62,8 @@ export class ModelRouter {
   constructor(
     channel: SlotChannel,
     private readonly plan: SlotPlan,
+    /** Every reply so far, including those before a tool call or a repair. */
+    readonly replies: Reply[] = [],
   ) {
     this.untried = [...plan.chain];
     this.loadMore = plan.loadMore;
@@ -101,6 +101,16 @@ export class ModelRouter {
         this.channel.emit({ type: 'model-passed-over', model: this.model ?? candidate.name, cause: toFailure(error) });
       }
     }
+  }
+
+  /**
+   * Returns a router that asks the chosen model while other requests of the slot are under way. It doesn't stream,
+   * because their texts would be mixed, and it keeps its own `partialText`.
+   */
+  fork(): ModelRouter {
+    const fork = new ModelRouter({ ...this.channel, stream() {} }, this.plan, this.replies);
+    fork.chosen = this.chosen;
+    return fork;
   }
 
   /** Lets the next question try the whole chain again, if no model has answered yet. */

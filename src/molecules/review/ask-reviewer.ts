@@ -12,7 +12,15 @@ import type { Call } from '../../engine/run-slot.js';
 import type { SplitQuestion } from '../../engine/start-run.js';
 import { runToolLoop } from '../llm-function/tools/tool-loop.js';
 import type { Toolbox } from '../llm-function/tools/toolbox.js';
-import { describePart, inputLimitOf, listNames, notesOnParts, type Part, planParts } from './parts.js';
+import {
+  describePart,
+  inputLimitOf,
+  listNames,
+  notesOnParts,
+  type Part,
+  planParts,
+  SHARE_AFTER_OVERFLOW,
+} from './parts.js';
 import type { Briefing } from './prompts.js';
 import { REPORT_SCHEMA, type Report, readReport, salvageFindings } from './read-report.js';
 import { boundedReportSchema, maxFindingsFor } from './report-bounds.js';
@@ -21,12 +29,11 @@ import type { Section } from './sections.js';
 const MAX_EXPLORE_STEPS = 12;
 /** The share of the window that the change may take when tools' results need room too. */
 const SHARE_WITH_TOOLS = 0.6;
-/** After a refusal for size, a part may have this share of the refused one's tokens. */
-const SHARE_AFTER_OVERFLOW = 0.6;
 /** Failures that the next part would meet too. */
 const LASTING_KINDS: ErrorKind[] = ['auth', 'quota', 'budget', 'not_ready', 'unknown_model', 'cancelled'];
 /** After this many failed parts in a row, the rest are not sent. */
 const MAX_FAILURES_IN_A_ROW = 3;
+const MAX_PARTS_AT_ONCE = 4;
 
 /** What every reviewer of a run is to do. */
 export interface Assignment {
@@ -100,6 +107,12 @@ async function askPart(call: Call, part: Part, toolbox?: Toolbox): Promise<Answe
   return answer;
 }
 
+/** A self-hosted server shares its memory among requests, and explorers' tool calls are told apart only by their order. */
+async function partsAtOnce(call: Call, { toolbox }: Assignment): Promise<number> {
+  const quoted = await abortable(quoteSlot(call.context, call.plan), call.signal);
+  return toolbox || quoted?.isSelfHosted ? 1 : MAX_PARTS_AT_ONCE;
+}
+
 /** Builds the error of a reviewer that missed some of the change. It names what was missed. */
 function incompleteError(failure: Failure | undefined, missed: Part[], refused: string[], isPartial: boolean) {
   const sentences = [
@@ -111,7 +124,7 @@ function incompleteError(failure: Failure | undefined, missed: Part[], refused: 
 }
 
 /**
- * Has one model review the whole change, part by part. `onFindings` gets all its findings so far after each part. If
+ * Has one model review the whole change, in parts. `onFindings` gets all its findings so far after each part. If
  * any part is missed, this rejects once the others are done, so that an `ok` slot has always seen everything.
  */
 export async function askReviewer(
@@ -128,9 +141,12 @@ export async function askReviewer(
   const unreadTexts: string[] = [];
   let failure: Failure | undefined;
   let failuresInARow = 0;
-  for (let part = waiting.shift(); part; part = waiting.shift()) {
+  let hasGivenUp = false;
+  let width = await partsAtOnce(call, assignment);
+  const running = new Set<Promise<unknown>>();
+  const send = async (part: Part, router: Call['router']) => {
     try {
-      const answer = await askPart(call, part, assignment.toolbox);
+      const answer = await askPart({ ...call, router }, part, assignment.toolbox);
       answers.push(answer);
       done.push(part);
       failuresInARow = 0;
@@ -143,18 +159,35 @@ export async function askReviewer(
         const limit = estimateTokens(part.question) * SHARE_AFTER_OVERFLOW;
         const smaller = planParts(assignment.briefing, sections, limit, done.length + missed.length > 0);
         [waiting, refused, notes] = [smaller.parts, [...refused, ...smaller.refused], [...notes, ...smaller.notes]];
-        continue;
+        return;
+      }
+      // Sending parts at once may have caused this, so the part is sent again, and the rest go one at a time.
+      if (cause.kind === 'rate_limit' && router !== call.router && !router.partialText) {
+        width = 1;
+        waiting.unshift(part);
+        return;
       }
       failure ??= cause;
       missed.push(part);
-      unreadTexts.push(call.router.partialText);
-      const salvaged = salvageFindings(call.router.partialText);
+      unreadTexts.push(router.partialText);
+      const salvaged = salvageFindings(router.partialText);
       findings = findings.concat(salvaged);
       if (salvaged.length > 0) onFindings(findings);
       if (LASTING_KINDS.includes(cause.kind) || call.signal.aborted || ++failuresInARow === MAX_FAILURES_IN_A_ROW)
-        missed.push(...waiting.splice(0));
+        hasGivenUp = true;
     }
+  };
+  while (running.size > 0 || (waiting.length > 0 && !hasGivenUp)) {
+    // Parts go alone until one is answered, which settles the model and shows that the size fits.
+    const allowed = answers.length > 0 ? width : 1;
+    const part = running.size < allowed && !hasGivenUp ? waiting.shift() : undefined;
+    if (part) {
+      const isAlone = running.size === 0 && (allowed === 1 || waiting.length === 0);
+      const sending = send(part, isAlone ? call.router : call.router.fork()).finally(() => running.delete(sending));
+      running.add(sending);
+    } else await Promise.race(running);
   }
+  missed.push(...waiting);
   for (const text of [...notes, ...notesOnParts([...done, ...missed])]) note(text);
   const last = answers.at(-1);
   if (!last || failure || refused.length > 0) {

@@ -16,6 +16,9 @@ const MAX_ANSWER_TOKENS = 32_000;
 const MIN_ROOM = 200;
 const MAX_NAMES = 20;
 
+/** After a refusal for size, a request may have this share of the refused one's tokens. */
+export const SHARE_AFTER_OVERFLOW = 0.6;
+
 /** One request of a review. */
 export interface Part {
   /** What the part has to show. The question may show those files whole. */

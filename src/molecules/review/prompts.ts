@@ -71,6 +71,17 @@ export function reviewQuestion(briefing: Briefing, sections: Section[], isPart =
   ]);
 }
 
+/** Takes apart the text in which `reviewQuestion` put the change. Any other text gives undefined. */
+export function readChangeText(text: string): { heading: string; code: string } | undefined {
+  const [, heading, , code] = /^(The change: "[^\n]*)\n<(change-[0-9a-f]{16})>\n(.*)\n<\/\2>\s*$/s.exec(text) ?? [];
+  return heading && code ? { heading, code } : undefined;
+}
+
+/** Writes that text again with only some of the code, and tells the model so. */
+export function excerptText(heading: string, code: string): string {
+  return `${heading} It is too large to repeat, so only some of it is shown here. If you are asked about code that is not shown, say so.\n${tagged('change', code)}\n\n`;
+}
+
 /** Builds the question that has a model check one finding. It doesn't say who reported it. */
 export function verifyQuestion(sections: Section[], { title, detail, file, line, quote }: ReportedFinding): Question {
   return questionOf(VERIFIER, [

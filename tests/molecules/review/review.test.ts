@@ -3,6 +3,7 @@ import { estimateTextTokens } from '../../../src/atoms/shared/tokens.js';
 import { createClient } from '../../../src/index.js';
 import { readReport } from '../../../src/molecules/review/read-report.js';
 import { startClient } from '../../engine/client.js';
+import { gate } from '../../support/gate.js';
 import { CART, makeRepository, OFF_BY_ONE, patchOf, report, UNDOCUMENTED } from './support.js';
 
 /** All the text of a request to the Chat Completions API. */
@@ -155,6 +156,85 @@ describe('a change that is too large for the window', () => {
     });
     const accepted = loopback.generations.filter((request) => estimateTextTokens(textOf(request)) <= 8000);
     expect(linesIn(accepted).size).toBe(60 * 30);
+  });
+
+  const small = { id: 'qwen/small', context_length: 32_000 };
+  const startSmall = (reply) => startClient({ reply, models: { openai: [small] } }, { JUST_PROMPT_RETRIES: '0' });
+  const onSmall = {
+    patch: patchOf(Object.fromEntries(Object.entries(files).slice(0, 400))),
+    models: ['openrouter:qwen/small'],
+  };
+
+  test('after the first part, four go at once, and a cancelled review keeps the text of each', async () => {
+    const [four, never] = [gate(), gate()];
+    const { client, loopback } = await startSmall(async (request) => {
+      const whole = report(findingIn(filesIn(request)[0]));
+      if (loopback.generations.length === 1) return whole;
+      if (loopback.generations.length === 5) four.open();
+      await four.opened;
+      return loopback.generations.indexOf(request) < 5 ? { text: whole.slice(0, -2), finish: 'length' } : never.opened;
+    });
+    const controller = new AbortController();
+    let merges = 0;
+    const onEvent = ({ type }) => type === 'findings-merged' && ++merges === 5 && controller.abort();
+    const ended = await client.review({ ...onSmall, signal: controller.signal, onEvent }).catch((error) => error.run);
+    const [slot] = (ended ?? (await client.getRun({ runId: 'last' }))).results;
+    for (const request of loopback.generations.slice(0, 5))
+      expect(slot.partialText).toContain(`Defect of ${filesIn(request)[0]}`);
+    expect(slot).toMatchObject({ status: 'error', data: { findings: { length: 5 } } });
+  });
+
+  test('parts that meet a rate limit together are sent again one at a time', async () => {
+    const four = gate();
+    const { client, loopback } = await startSmall(async (request) => {
+      const count = loopback.generations.indexOf(request) + 1;
+      if (count === 1 || count > 5) return report();
+      if (count === 5) four.open();
+      await four.opened;
+      return { error: 'rate_limit' };
+    });
+    expect((await client.review(onSmall)).results[0].status).toBe('ok');
+    expect(linesIn(loopback.generations.toSpliced(1, 4)).size).toBe(400 * 30);
+  });
+
+  test.for([
+    ['a listed window', 'openrouter:qwen/small', 32_000],
+    ['a window that nobody knows', 'gw:small', 12_000],
+  ])('a follow-up fits %s, with the files that it names and those of the findings', async ([, model, window]) => {
+    const { client, loopback } = await startSmall((request) =>
+      estimateTextTokens(textOf(request)) > window
+        ? { error: 'context_overflow' }
+        : report(
+            ...filesIn(request)
+              .filter((path) => path === 'src/f190.js')
+              .map(findingIn),
+          ),
+    );
+    const given = patchOf(Object.fromEntries(Object.entries(files).slice(0, 200)));
+    const { runId } = await client.review({ patch: given, models: [model] });
+    const followUp = { text: 'Is f177.js safe?', continueRun: runId };
+    const answered = await client.prompt(followUp);
+    expect(answered.results[0]).toMatchObject({
+      status: 'ok',
+      notes: expect.arrayContaining([expect.stringContaining('this follow-up leaves out')]),
+    });
+    expect(filesIn(loopback.generations.at(-1))).toEqual(expect.arrayContaining(['src/f177.js', 'src/f190.js']));
+    expect(textOf(loopback.generations.at(-1))).toMatch(/only some of it is shown.*Defect of src\/f190.js.*safe\?/s);
+    await client.prompt({ text: 'And src/f199.js?', continueRun: answered.runId });
+    expect(filesIn(loopback.generations.at(-1))).toContain('src/f199.js');
+    expect((await client.prompt({ ...followUp, dryRun: true })).estimates[0].fits).not.toBe(false);
+  });
+
+  test('a follow-up on one long file keeps the lines of the finding', async () => {
+    const found = { ...findingIn('large.js'), line: 5900 };
+    const { client, loopback } = await startSmall((request) =>
+      textOf(request).includes('\n5900 +|') ? report(found) : report(),
+    );
+    const large = patchOf({ 'large.js': Object.values(files).slice(0, 200).join('\n') });
+    const { runId } = await client.review({ ...onSmall, patch: large });
+    await client.prompt({ text: 'How do I fix it?', continueRun: runId });
+    expect(textOf(loopback.generations.at(-1))).toContain('\n5900 +|');
+    expect(estimateTextTokens(textOf(loopback.generations.at(-1)))).toBeLessThan(24_000);
   });
 
   test('a line that fits in no part is refused by name, and the rest is reviewed', async () => {
