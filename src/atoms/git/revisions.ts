@@ -45,7 +45,7 @@ async function commitOf(git: Git, revision: string): Promise<string> {
     ? `Try origin/${revision}.`
     : (await isShallow(git))
       ? DEEPEN
-      : 'Give a branch, a tag, a commit or a range such as main..HEAD.';
+      : 'Give a branch, a tag, a commit or a range such as main..HEAD. To review a file, give it with -f, or in files.';
   throw new JustPromptError('not_found', `git knows no commit ${JSON.stringify(revision)} in ${git.folder}. ${step}`);
 }
 

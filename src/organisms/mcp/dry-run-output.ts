@@ -5,12 +5,13 @@ import { firstItems, fitOutput } from './fit.js';
 import { dollars } from './run-texts.js';
 import type { ToolCallContext, ToolOutput } from './types.js';
 
-function estimateLine({ model, resolvedModel, role, inputTokens, inputCostUsd, contextWindow, fits }: Estimate) {
+function estimateLine(estimate: Estimate) {
+  const { model, resolvedModel, role, requests, inputTokens, inputCostUsd, contextWindow, fits } = estimate;
   const name = `${role ? 'CEO ' : ''}${model}${resolvedModel && resolvedModel !== model ? ` (${resolvedModel})` : ''}`;
   const cost = inputCostUsd === undefined ? 'price unknown' : inputCostUsd === 0 ? '$0' : dollars(inputCostUsd);
   const fit =
     fits === undefined ? 'window unknown' : `${fits ? 'fits' : 'does NOT fit'} its window of ${contextWindow}`;
-  return `- ${name}: ${inputTokens} tokens, ${cost}, ${fit}`;
+  return `- ${name}: ${inputTokens} tokens${requests > 1 ? ` in ${requests} requests` : ''}, ${cost}, ${fit}`;
 }
 
 function partLine({ description, inputTokens, inputCostUsd }: NonNullable<Estimate['parts']>[number], index: number) {

@@ -91,6 +91,7 @@ describe('which change is read', () => {
     }
     await expect(readChange(access, { base: 'main..', staged: true })).rejects.toThrow('nothing staged');
     await expect(readChange(access, { base: 'mian' })).rejects.toMatchObject(refusal('not_found', '"mian"'));
+    await expect(readChange(access, { base: 'cart.js' })).rejects.toMatchObject(refusal('not_found', 'with -f'));
   });
 
   test('a shallow clone without the merge base says how to get it', async () => {

@@ -126,3 +126,13 @@ test('a dry run lists the parts of a change that is too large for a model', asyn
   const { stdout } = await cli(['review', '-m', 'o:gpt-4', '--dry-run']);
   expect(stdout).toMatch(/parts for openai:gpt-4 .*\n(\S.* ~[\d,]+ +\$[\d.]+\n){2,}/);
 });
+
+test('what --verify used has a row of its own in the table', async () => {
+  const { cli, loopback } = await setupReview();
+  const isVerifying = ({ body }) => JSON.stringify(body).includes('Try to refute');
+  loopback.reply = (request) => (isVerifying(request) ? '{"reason":"No.","verdict":"refuted"}' : reviewers(request));
+  const { stderr } = await cli(['review', '--verify']);
+  const tokensOf = (row: string) => Number(new RegExp(`^${row} +(\\d+) `, 'm').exec(stderr)?.[1]);
+  expect(tokensOf('verifying')).toBe(tokensOf('\\S+:one +\\S+') * loopback.generations.filter(isVerifying).length);
+  expect(tokensOf('verifying')).toBeGreaterThan(0);
+});

@@ -49,3 +49,13 @@ test('hundreds of findings fit the cap and can all be fetched, and a review with
   expect(failed).toMatchObject({ isError: true, text: expect.stringMatching(/^The review failed/) });
   expect(failed.text).not.toContain('no findings');
 });
+
+test('the dry run of a split review says over how many requests its tokens are spread', async () => {
+  const sandbox = await setupSandbox({ models: { openai: [{ id: 'qwen/small', context_length: 8000 }] } });
+  const { call } = await sandbox.start({
+    env: { OPENROUTER_API_KEY: sandbox.env.OPENAI_API_KEY, OPENROUTER_BASE_URL: sandbox.env.OPENAI_BASE_URL },
+  });
+  const patch = patchOf({ 'cart.js': 'const total = sum(items);\n'.repeat(1000) });
+  const { text } = await call('review', { patch, models: ['openrouter:qwen/small'], dry_run: true });
+  expect(text).toMatch(/\d{5} tokens in \d+ requests, .*fits its window of 8000/);
+});

@@ -72,7 +72,7 @@ function collectRemarks({ results, notes, agreement = {} }: RunResult): [text: s
 }
 
 /** Builds the table of time, tokens and cost. */
-function usageTable(err: Screen, { results, usage, costUsd, unpriced }: RunResult): string[] {
+function usageTable(err: Screen, { results, usage, costUsd, unpriced, findings }: RunResult): string[] {
   const rows = results.map((slot): Row => {
     const time = { ok: duration(slot.ms ?? 0), error: 'failed', pending: 'pending' }[slot.status];
     const cells = [
@@ -84,6 +84,16 @@ function usageTable(err: Screen, { results, usage, costUsd, unpriced }: RunResul
     ];
     return { cells, style: slot.status === 'error' ? 'red' : undefined };
   });
+  if (findings?.some(({ verdict }) => verdict)) {
+    // Verifying belongs to no slot, so it is what the slots leave of the total.
+    const rest = (of: (spend: Pick<RunResult, 'usage' | 'costUsd'>) => number | undefined) => {
+      const total = of({ usage, costUsd });
+      return total && Math.max(0, total - results.reduce((sum, slot) => sum + (of(slot) ?? 0), 0));
+    };
+    const tokens = [rest((each) => each.usage?.inputTokens), rest((each) => each.usage?.outputTokens)];
+    const cost = unpriced ? undefined : rest((each) => each.costUsd);
+    rows.push({ cells: ['verifying', '', ...tokens.map((each) => count(each)), dollars(cost)] });
+  }
   if (rows.length > 1 && costUsd) {
     const cost = `${unpriced ? '>' : ''}${dollars(costUsd)}`;
     rows.push({ cells: ['total', '', count(usage?.inputTokens), count(usage?.outputTokens), cost], style: 'bold' });
