@@ -1,7 +1,9 @@
 // The six providers on loopback, in a process of their own. A prompt is JSON that says how to answer.
 import { importSource } from '../support/source.mjs';
 
-const { startLoopback } = await importSource('tests/support/loopback.ts');
+const { startLoopback, MODELS } = await importSource('tests/support/loopback.ts', 'tests/support/loopback/models.ts');
+/** One more of Ollama's models has no stated window, and so takes a prompt of any size. */
+const models = { ollama: [...MODELS.ollama, { id: 'endless:latest', model_info: {} }] };
 
 /** An answer in one piece, for the peers that don't stream. */
 function whole({ path, model }, text) {
@@ -35,6 +37,6 @@ function reply(request) {
   return streams ? { text, delayMs } : { status: 200, body: whole(request, text.join('')), delayMs };
 }
 
-const { env } = await startLoopback({ reply, retain: false });
+const { env } = await startLoopback({ reply, models, retain: false });
 process.on('disconnect', () => process.exit());
 process.send(env);
