@@ -35,9 +35,14 @@ function peakOf(bench, way, code) {
 
 /** How much memory the largest prompts take. */
 export default async function* memory(bench) {
-  const plain = codeLines(BYTES / 30).join('\n').slice(0, BYTES);
+  const plain = codeLines(BYTES / 30)
+    .join('\n')
+    .slice(0, BYTES);
   // One character outside Latin-1 makes V8 keep the whole string in two bytes a character.
-  for (const [code, remark] of [[plain, ''], [`${plain}→`, ', with one wide character']]) {
+  for (const [code, remark] of [
+    [plain, ''],
+    [`${plain}→`, ', with one wide character'],
+  ]) {
     for (const way of Object.keys(WAYS)) {
       const values = { product: await peakOf(bench, way, code) };
       const measure = `Peak memory, 20 MiB to six models three times, as ${way}${remark}`;

@@ -19,7 +19,8 @@ function makeChange({ cwd, env }) {
       mkdirSync(dirname(join(cwd, name)), { recursive: true });
       writeFileSync(join(cwd, name), `${edit(codeLines(LINES, index + 1)).join('\n')}\n`);
     });
-  const git = (...args) => execFileSync('git', ['-c', 'user.name=bench', '-c', 'user.email=bench@example.com', ...args], { cwd, env });
+  const git = (...args) =>
+    execFileSync('git', ['-c', 'user.name=bench', '-c', 'user.email=bench@example.com', ...args], { cwd, env });
   writeAll((lines) => lines);
   git('init', '--quiet', '--initial-branch=main');
   git('add', '.');

@@ -8,5 +8,8 @@ export function codeLines(length, seed = 1) {
     return state % below;
   };
   const word = () => WORDS[next(WORDS.length)];
-  return Array.from({ length }, () => `  const ${word()}${next(100)} = ${word()}.${word()}("${word()}", ${next(1000)});`);
+  return Array.from(
+    { length },
+    () => `  const ${word()}${next(100)} = ${word()}.${word()}("${word()}", ${next(1000)});`,
+  );
 }

@@ -3,6 +3,8 @@ import { isIP } from 'node:net';
 import { urlToHttpOptions } from 'node:url';
 import type { Settings } from '../settings/types.js';
 import { codeOf, JustPromptError, messageOf } from '../shared/errors.js';
+import type { JsonPieces } from '../shared/json-pieces.js';
+import { writePieces } from './long-body.js';
 import { type ProxyServer, proxyFor } from './proxy.js';
 
 /** A request that is ready to send. */
@@ -11,7 +13,7 @@ export interface OutgoingRequest {
   method: string;
   /** Header names are in lower case. */
   headers: Record<string, string>;
-  body?: Uint8Array;
+  body?: Uint8Array | JsonPieces;
   signal?: AbortSignal;
 }
 
@@ -175,7 +177,8 @@ export class Connections {
       });
       // If Node treats the response as a protocol upgrade, it emits neither `response` nor `error`.
       sent.on('close', () => settle() && reject(new Error('The connection closed without a reply')));
-      sent.end(body);
+      if (!body || body instanceof Uint8Array) sent.end(body);
+      else writePieces(sent, body);
     });
   }
 }

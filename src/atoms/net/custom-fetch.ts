@@ -1,6 +1,7 @@
 import { JustPromptError } from '../shared/errors.js';
 import { onAbort } from '../shared/waiting.js';
 import type { LightInit, LightResponse } from './light-response.js';
+import { streamingInit } from './long-body.js';
 
 const MAX_REDIRECTS = 20;
 
@@ -48,13 +49,14 @@ function toLightResponse({ body, headers, status }: Response, signal?: AbortSign
 export async function sendThrough(
   send: CustomFetch,
   input: Parameters<typeof fetch>[0],
-  { light, ...init }: LightInit = {},
+  { light, pieces, ...init }: LightInit = {},
 ): Promise<Response> {
   let url = new URL(input instanceof Request ? input.url : input);
   for (let hops = 0; ; hops++) {
+    const sentHeaders = Object.fromEntries(new Headers(init.headers));
     const response = await send(url.href, {
       ...init,
-      headers: Object.fromEntries(new Headers(init.headers)),
+      ...(pieces ? streamingInit(pieces, sentHeaders) : { headers: sentHeaders }),
       redirect: 'manual',
     });
     if (typeof response?.headers?.get !== 'function' || (response.body && !response.body.getReader))

@@ -1,9 +1,14 @@
 import type { IncomingMessage } from 'node:http';
+import type { JsonPieces } from '../shared/json-pieces.js';
 import { compressionOf, decompress } from './decompress.js';
 import { discard } from './response.js';
 
 /** The options of `fetch`. With `light`, a successful reply that is no web page is returned as a `LightResponse`. */
-export type LightInit = RequestInit & { light?: boolean };
+export type LightInit = RequestInit & {
+  light?: boolean;
+  /** A long body, in place of `body`. */
+  pieces?: JsonPieces;
+};
 
 /** A response whose body is read straight from Node's stream, because a web stream is a large part of a call's cost. */
 export interface LightResponse extends Response {

@@ -32,7 +32,7 @@ function isRequest(input: Input): input is Request {
 /** Normalises the common arguments of `fetch`: a URL, and a string body or none. Returns undefined for any others. */
 function prepareSimple(
   input: Input,
-  { body, method = 'GET', headers, signal }: RequestInit,
+  { body, method = 'GET', headers, signal, pieces }: LightInit,
 ): OutgoingRequest | undefined {
   if (isRequest(input) || (body && typeof body !== 'string')) return undefined;
   const bytes = typeof body === 'string' ? Buffer.from(body) : undefined;
@@ -40,7 +40,7 @@ function prepareSimple(
     url: new URL(input),
     method: method.toUpperCase(),
     headers: headersOf(headers),
-    body: bytes,
+    body: pieces ?? bytes,
     signal: signal ?? undefined,
   };
 }

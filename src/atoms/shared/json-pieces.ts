@@ -47,18 +47,20 @@ function quotedBytes(text: string): number {
 
 /** The same text as `JSON.stringify` gives, but made piece by piece each time it is read. It copies no long string. */
 export class JsonPieces implements Iterable<string> {
+  /** The value's JSON, with a short mark in the place of each long string. */
+  readonly outline: string;
   /** The JSON before, between and after the long strings. */
   readonly #frames: string[];
   readonly #strings: string[] = [];
 
-  constructor(readonly value: object) {
+  constructor(value: object) {
     const mark = randomUUID();
-    const outline = JSON.stringify(value, (_, each) => {
+    this.outline = JSON.stringify(value, (_, each) => {
       if (typeof each !== 'string' || each.length < MIN_APART_LENGTH) return each;
       this.#strings.push(each);
       return mark;
     });
-    this.#frames = outline.split(`"${mark}"`);
+    this.#frames = this.outline.split(`"${mark}"`);
   }
 
   /** Counts the whole text's bytes in UTF-8. */

@@ -1,11 +1,16 @@
 import { createHash } from 'node:crypto';
+import { once } from 'node:events';
 import { promisify } from 'node:util';
+import type { Deflate } from 'node:zlib';
 import type { StoredEvent } from '../shared/events.js';
+import { PIECE_LENGTH, quotedPieces } from '../shared/json-pieces.js';
 
 /** An event with less JSON than this is stored as it is. */
 const MIN_PACKED_EVENT_LENGTH = 4096;
 /** In a larger event, each string of this length or more is stored apart. */
 const MIN_CONTENT_LENGTH = 1024;
+/** How much is compressed in one trip to another thread. */
+const BATCH_BYTES = 32 * PIECE_LENGTH;
 
 // Quotes inside a JSON string are escaped, so this never matches a part of one.
 const REFERENCE = /\{"\$content":"([\w-]+)"\}/g;
@@ -21,7 +26,7 @@ export interface EventRow {
   packed: number;
 }
 
-/** An event's row, and the strings that it refers to, as JSON by hash. JSON keeps NUL and lone surrogates whole. */
+/** An event's row, and the strings that it refers to, by the hash of their JSON. */
 export interface PackedEvent extends EventRow {
   contents: Map<string, string>;
 }
@@ -41,6 +46,17 @@ export function hashOf(data: string | Uint8Array): string {
   return createHash('sha256').update(data).digest('base64url');
 }
 
+/** Strings are stored as JSON, which keeps NUL and lone surrogates whole. Returns that JSON's hash and length. */
+function measureContent(text: string): { hash: string; length: number } {
+  const hash = createHash('sha256');
+  let length = 0;
+  for (const piece of quotedPieces(text)) {
+    hash.update(piece);
+    length += piece.length;
+  }
+  return { hash: hash.digest('base64url'), length };
+}
+
 /** Takes the long strings out of a large event. */
 export function packEvent(event: StoredEvent): PackedEvent {
   const contents = new Map<string, string>();
@@ -50,11 +66,10 @@ export function packEvent(event: StoredEvent): PackedEvent {
   const json = JSON.stringify(event, (key, value) => {
     keys += key === '$content' ? 1 : 0;
     if (typeof value !== 'string' || value.length < MIN_CONTENT_LENGTH) return value;
-    const content = JSON.stringify(value);
-    const hash = hashOf(content);
-    contents.set(hash, content);
+    const { hash, length } = measureContent(value);
+    contents.set(hash, value);
     references++;
-    contentLength += content.length;
+    contentLength += length;
     return { $content: hash } satisfies ContentReference;
   });
   if (references === 0) return { event: json, packed: 0, contents };
@@ -75,16 +90,37 @@ export function unpackEvent(row: EventRow, contents: Map<string, string>): Store
   return JSON.parse(row.packed ? row.event.replace(REFERENCE, (_, hash) => contents.get(hash) as string) : row.event);
 }
 
+/** Compresses a string's JSON a batch at a time, so that a long one is never copied whole. */
+async function compressText(deflate: Deflate, text: string): Promise<Omit<ContentRow, 'hash'>> {
+  const chunks: Buffer[] = [];
+  const ended = once(
+    deflate.on('data', (chunk) => chunks.push(chunk)),
+    'end',
+  );
+  // A character takes at most six bytes in JSON.
+  const batch = Buffer.allocUnsafe(Math.min(6 * text.length + 2, BATCH_BYTES));
+  let [size, filled] = [0, 0];
+  for (const piece of quotedPieces(text)) {
+    if (filled + Buffer.byteLength(piece) > batch.length) {
+      await Promise.race([new Promise((resolve) => deflate.write(batch.subarray(0, filled), resolve)), ended]);
+      [size, filled] = [size + filled, 0];
+    }
+    filled += batch.write(piece, filled);
+  }
+  deflate.end(batch.subarray(0, filled));
+  await ended;
+  return { size: size + filled, data: Buffer.concat(chunks) };
+}
+
 /** Compresses contents off the main thread, at the fastest level, since an answer may be waiting for the write. */
-export async function compressContents(contents: Iterable<[hash: string, json: string]>): Promise<ContentRow[]> {
+export async function compressContents(contents: Iterable<[hash: string, text: string]>): Promise<ContentRow[]> {
   const rows: ContentRow[] = [];
-  for (const [hash, json] of contents) {
-    const { deflate, constants } = await import('node:zlib');
-    const bytes = Buffer.from(json);
+  for (const [hash, text] of contents) {
+    const { createDeflate, constants } = await import('node:zlib');
     // Images and speech are base64 of compressed data, in which a search for repeats is slow and finds none.
-    const strategy = /^"[\w+/]{1000}/.test(json) ? constants.Z_HUFFMAN_ONLY : constants.Z_DEFAULT_STRATEGY;
-    const data = await promisify(deflate)(bytes, { level: 1, strategy, chunkSize: chunkSizeFor(bytes.length) });
-    rows.push({ hash, size: bytes.length, data });
+    const strategy = /^[\w+/]{1000}/.test(text) ? constants.Z_HUFFMAN_ONLY : constants.Z_DEFAULT_STRATEGY;
+    const deflate = createDeflate({ level: 1, strategy, chunkSize: chunkSizeFor(text.length) });
+    rows.push({ hash, ...(await compressText(deflate, text)) });
   }
   return rows;
 }

@@ -1,5 +1,6 @@
 import type { LightInit, LightResponse } from '../../net/light-response.js';
 import { codeOf, JustPromptError, messageOf } from '../../shared/errors.js';
+import { toJson } from '../../shared/json-pieces.js';
 import { abortError, MAX_TIMER_MS, onAbort } from '../../shared/waiting.js';
 import type { Connection, ModelRequest, ProviderEvent } from '../types.js';
 import { ProviderApiError } from './api-error.js';
@@ -82,8 +83,9 @@ class Exchange {
   async send(path: string, json?: object): Promise<LightResponse> {
     const { baseUrl, headers } = this.endpoint;
     const method = json ? 'POST' : 'GET';
-    const body = json && JSON.stringify(json);
-    const init = { method, body, headers: headers[method], signal: this.signal, light: true };
+    const written = json && toJson(json);
+    const [body, pieces] = typeof written === 'string' ? [written] : [undefined, written];
+    const init = { method, body, pieces, headers: headers[method], signal: this.signal, light: true };
     const response = (await this.request(baseUrl + path, init)) as LightResponse;
     this.release = response.release;
     return response;
@@ -110,7 +112,7 @@ class Exchange {
 
   private async request(input: Parameters<typeof fetch>[0], init: LightInit): Promise<Response> {
     this.stage = 'sent';
-    this.sent = { url: String(input), body: init.body };
+    this.sent = { url: String(input), body: init.pieces?.outline ?? init.body };
     const response = await this.endpoint.connection.fetch(input, init);
     this.stage = 'answered';
     if (response.ok && !response.headers.get('content-type')?.startsWith('text/html')) return response;
