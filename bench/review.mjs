@@ -1,4 +1,4 @@
-// Scores the merging of findings on real reviews, and times it. docs/review-merging.md has the method.
+// Scores the merging of findings on real reviews, and times it. docs/review.md has the method.
 // Run it from the checkout: npm run bench:review -- FOLDER, or with JUST_PROMPT_BENCH_REVIEWS=FOLDER.
 import { existsSync, readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
