@@ -1,12 +1,16 @@
 import { JustPromptError } from '../atoms/shared/errors.js';
 import { compact } from '../atoms/shared/utils.js';
+import { foldCase, textsOf } from '../atoms/store/search.js';
 import { dayOf } from '../atoms/store/spend.js';
 import type { RunSummary, SpendTotal } from '../atoms/store/types.js';
 import type { Context } from '../engine/context.js';
 import { removeCopies } from '../engine/runs/answer-copies.js';
+import { slotsOf } from '../engine/runs/fold.js';
 import { readRun } from '../engine/runs/read-run.js';
 
 const DAY_MS = 86_400_000;
+/** How much of the text on each side of a match belongs to its passage. */
+const PASSAGE_CONTEXT_CHARS = 60;
 
 /** Which runs to list. */
 export interface ListRunsRequest {
@@ -41,6 +45,58 @@ export async function listRuns({ runs, owner }: Context, request: ListRunsReques
   checkCount('limit', limit);
   await runs.sync();
   return runs.store.list({ limit, owner, search: search || undefined, before });
+}
+
+/** A match of a search, with the words around it. */
+export interface Passage {
+  /** `prompt`, or the model whose answer it is in. */
+  source: string;
+  before: string;
+  match: string;
+  after: string;
+}
+
+/** Finds the least index up to `max` that passes a test, which every greater index passes too. */
+function leastIndex(max: number, passes: (index: number) => boolean): number {
+  let [low, high] = [0, max];
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (passes(middle)) high = middle;
+    else low = middle + 1;
+  }
+  return low;
+}
+
+function passageIn(text: string, wanted: string): Omit<Passage, 'source'> | undefined {
+  const at = foldCase(text).indexOf(wanted);
+  if (at < 0) return undefined;
+  // Folding changes a text's length, as from ß to SS, so a place in the folded text must be traced back.
+  const from = leastIndex(text.length, (index) => foldCase(text.slice(0, index + 1)).length > at);
+  const rest = text.slice(from, from + 4 * wanted.length + 4);
+  const to = from + leastIndex(rest.length, (index) => foldCase(rest.slice(0, index)).includes(wanted));
+  const [start, end] = [Math.max(0, from - PASSAGE_CONTEXT_CHARS), to + PASSAGE_CONTEXT_CHARS];
+  const tidy = (part: string) => part.replace(/\s+/g, ' ').replace(/\p{Cs}/gu, '');
+  const [before, after] = [tidy(text.slice(start, from)), tidy(text.slice(to, end))];
+  return {
+    before: start > 0 ? `…${before.replace(/^\S{0,15} /, '')}` : before.trimStart(),
+    match: tidy(text.slice(from, to)),
+    after: end < text.length ? `${after.replace(/ \S{0,15}$/, '')}…` : after.trimEnd(),
+  };
+}
+
+/** Finds where a run holds a text that was searched for. Answers come first, since a run's title shows its prompt. */
+export async function findPassage({ runs }: Context, runId: string, search: string): Promise<Passage | undefined> {
+  const { events = [] } = (await runs.read(runId)) ?? {};
+  const [start] = events;
+  if (start?.type !== 'run-started') return undefined;
+  const answers = slotsOf(start).map((source, index) => ({ source, own: events.filter(({ slot }) => slot === index) }));
+  for (const { source, own } of [...answers, { source: 'prompt', own: [start] }]) {
+    for (const text of textsOf(own)) {
+      const passage = passageIn(text, foldCase(search));
+      if (passage) return { source, ...passage };
+    }
+  }
+  return undefined;
 }
 
 function sumOf(totals: SpendTotal[]): UsageReport['total'] {

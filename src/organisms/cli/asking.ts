@@ -4,7 +4,6 @@ import { exists } from '../../atoms/files/real-path.js';
 import { items } from '../../atoms/settings/values.js';
 import { JustPromptError } from '../../atoms/shared/errors.js';
 import type { Listener } from '../../engine/runs/event-bus.js';
-import { slotsOf } from '../../engine/runs/fold.js';
 import { resolveRunId } from '../../engine/runs/read-run.js';
 import type { Run } from '../../engine/runs/run.js';
 import { runToWire } from '../../engine/runs/wire.js';
@@ -15,8 +14,8 @@ import { sentToBackground } from './background.js';
 import { listFlag, numberFlag, textFlag } from './flag-values.js';
 import { readPipedBesideText } from './piped-input.js';
 import type { Session } from './session.js';
-import { LiveLines } from './view/live-lines.js';
-import { printAnswers, printSummary } from './view/run-view.js';
+import { LiveAnswers } from './view/live-answers.js';
+import { printSummary } from './view/run-view.js';
 
 /** Returns the model strings of `--model`. */
 export function modelsOf(flags: Session['flags']): string[] {
@@ -77,24 +76,12 @@ export async function readTypedPrompt(session: Session, options: PromptOptions, 
 
 /** Starts a run, displays its progress and its result, and returns the exit status. */
 async function show(session: Session, start: (onEvent: Listener) => Promise<Run>): Promise<number> {
-  const { out, err, flags } = session;
-  const live = new LiveLines(err);
-  let streams = false;
-  let streamed = false;
-  /** Updates the progress lines, and streams the text if only one model was asked. */
-  const onEvent: Listener = (event) => {
-    // With a schema the answer may be requested again, and printed text can't be taken back, so it isn't streamed.
-    if (event.type === 'run-started')
-      streams = slotsOf(event).length === 1 && !event.schema && !flags.json && !flags['output-dir'];
-    live.onEvent(event);
-    if (event.type !== 'text' || !streams) return;
-    if (!streamed) live.stop();
-    streamed = true;
-    out.prose(event.text);
-  };
-  const result = await (await start(onEvent)).result().finally(() => live.stop());
+  const { out, flags } = session;
+  if (!flags.json) await out.loadRenderer();
+  const live = new LiveAnswers(session, { json: Boolean(flags.json), toFiles: Boolean(flags['output-dir']) });
+  const result = await (await start((event) => live.onEvent(event))).result().finally(() => live.stop());
   if (flags.json) out.json(runToWire(result));
-  else if (!streamed) printAnswers(session, result);
+  else live.finish(result);
   // Node reports a closed pipe on the next turn of the event loop, so wait for that.
   await nextTurn();
   if (!flags.json && !session.isStdoutClosed()) printSummary(session, result);

@@ -2,11 +2,19 @@ import { JustPromptError } from '../../atoms/shared/errors.js';
 import { readRun } from '../../engine/runs/read-run.js';
 import { runToWire } from '../../engine/runs/wire.js';
 import { cancelRun } from '../../molecules/background/cancel-run.js';
-import { deleteRun, getUsage, listRuns, pruneRuns, summaryToWire, usageReportToWire } from '../../molecules/history.js';
+import {
+  deleteRun,
+  findPassage,
+  getUsage,
+  listRuns,
+  pruneRuns,
+  summaryToWire,
+  usageReportToWire,
+} from '../../molecules/history.js';
 import { numberFlag, textFlag } from './flag-values.js';
 import { type Session, withSession } from './session.js';
 import { pluralize } from './view/format.js';
-import { printRun, printRuns, printUsage } from './view/history-view.js';
+import { printMatches, printRun, printRuns, printUsage } from './view/history-view.js';
 
 /** The flag that each action takes besides `--json`. */
 const ACTION_FLAGS: Record<string, string> = {
@@ -25,7 +33,11 @@ function usageError(problem: string): JustPromptError {
 async function list({ context, out, err, flags }: Session, search?: string): Promise<void> {
   const runs = await listRuns(context, { search, limit: numberFlag(flags, 'limit', 'whole', 1) });
   if (flags.json) out.json({ runs: runs.map(summaryToWire) });
-  else if (runs.length > 0) printRuns(out, runs);
+  else if (runs.length > 0 && search && out.isTerminal) {
+    const matches = [];
+    for (const run of runs) matches.push({ run, passage: await findPassage(context, run.runId, search) });
+    printMatches(out, matches);
+  } else if (runs.length > 0) printRuns(out, runs);
   else if (!context.settings.history) err.say('With --no-history, no run is kept or shown.');
   else err.say(search ? `No run holds "${search}".` : 'There are no runs yet.');
 }
@@ -42,7 +54,7 @@ async function show(session: Session, runId = 'last'): Promise<void> {
   if (outputDir) return save(session, runId, outputDir);
   const record = await readRun(session.context, runId);
   if (session.flags.json) session.out.json(runToWire(record.result));
-  else printRun(session, record);
+  else await printRun(session, record);
 }
 
 async function usage({ context, out, flags }: Session): Promise<void> {

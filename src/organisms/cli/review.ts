@@ -69,7 +69,7 @@ async function reviewChange(session: Session): Promise<number> {
   const fallbackFile = started.start.change?.files.find(({ status }) => status !== 'deleted')?.path;
   const saved = !sarifPath || (await writeSarifFile(session, sarifPath, result, fallbackFile));
   if (flags.json) out.json(runToWire(result));
-  else printFindings(session, result);
+  else await printFindings(session, result);
   // Node reports a closed pipe on the next turn of the event loop, so wait for that.
   await nextTurn();
   if (!flags.json && !session.isStdoutClosed()) printSummary(session, result);

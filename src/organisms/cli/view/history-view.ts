@@ -1,12 +1,14 @@
+import stringWidth from 'string-width';
+import wrapAnsi from 'wrap-ansi';
 import type { Message } from '../../../atoms/shared/data-types.js';
 import type { RunSummary } from '../../../atoms/store/types.js';
 import type { RunRecord } from '../../../engine/runs/read-run.js';
-import { knownTokens, type UsageReport } from '../../../molecules/history.js';
-import { count, dollars, localTime, pluralize } from './format.js';
+import { knownTokens, type Passage, type UsageReport } from '../../../molecules/history.js';
+import { count, dollars, localTime, oneLine, pluralize } from './format.js';
 import type { Output } from './output.js';
 import { printFindings } from './review-view.js';
 import { heading, printLabelledAnswers, printSummary } from './run-view.js';
-import type { Screen } from './screen.js';
+import { MAX_PROSE_COLUMNS, type Screen } from './screen.js';
 import { MODEL_COLUMN, type Row, table } from './table.js';
 
 /** The number of lines of an attached text that are shown in a terminal. */
@@ -33,6 +35,25 @@ export function printRuns(out: Screen, runs: RunSummary[]): void {
   );
 }
 
+/** Prints the runs that a search found, each with the passage that matched. */
+export function printMatches(out: Screen, matches: { run: RunSummary; passage?: Passage }[]): void {
+  const width = Math.min(out.width, MAX_PROSE_COLUMNS);
+  for (const [index, { run, passage }] of matches.entries()) {
+    const [id, time] = [out.paint('bold', run.runId), out.paint('dim', localTime(run.time).slice(5))];
+    const head = `${id}  ${time}`;
+    const room = width - stringWidth(head) - 2;
+    const title = oneLine(run.title, room < 20 ? width : room);
+    if (index > 0) out.lines(['']);
+    out.lines(room < 20 ? [...(room < -2 ? [id, time] : [head]), title] : [`${head}  ${title}`]);
+    if (!passage) continue;
+    const { source, before, match, after } = passage;
+    const marked = out.rich ? out.paint('bold', out.paint('yellow', oneLine(match))) : `«${oneLine(match)}»`;
+    const text = `${out.paint('dim', `${oneLine(source)}:`)} ${oneLine(before)}${marked}${oneLine(after)}`;
+    const lines = wrapAnsi(text, Math.max(1, width - 2), { hard: true }).split('\n');
+    out.lines(lines.map((line) => `  ${line}`));
+  }
+}
+
 /** Formats a message. The parts before the last are attachments, and `brief` shows only their first lines. */
 function textOf(message: Message, brief: boolean): string {
   if (message.role === 'assistant') return message.text;
@@ -48,20 +69,22 @@ function textOf(message: Message, brief: boolean): string {
 }
 
 /** Prints a run's prompt and answers, or a review's findings, and then its summary. */
-export function printRun(output: Output, { start, result }: RunRecord): void {
+export async function printRun(output: Output, { start, result }: RunRecord): Promise<void> {
   if (start.kind === 'review') {
-    printFindings(output, result);
+    await printFindings(output, result);
     printSummary(output, result);
     return;
   }
   const { out } = output;
+  await out.loadRenderer();
   const names = { user: 'Prompt', assistant: 'Assistant', tool: 'Tools' };
   const turns = start.messages.map((message) => ({ name: names[message.role], text: textOf(message, out.isTerminal) }));
   if (start.system) turns.unshift({ name: 'System', text: start.system });
   if (start.continues) turns.unshift({ name: 'Continues', text: start.continues });
   for (const { name, text } of turns) {
     out.write(out.isTerminal ? `${heading(out, name)}\n` : `${name}: `);
-    out.prose(text);
+    if (name === names.assistant) out.answer(text);
+    else out.prose(text);
     out.endLine();
     if (out.isTerminal) out.lines(['']);
   }

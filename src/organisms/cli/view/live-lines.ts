@@ -20,6 +20,8 @@ interface Line {
   tokens: number;
   /** The characters received so far in the current request. */
   characters: number;
+  /** Whether its answer has been printed. */
+  printed?: boolean;
 }
 
 /** Shows a live line for each slot, with its state, elapsed time and token count. */
@@ -52,6 +54,13 @@ export class LiveLines {
     else if (event.type === 'model-failed') Object.assign(line, { state: 'failed', ms: event.ms });
   }
 
+  /** Erases the lines until the next frame, so that a slot's answer can be printed. That answer replaces its line. */
+  makeWayFor(slot: number): void {
+    const line = this.slots[slot];
+    if (line) line.printed = true;
+    this.screen.pin([]);
+  }
+
   /** Stops redrawing and erases the lines. */
   stop(): void {
     clearInterval(this.timer);
@@ -60,23 +69,26 @@ export class LiveLines {
 
   /** Draws the lines. If they don't all fit on the screen, unfinished slots come first. */
   private draw(): void {
-    const { screen, slots } = this;
+    const { screen } = this;
+    const slots = this.slots.filter(({ printed, state }) => !(printed && state === 'done'));
+    const gap = this.slots.some(({ printed }) => printed) ? [''] : [];
+    const height = screen.height - gap.length;
     const now = Date.now();
     const fitting =
-      slots.length <= screen.height
+      slots.length <= height
         ? slots
         : slots
             .toSorted((one, other) => Number(one.state in END_MARKS) - Number(other.state in END_MARKS))
-            .slice(0, screen.height - 1);
-    const narrow = screen.width < 60;
+            .slice(0, height - 1);
+    const [narrow, tiny] = [screen.width < 60, screen.width < 36];
     const rows = fitting.map(({ model, state, began, ms = began && now - began, tokens, characters }) => {
       const total = tokens + Math.ceil(characters / CHARACTERS_PER_TOKEN);
       const amount = total > 0 ? `${characters > 0 ? '~' : ''}${count(total)}${narrow ? '' : ' tokens'}` : '';
       // The cells are padded to their final width, so that the columns don't shift.
       const time = (ms === undefined ? '' : duration(ms)).padStart(5);
-      return { cells: [model, state.padEnd(8), time, amount.padStart(narrow ? 4 : 11)] };
+      return { cells: tiny ? [model, time] : [model, state.padEnd(8), time, amount.padStart(narrow ? 4 : 11)] };
     });
-    const lines = table(screen, COLUMNS, rows, screen.width - 3).map((text, index) => {
+    const lines = table(screen, tiny ? COLUMNS.slice(0, 2) : COLUMNS, rows, screen.width - 3).map((text, index) => {
       const [mark, style] = END_MARKS[fitting[index]?.state ?? ''] ?? [
         SPINNER.charAt((now / FRAME_MS) % SPINNER.length),
         'yellow',
@@ -84,6 +96,6 @@ export class LiveLines {
       return `${screen.paint(style, mark)} ${text}`;
     });
     const more = slots.length - fitting.length;
-    screen.pin(more > 0 ? [...lines, screen.paint('dim', `  and ${more} more`)] : lines);
+    screen.pin([...gap, ...lines, ...(more > 0 ? [screen.paint('dim', `  and ${more} more`)] : [])]);
   }
 }

@@ -1,3 +1,4 @@
+import { extname } from 'node:path';
 import wrapAnsi from 'wrap-ansi';
 import { groupFindings, locationOf, markOf } from '../../../atoms/shared/finding-groups.js';
 import type { Finding, Severity } from '../../../atoms/shared/findings.js';
@@ -6,7 +7,7 @@ import type { RunResult } from '../../../atoms/shared/result.js';
 import { oneLine, pluralize } from './format.js';
 import type { Output } from './output.js';
 import { heading } from './run-view.js';
-import type { Screen, Style } from './screen.js';
+import { MAX_PROSE_COLUMNS, type Screen, type Style } from './screen.js';
 
 const SEVERITY_STYLES: Record<Severity, Style | undefined> = {
   critical: 'red',
@@ -15,8 +16,6 @@ const SEVERITY_STYLES: Record<Severity, Style | undefined> = {
   low: undefined,
 };
 const INDENT = '  ';
-/** Prose is hard to read in longer lines, however wide the terminal is. */
-const MAX_PROSE_COLUMNS = 100;
 const MAX_TERMINAL_QUOTE_LINES = 8;
 
 const reportersOf = ({ reportedBy }: Finding) => oneLine(reportedBy.map(({ model }) => model).join(', '));
@@ -33,6 +32,14 @@ function paragraph(out: Screen, text: string, style?: Style): string[] {
   return text.trim() ? lines.map((line) => line && INDENT + out.paint(style, line)) : [];
 }
 
+/** Like `paragraph`, but a terminal gets the text's Markdown rendered. */
+function details(out: Screen, text: string): string[] {
+  const markdown = out.renderer?.begin(Math.min(out.width, MAX_PROSE_COLUMNS) - INDENT.length);
+  if (!markdown) return paragraph(out, text);
+  const lines = (markdown.push(text.trim()) + markdown.end()).split('\n').slice(0, -1);
+  return lines.map((line) => line && INDENT + line);
+}
+
 /** Returns a finding's first line: its place, its severity, what the checks say, and its title. */
 function headline(out: Screen, finding: Finding, after = ''): string[] {
   const mark = markOf(finding);
@@ -45,10 +52,11 @@ function headline(out: Screen, finding: Finding, after = ''): string[] {
   return wrap(out, parts.join('  '), INDENT.length).map((line, index) => (index > 0 ? INDENT + line : line));
 }
 
-function quoteLines(out: Screen, quote: string | null): string[] {
+function quoteLines(out: Screen, { quote, file }: Finding): string[] {
   if (!quote?.trim()) return [];
   const lines = plainText(quote).trimEnd().split('\n');
-  const shown = out.isTerminal ? lines.slice(0, MAX_TERMINAL_QUOTE_LINES) : lines;
+  const shown =
+    out.renderer?.highlight(lines.slice(0, MAX_TERMINAL_QUOTE_LINES), extname(file ?? '').slice(1)) ?? lines;
   const more = lines.length - shown.length;
   if (more > 0) shown.push(out.paint('dim', `[${pluralize(more, 'more line')}]`));
   return shown.map((line) => `${INDENT}${out.paint('dim', '│')} ${line}`);
@@ -59,9 +67,9 @@ function inFull(out: Screen, finding: Finding): string[] {
   return [
     ...headline(out, finding),
     ...paragraph(out, `${length > 1 ? `${length} agree` : 'Reported by'}: ${reportersOf(finding)}`, 'dim'),
-    ...quoteLines(out, finding.quote),
-    ...paragraph(out, finding.detail),
-    ...paragraph(out, finding.reason ? `Check (${finding.verdict}): ${finding.reason}` : ''),
+    ...quoteLines(out, finding),
+    ...details(out, finding.detail),
+    ...details(out, finding.reason ? `Check (${finding.verdict}): ${finding.reason}` : ''),
     '',
   ];
 }
@@ -71,11 +79,12 @@ function inBrief(out: Screen, finding: Finding): string[] {
 }
 
 /** Prints a review's merged findings. A terminal gets the less certain ones in a line each, and a pipe gets all in full. */
-export function printFindings({ out, err, context }: Output, result: RunResult): void {
+export async function printFindings({ out, err, context }: Output, result: RunResult): Promise<void> {
   const { findings = [], incomplete, reviewed } = result;
   const reviewers = result.results.filter(({ data }) => data !== undefined).length;
   if (incomplete) out.say(oneLine(incomplete), result.findings ? 'yellow' : 'red');
   if (!result.findings) return;
+  if (findings.length > 0) await out.loadRenderer();
   const scope = reviewed ? `: ${oneLine(reviewed)}` : '';
   const total = findings.length === 0 ? 'No findings' : pluralize(findings.length, 'finding');
   const clean = findings.length === 0 && !incomplete;

@@ -11,29 +11,36 @@ import { type Column, MODEL_COLUMN, type Row, table } from './table.js';
 const USAGE_COLUMNS = ['time', 'in', 'out', 'cost'].map((title) => ({ title, right: true }));
 const COLUMNS: Column[] = [MODEL_COLUMN, ...USAGE_COLUMNS];
 
+type Answer = Pick<SlotResult, 'model' | 'resolvedModel' | 'role' | 'status' | 'text' | 'partialText'>;
+
 /** Returns the model string as typed, or the resolved model if the typed one doesn't show which model answered. */
-function nameOf({ model, resolvedModel = model, role }: SlotResult): string {
+function nameOf({ model, resolvedModel = model, role }: Answer): string {
   const namesModel = !model.includes('|') && model.includes(resolvedModel.slice(resolvedModel.indexOf(':')));
   return `${role ? 'CEO ' : ''}${namesModel ? model : resolvedModel}`;
 }
 
-/** Returns a horizontal rule with a name in it. */
-export function heading(screen: Screen, name: string): string {
+/** Returns a horizontal rule with a name in it. A long name is shortened, and the remark after it is not. */
+export function heading(screen: Screen, name: string, remark = ''): string {
   const width = Math.min(screen.width, 80);
-  const shown = oneLine(name, width - 6);
+  const shown = oneLine(name, Math.max(1, width - 6 - remark.length)) + remark;
   const rest = '─'.repeat(Math.max(0, width - stringWidth(shown) - 4));
   return `${screen.paint('dim', '──')} ${screen.paint('bold', shown)} ${screen.paint('dim', rest)}`;
 }
 
-/** Prints each answer under its model's name, including the partial text of a failed one. */
+/** Prints an answer, or the partial text of a failed one, under its model's name. */
+export function printLabelledAnswer(out: Screen, slot: Answer): void {
+  const whole = slot.status === 'ok';
+  if (out.isTerminal) out.lines([heading(out, nameOf(slot), whole ? '' : ' (unfinished)')]);
+  else out.write(`Model: ${oneLine(slot.model)}\n${whole ? 'Response' : 'Partial response'}: `);
+  out.answer(slot.text ?? slot.partialText ?? '');
+  out.endLine();
+}
+
+/** Prints every slot that has text, in request order. */
 export function printLabelledAnswers(out: Screen, slots: SlotResult[]): void {
   for (const [index, slot] of slots.filter(({ text, partialText }) => text ?? partialText).entries()) {
-    const whole = slot.status === 'ok';
-    const name = whole ? nameOf(slot) : `${nameOf(slot)} (unfinished)`;
-    if (out.isTerminal) out.lines([...(index > 0 ? [''] : []), heading(out, name)]);
-    else out.write(`Model: ${oneLine(slot.model)}\n${whole ? 'Response' : 'Partial response'}: `);
-    out.prose(slot.text ?? slot.partialText ?? '');
-    out.endLine();
+    if (out.isTerminal && index > 0) out.lines(['']);
+    printLabelledAnswer(out, slot);
   }
 }
 
@@ -41,7 +48,7 @@ export function printLabelledAnswers(out: Screen, slots: SlotResult[]): void {
 export function printAnswers({ out }: Output, result: RunResult): void {
   const { results, filePaths, decision } = result;
   const [first] = results;
-  if (decision !== undefined) out.prose(decision);
+  if (decision !== undefined) out.answer(decision);
   // The CEO failed to decide, so print the members' answers instead.
   else if (results.some(({ role }) => role)) printLabelledAnswers(out, results);
   else if (filePaths) {
@@ -51,7 +58,7 @@ export function printAnswers({ out }: Output, result: RunResult): void {
       results.filter((slot) => slot.partialText || isUnsaved(result, slot)),
     );
   } else if (results.length > 1) printLabelledAnswers(out, results);
-  else out.prose(first?.text ?? first?.partialText ?? '');
+  else out.answer(first?.text ?? first?.partialText ?? '');
 }
 
 /** Collects the sources, the notes, the errors and the fields on which the models disagree. */

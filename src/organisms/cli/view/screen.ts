@@ -2,21 +2,27 @@ import stringWidth from 'string-width';
 import wrapAnsi from 'wrap-ansi';
 import type { Settings } from '../../../atoms/settings/types.js';
 import { plainText } from '../../../atoms/shared/plain-text.js';
+import type { MarkdownStream } from './markdown/markdown-stream.js';
+import type { Renderer } from './markdown/renderer.js';
+import { paint, type Style } from './markdown/styles.js';
 import { WordWrapper } from './word-wrapper.js';
 
-const STYLES = { bold: [1, 22], dim: [2, 22], red: [31, 39], green: [32, 39], yellow: [33, 39] } as const;
+export type { Style };
 
-/** A text colour or font weight. */
-export type Style = keyof typeof STYLES;
+/** Prose is hard to read in longer lines, however wide the terminal is. */
+export const MAX_PROSE_COLUMNS = 100;
 
 /**
- * Wraps stdout or stderr. Untrusted text must go through `text`, `prose` or `say`, which keep control characters from
- * reaching a terminal.
+ * Wraps stdout or stderr. Untrusted text must go through `text`, `prose`, `answer` or `say`, which keep control
+ * characters from reaching a terminal.
  */
 export class Screen {
   readonly isTerminal: boolean;
   /** Whether colours and redrawn lines may be used. */
   readonly rich: boolean;
+  /** Only a terminal has one, after `loadRenderer`. */
+  renderer?: Renderer;
+  private markdown?: MarkdownStream;
   private readonly wrapper = new WordWrapper();
   private atLineStart = true;
   private pinned: string[] = [];
@@ -41,7 +47,7 @@ export class Screen {
 
   /** Applies a style if the terminal supports styles. The text must be trusted or already sanitised. */
   paint(style: Style | undefined, text: string): string {
-    return this.rich && style && text ? `\x1b[${STYLES[style][0]}m${text}\x1b[${STYLES[style][1]}m` : text;
+    return paint(this, style ? [style] : [], text);
   }
 
   /** Writes the output unchanged, above the pinned lines. */
@@ -57,16 +63,29 @@ export class Screen {
   }
 
   /**
-   * Like `text`, but wraps an answer at word boundaries on a terminal. Call `endLine` afterwards to flush the last
+   * Like `text`, but wraps it at word boundaries on a terminal. Call `endLine` afterwards to flush the last
    * word.
    */
   prose(text: string): void {
     this.write(this.isTerminal ? this.wrapper.push(plainText(text), this.width) : text);
   }
 
+  /** Prepares a terminal for Markdown and code. Nothing is loaded for a pipe. */
+  async loadRenderer(): Promise<void> {
+    if (this.isTerminal) this.renderer ??= await (await import('./markdown/renderer.js')).loadRenderer(this.rich);
+  }
+
+  /** Like `prose`, but renders Markdown once the renderer is loaded. `endLine` ends the answer. */
+  answer(text: string): void {
+    this.markdown ??= this.renderer?.begin(Math.min(this.width, MAX_PROSE_COLUMNS));
+    if (this.markdown) this.write(this.markdown.push(text));
+    else this.prose(text);
+  }
+
   /** Flushes any held text, and writes a newline if the cursor is in mid-line. */
   endLine(): void {
-    this.write(this.wrapper.push('', this.width, true));
+    this.write(this.markdown?.end() ?? this.wrapper.push('', this.width, true));
+    this.markdown = undefined;
     if (!this.atLineStart) this.write('\n');
   }
 
