@@ -27,9 +27,9 @@ export class LiveAnswers {
     if (event.type === 'run-started') this.begin(event);
     this.lines.onEvent(event);
     if (event.type === 'text' && this.mode === 'streamed') {
-      this.stop();
       this.shown.add(slot);
-      out.answer(event.text);
+      out.answer(event.text, () => this.lines.hide());
+      if (out.isAwaitingTable) this.lines.reveal();
     } else if (event.type === 'model-answered' && this.mode === 'as-finished' && this.start && event.text) {
       const role = slot === this.start.models.length ? 'ceo' : undefined;
       const model = slotsOf(this.start)[slot] ?? event.model;

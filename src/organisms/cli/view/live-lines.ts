@@ -27,6 +27,7 @@ interface Line {
 /** Shows a live line for each slot, with its state, elapsed time and token count. */
 export class LiveLines {
   private slots: Line[] = [];
+  private hidden = false;
   private timer?: NodeJS.Timeout;
 
   constructor(private readonly screen: Screen) {}
@@ -61,6 +62,17 @@ export class LiveLines {
     this.screen.pin([]);
   }
 
+  /** Erases the lines until `reveal` is called. */
+  hide(): void {
+    this.hidden = true;
+    this.screen.pin([]);
+  }
+
+  /** Draws the lines again from the next frame on. The cursor must be at the start of a line. */
+  reveal(): void {
+    this.hidden = false;
+  }
+
   /** Stops redrawing and erases the lines. */
   stop(): void {
     clearInterval(this.timer);
@@ -69,6 +81,7 @@ export class LiveLines {
 
   /** Draws the lines. If they don't all fit on the screen, unfinished slots come first. */
   private draw(): void {
+    if (this.hidden) return;
     const { screen } = this;
     const slots = this.slots.filter(({ printed, state }) => !(printed && state === 'done'));
     const gap = this.slots.some(({ printed }) => printed) ? [''] : [];

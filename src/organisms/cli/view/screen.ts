@@ -76,10 +76,17 @@ export class Screen {
   }
 
   /** Like `prose`, but renders Markdown once the renderer is loaded. `endLine` ends the answer. */
-  answer(text: string): void {
+  answer(text: string, beforeWriting?: () => void): void {
     this.markdown ??= this.renderer?.begin(Math.min(this.width, MAX_PROSE_COLUMNS));
-    if (this.markdown) this.write(this.markdown.push(text));
-    else this.prose(text);
+    const shown = this.markdown?.push(text);
+    if (shown !== '') beforeWriting?.();
+    if (shown === undefined) this.prose(text);
+    else this.write(shown);
+  }
+
+  /** Whether the answer's latest lines are a table that can't be shown yet. */
+  get isAwaitingTable(): boolean {
+    return this.markdown?.isInTable === true;
   }
 
   /** Flushes any held text, and writes a newline if the cursor is in mid-line. */

@@ -41,6 +41,7 @@ export function table(screen: Screen, columns: Column[], body: Row[], room = scr
   const excess = excessWith(gap);
   const left = (widths[flexible] ?? 0) - Math.max(0, excess);
   const stacked = excess > 0 && left < (columns[flexible]?.minWidth ?? 0);
+  const cramped = stacked && left < 0;
   if (flexible >= 0) widths[flexible] = left;
 
   /** Truncates or pads a cell to its column's width. */
@@ -53,7 +54,9 @@ export function table(screen: Screen, columns: Column[], body: Row[], room = scr
     const shown = cells.flatMap((cell, index) => (stacked && index === flexible ? [] : padded(cell, index)));
     const line = shown.join(' '.repeat(gap)).trimEnd();
     const above = cells === titles ? [] : [oneLine(cells[flexible] ?? '', room, columns[flexible]?.truncateMiddle)];
-    const lines = stacked ? [...above, `  ${line}`] : [line];
+    // In a very narrow window the cells close up, and then wrap between them.
+    const tight = () => wrapAnsi(shown.join(' ').trimEnd(), room, { trim: false }).split('\n');
+    const lines = stacked ? [...above, ...(cramped ? tight() : [`  ${line}`])] : [line];
     return lines.map((each) => screen.paint(style, each));
   });
 }

@@ -36,13 +36,14 @@ export class Flow {
   /** Spaces are held back, because the line may break in their place. */
   private spaces: Word[] = [];
 
-  /** `margin` begins every line but the first, whose margin the caller has written. */
+  /** `margin` begins every line but the first, which the caller has begun and filled up to `start`. */
   constructor(
     private readonly canvas: Canvas,
     private readonly margin = '',
+    start = stringWidth(margin),
   ) {
     this.indent = stringWidth(margin);
-    this.column = this.indent;
+    this.column = start;
   }
 
   /** Returns the spans as they are to be printed. */

@@ -43,7 +43,7 @@ function asRecords(canvas: Canvas, [titles = [], ...rows]: Cell[][]): string[] {
     const lines = Array.from({ length: Math.max(row.length, titles.length) }, (_, column) => {
       const title = joined(titles[column]);
       const label = title.length > 0 ? [...title, { text: ': ', styles: [] }] : [];
-      return new Flow(canvas, '  ').add([...label, ...joined(row[column])]).split('\n');
+      return new Flow(canvas, '  ', 0).add([...label, ...joined(row[column])]).split('\n');
     });
     return [...(index > 0 ? [''] : []), ...lines.flat()];
   });

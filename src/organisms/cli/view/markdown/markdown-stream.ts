@@ -39,6 +39,11 @@ export class MarkdownStream {
     private readonly highlight: Highlighter,
   ) {}
 
+  /** Whether a table is being held back, because its widths depend on its last row. */
+  get isInTable(): boolean {
+    return this.table !== undefined;
+  }
+
   /** Adds a piece of untrusted text, and returns what is ready to print. */
   push(piece: string): string {
     const lines = (this.held + plainText(piece)).split('\n');
