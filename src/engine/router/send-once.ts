@@ -39,7 +39,7 @@ async function collect(
   const stop = onAbort(channel.signal, () => controller.abort(abortError(channel.signal)));
   const timeOutAfter = (seconds: number, what: string) =>
     startIdleTimer(seconds * 1000, () => {
-      const message = `${nameOf(target)} ${what} for ${seconds} s. Try again, or raise --timeout.`;
+      const message = `${nameOf(target)} ${what} for ${seconds} s. Try again, or raise --timeout (in the library, timeout).`;
       controller.abort(new JustPromptError('timeout', message));
     });
   const silence = timeOutAfter(timeout, 'was silent');

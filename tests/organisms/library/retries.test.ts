@@ -20,7 +20,7 @@ test("the nearest retries win over the client's, in functions and in prompt", as
 test('a timeout holds for its own function or call', async () => {
   const { client } = await setupClient({ reply: () => ({ text: 'Late', delayMs: 300 }) });
   const ask = client.llmFunction({ model: 'o:m', prompt: 'Hi', timeout: 0.02 });
-  await expect(ask()).rejects.toThrow(/silent for 0.02 s/);
+  await expect(ask()).rejects.toThrow(/silent for 0.02 s.*in the library, timeout/);
   const { results } = await client.prompt({ text: 'Hi', models: ['o:m'], timeout: 0.02 });
   expect(results[0].error.kind).toBe('timeout');
   expect(await ask(undefined, { timeout: 30 })).toBe('Late');
@@ -34,7 +34,10 @@ test('an empty answer is tried again and paid for, unless the token cap ate it',
   expect(retried.costUsd).toBeCloseTo(2 * (await ask.run()).costUsd, 10);
   for (const [reply, options] of [
     [{ text: [], finish: 'length' }, {}],
-    [{ text: [], usage: { output: 64 } }, { model: 'q:m', maxTokens: 64 }],
+    [
+      { text: [], usage: { output: 64 } },
+      { model: 'q:m', maxTokens: 64 },
+    ],
     [{ text: [] }, { retries: 0 }],
   ]) {
     const before = loopback.generations.length;
