@@ -24,13 +24,7 @@ const PRINTS = {
 const examples = readdirSync(join(ROOT, 'examples'))
   .filter((name) => name.endsWith('.ts'))
   .map((name) => ({ name, source: read(`examples/${name}`) }));
-const documented = [
-  'README.md',
-  'docs/library.md',
-  'docs/library-calls.md',
-  'docs/topics.md',
-  'docs/images-and-speech.md',
-]
+const documented = ['README.md', 'docs/library.md', 'docs/workflows.md', 'docs/topics.md', 'docs/images-and-speech.md']
   .filter((page) => existsSync(join(ROOT, page)))
   .flatMap((page) => programsIn(page));
 
