@@ -10,6 +10,18 @@ function statusOf({ status, error, finish, thinking, text }: Slot): [word: strin
   return error?.kind === 'cancelled' ? ['Stopped', 'warn'] : ['Failed', 'bad'];
 }
 
+/** Shows a slot's status as a badge. */
+export function Status({ slot }: { slot: Slot }) {
+  const [word, tone] = statusOf(slot);
+  return <span class={`badge ${tone}`}>{word}</span>;
+}
+
+/** Shows a slot's place on a board as a badge. */
+export function Role({ slot: { role, advisor } }: { slot: Slot }) {
+  if (role === 'ceo') return <span class="badge">CEO</span>;
+  return advisor ? <span class="badge">Advisor {advisor}</span> : null;
+}
+
 /** Shows a cited page. Only a web address becomes a link, because the address comes from a model. */
 function SourceLink({ url, title = url }: { url: string; title?: string }) {
   if (!/^https?:\/\//i.test(url) || !URL.canParse(url)) return <>{title === url ? url : `${title}: ${url}`}</>;
@@ -22,7 +34,7 @@ function SourceLink({ url, title = url }: { url: string; title?: string }) {
 
 /** Shows one model's answer, with its status, reasoning, tool calls and notes. */
 export function AnswerCard({ slot, index, structured }: { slot: Slot; index: number; structured: boolean }) {
-  const [word, tone] = statusOf(slot);
+  const [, tone] = statusOf(slot);
   const text = slot.data === undefined ? slot.text : JSON.stringify(slot.data, null, 2);
   const passedOver = (slot.failed_before ?? []).map(({ model, error }) => `Passed over ${model}: ${error.message}`);
   const notes = [...passedOver, ...slot.notes, ...(slot.file ? [`Saved to ${slot.file}`] : [])];
@@ -34,9 +46,8 @@ export function AnswerCard({ slot, index, structured }: { slot: Slot; index: num
         <h3>
           <ModelName name={slot.model} index={index} />
         </h3>
-        {slot.role === 'ceo' && <span class="badge">CEO</span>}
-        {slot.advisor && <span class="badge">Advisor {slot.advisor}</span>}
-        <span class={`badge ${tone}`}>{word}</span>
+        <Role slot={slot} />
+        <Status slot={slot} />
         {text && slot.status !== 'pending' && <CopyButton text={text} />}
       </header>
       {resolved && <p class="resolved">{resolved}</p>}

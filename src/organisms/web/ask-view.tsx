@@ -1,10 +1,10 @@
-import { useRef } from 'preact/hooks';
+import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import type { PageSetup, RunHead } from '../http/page/types.js';
 import type { Api } from './api.js';
 import { Composer } from './composer.js';
 import { type Draft, draftFrom, useDraft } from './draft.js';
 import { Empty } from './parts.js';
-import { RunPanel } from './run-panel.js';
+import { Thread } from './thread.js';
 
 const REVIEW_SCHEMA = {
   type: 'object',
@@ -37,22 +37,34 @@ function NoProviderReady({ providers }: PageSetup) {
   );
 }
 
-/** Shows the prompt form and, below it, the run that the URL names. */
+/** Shows the prompt form and the thread of the run that the URL names. A follow-up is written below the thread. */
 export function AskView({ api, setup, runId }: { api: Api; setup: PageSetup; runId?: string }) {
   const [draft, change] = useDraft();
   const field = useRef<HTMLTextAreaElement>(null);
+  const [fills, setFills] = useState(0);
+  const [links, setLinks] = useState(new Map<string, string | undefined>());
+  const link = (id: string, continues?: string) => setLinks((known) => new Map(known).set(id, continues));
   /** Fills in the form and focuses it. */
   const fill = (content: Partial<Draft>) => {
     change(content);
-    field.current?.focus();
+    setFills(fills + 1);
   };
+  // The form may move when it is filled, so it gets the focus afterwards.
+  useLayoutEffect(() => void (fills > 0 && field.current?.focus()), [fills]);
+  // Leaving a thread ends it, unless a follow-up is half written.
+  useLayoutEffect(() => {
+    if (draft.follows && draft.follows.runId !== runId && !draft.text) change({ follows: undefined });
+  }, [runId]);
   /** Copies a run's prompt into the form. */
   const reuse = (head: RunHead, followUp: boolean) => fill(draftFrom(head, followUp));
   const ready = setup.providers.some((provider) => provider.ready);
+  const composer = (
+    <Composer key="form" {...{ api, setup, draft, change, field, fill }} focused={!runId} onStart={link} />
+  );
+  const thread = runId && <Thread key="thread" api={api} runId={runId} links={links} onLink={link} onReuse={reuse} />;
   return (
     <>
-      <Composer api={api} setup={setup} draft={draft} change={change} field={field} focused={!runId} />
-      {runId && <RunPanel key={runId} api={api} runId={runId} onReuse={reuse} />}
+      {draft.follows ? [thread, composer] : [composer, thread]}
       {!runId && !ready && <NoProviderReady {...setup} />}
       {!runId && ready && (
         <Empty title="Ask many models at once">

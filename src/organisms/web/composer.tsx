@@ -14,22 +14,29 @@ interface Props {
   setup: PageSetup;
   draft: Draft;
   change(part: Partial<Draft>): void;
+  /** Changes the draft and focuses the prompt field. */
+  fill(part: Partial<Draft>): void;
+  /** Called with a new run and the run that it continues. */
+  onStart(runId: string, continues?: string): void;
   field: RefObject<HTMLTextAreaElement | null>;
   /** Whether the prompt field is focused on the first render. */
   focused: boolean;
 }
 
 /** The form that starts a run. */
-export function Composer({ api, setup, draft, change, field, focused }: Props) {
+export function Composer({ api, setup, draft, change, fill, onStart, field, focused }: Props) {
   const [expanded, setExpanded] = useState(false);
   useLayoutEffect(() => void (focused && field.current?.focus()), []);
 
   /** Starts the run and navigates to it. If the request fails, the form keeps its contents. */
   const { busy, problem, handlers } = useSubmit(async () => {
     change({ models: [...draft.models, ...splitModels(draft.typing)], typing: '' });
-    const { text } = draft;
+    const { text, follows } = draft;
     const { run_id } = await api.post<{ run_id: string }>('runs', requestOf(draft));
-    if (draft.text === text) change({ text: '', follows: undefined });
+    if (draft.text === text) change({ text: '' });
+    // The next prompt continues the thread from its new end.
+    if (follows && draft.follows === follows) change({ follows: { runId: run_id, title: text.trim().slice(0, 200) } });
+    onStart(run_id, follows?.runId);
     location.hash = `#/runs/${run_id}`;
   });
   /** Returns the props that bind an input to a field of the draft. */
@@ -43,7 +50,7 @@ export function Composer({ api, setup, draft, change, field, focused }: Props) {
       {draft.follows && (
         <p class="follows">
           <span>Following up: {draft.follows.title}</span>
-          <button type="button" class="quiet" onClick={() => change({ follows: undefined })}>
+          <button type="button" class="quiet" onClick={() => fill({ follows: undefined })}>
             Start afresh
           </button>
         </p>
@@ -53,7 +60,7 @@ export function Composer({ api, setup, draft, change, field, focused }: Props) {
         class="prompt"
         aria-label="Prompt"
         aria-keyshortcuts="/"
-        placeholder="Ask anything"
+        placeholder={draft.follows ? 'Ask a follow-up' : 'Ask anything'}
         dir="auto"
         {...bind('text')}
       />

@@ -69,3 +69,19 @@ export function useClock(running: boolean): number {
   }, [running]);
   return performance.now();
 }
+
+/** The window widths, in rem, from which a second, a third and a fourth answer fit side by side. */
+const COLUMN_WIDTHS = [40, 62, 78];
+
+/** Returns how many answers fit side by side in the window. */
+export function useColumns(): number {
+  const count = () => 1 + COLUMN_WIDTHS.filter((rem) => matchMedia(`(width > ${rem}rem)`).matches).length;
+  const [columns, setColumns] = useState(count);
+  useEffect(() => {
+    const follow = () => setColumns(count());
+    follow();
+    addEventListener('resize', follow);
+    return () => removeEventListener('resize', follow);
+  }, []);
+  return columns;
+}

@@ -4,6 +4,8 @@ import { useLayoutEffect, useMemo, useRef } from 'preact/hooks';
 
 /** Longer answers are shown as plain text, because parsing them on every frame would stall the page. */
 const MAX_MARKDOWN_CHARS = 100_000;
+/** A table cell of up to this length stays on one line. */
+const MAX_UNWRAPPED_CHARS = 24;
 /** The allowed HTML tags. None of them can load a resource. */
 const TAGS = 'a blockquote br code del em h1 h2 h3 h4 h5 h6 hr li ol p pre strong table tbody td th thead tr ul';
 
@@ -33,6 +35,17 @@ function blocksOf(text: string): string[] | undefined {
   }
 }
 
+/** Puts a table into a box that scrolls sideways, also by keyboard, and marks the cells whose text may wrap. */
+function makeScrollable(table: HTMLTableElement): void {
+  const box = Object.assign(document.createElement('div'), { className: 'table', tabIndex: 0 });
+  Object.assign(box, { role: 'group', ariaLabel: 'Table' });
+  table.replaceWith(box);
+  box.append(table);
+  for (const cell of table.querySelectorAll('th, td')) {
+    if ((cell.textContent ?? '').length > MAX_UNWRAPPED_CHARS) cell.className = 'prose';
+  }
+}
+
 /** Converts HTML to DOM nodes that can't run scripts or fetch anything. */
 function sanitise(html: string): DocumentFragment {
   const nodes =
@@ -49,7 +62,8 @@ function sanitise(html: string): DocumentFragment {
     if (!URL.canParse(link.href)) link.removeAttribute('href');
     else Object.assign(link, { target: '_blank', rel: 'noopener noreferrer', title: link.href });
   }
-  for (const wide of nodes.querySelectorAll<HTMLElement>('pre, table')) wide.tabIndex = 0;
+  for (const code of nodes.querySelectorAll('pre')) code.tabIndex = 0;
+  for (const table of nodes.querySelectorAll('table')) makeScrollable(table);
   return nodes;
 }
 
@@ -58,7 +72,12 @@ function sanitise(html: string): DocumentFragment {
  */
 function Block({ html }: { html: string }) {
   const holder = useRef<HTMLDivElement>(null);
-  useLayoutEffect(() => holder.current?.replaceChildren(sanitise(html)), [html]);
+  useLayoutEffect(() => {
+    // A table or a piece of code that is still being written keeps its scroll position.
+    const left = holder.current?.firstElementChild?.scrollLeft;
+    holder.current?.replaceChildren(sanitise(html));
+    if (left) holder.current?.firstElementChild?.scrollTo({ left });
+  }, [html]);
   return <div ref={holder} />;
 }
 

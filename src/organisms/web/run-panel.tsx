@@ -1,12 +1,12 @@
-import { useEffect, useLayoutEffect, useRef, useState } from 'preact/hooks';
+import { useEffect, useLayoutEffect, useState } from 'preact/hooks';
 import { messageOf } from '../../atoms/shared/errors.js';
 import type { RunHead } from '../http/page/types.js';
 import { Agreement } from './agreement.js';
-import { AnswerCard } from './answer-card.js';
+import { Answers } from './answers.js';
 import type { Api } from './api.js';
 import { Bars } from './bars.js';
 import { formatMs, formatTime, formatUsd } from './format.js';
-import { useClock } from './hooks.js';
+import { useClock, useColumns } from './hooks.js';
 import { Loading, Problem, Scroller } from './parts.js';
 import { Ranking } from './ranking.js';
 import { ReviewPanel } from './review-panel.js';
@@ -19,6 +19,10 @@ const NOT_REUSABLE = ['image', 'speak', 'workflow', 'correct_model'];
 interface Props {
   api: Api;
   runId: string;
+  /** The run's number in the thread, if a later run continues it. It then shows its prompt and answers alone. */
+  earlierTurn?: number;
+  /** Called once the run is on the page, or without a head if it can't be read. */
+  onLoad(head?: RunHead): void;
   /** Copies the run's prompt into the form, either to edit it or to follow it up. */
   onReuse(head: RunHead, followUp: boolean): void;
 }
@@ -49,7 +53,7 @@ function Question({ head: { title, text, system, schema, attachments } }: { head
 }
 
 /** Shows one run, whether it is live or finished. */
-export function RunPanel({ api, runId, onReuse }: Props) {
+export function RunPanel({ api, runId, earlierTurn, onLoad, onReuse }: Props) {
   const { run, problem } = useRun(api, runId);
   const wholeId = run?.head.run_id;
   // An address with `last` or a prefix is replaced, so that a reconnection or a reload shows the same run.
@@ -58,11 +62,11 @@ export function RunPanel({ api, runId, onReuse }: Props) {
   }, [wholeId, runId]);
   const [refusal, setRefusal] = useState('');
   const now = useClock(run?.over === false && !problem);
-  const top = useRef<HTMLElement>(null);
-  // On a narrow screen the form fills the window, so the run is scrolled into view.
+  const columns = useColumns();
   useLayoutEffect(() => {
-    if ((top.current?.getBoundingClientRect().top ?? 0) > innerHeight * 0.55) top.current?.scrollIntoView();
-  }, [run === undefined]);
+    if (run || problem) onLoad(run?.head);
+  }, [Boolean(run), Boolean(run ?? problem)]);
+  if (!run && problem && earlierTurn) return <p class="note">The turn before can’t be shown. {problem}</p>;
   if (!run) return problem ? <Problem message={problem} /> : <Loading label="Loading the run" />;
 
   const { head, slots, over } = run;
@@ -70,27 +74,22 @@ export function RunPanel({ api, runId, onReuse }: Props) {
   const reusable = !NOT_REUSABLE.includes(head.kind);
   /** Cancels the running calls. The run's stream then reports that they have ended. */
   const stop = () => api.post(`runs/${head.run_id}/cancel`).catch((error) => setRefusal(messageOf(error)));
-  const answers = (
-    <div class="answers">
-      {slots.map((slot, index) => (
-        <AnswerCard key={index} slot={slot} index={index} structured={Boolean(head.schema ?? head.diff)} />
-      ))}
-    </div>
-  );
+  const answers = <Answers slots={slots} structured={Boolean(head.schema ?? head.diff)} columns={columns} />;
+  const bars = !earlierTurn && <Bars slots={slots} elapsedMs={elapsedMs} />;
   return (
-    <section class="run" aria-label="Run" ref={top}>
+    <section class="run" aria-label={earlierTurn ? `Turn ${earlierTurn}` : 'Run'}>
       <header>
         <div>
-          <h2>{head.title || 'A prompt without text'}</h2>
+          <h2 dir="auto">{head.title || 'A prompt without text'}</h2>
           <p class="facts">
             <span role="status">{outcomeOf(run)}</span>
             <time dateTime={head.time}>{formatTime(head.time)}</time>
             {head.kind !== 'prompt' && <span>{head.kind}</span>}
             <code>{head.run_id}</code>
-            {head.continues && <a href={`#/runs/${head.continues}`}>Follows an earlier run</a>}
+            {earlierTurn && <a href={`#/runs/${runId}`}>Open this turn</a>}
           </p>
         </div>
-        <div class="actions">
+        <div class="actions" hidden={Boolean(earlierTurn)}>
           <button type="button" hidden={!reusable || head.diff !== undefined} onClick={() => onReuse(head, false)}>
             Edit prompt
           </button>
@@ -116,9 +115,9 @@ export function RunPanel({ api, runId, onReuse }: Props) {
         </p>
       ))}
       {head.diff && <ReviewPanel run={run} files={head.diff} />}
-      <Bars slots={slots} elapsedMs={elapsedMs} />
-      <Agreement run={run} />
-      <Ranking run={run} />
+      {columns > 1 && bars}
+      {!earlierTurn && <Agreement run={run} />}
+      {!earlierTurn && <Ranking run={run} />}
       {head.diff ? (
         <details open={slots.some(({ error, notes }) => error || notes.length > 0)}>
           <summary>Each reviewer’s own report</summary>
@@ -127,7 +126,9 @@ export function RunPanel({ api, runId, onReuse }: Props) {
       ) : (
         answers
       )}
-      <Timeline run={run} elapsedMs={elapsedMs} />
+      {/* On a phone the bars would push the answers off the screen. */}
+      {columns === 1 && bars}
+      {!earlierTurn && <Timeline run={run} elapsedMs={elapsedMs} />}
     </section>
   );
 }

@@ -66,7 +66,7 @@ browserTest('the keyboard alone picks models, asks and follows up', async () => 
   await shows(page, 'Following up: Name a bird/fish');
   await keyboard.type('Another');
   await keyboard.press('Control+Enter');
-  await shows(card(page, 'a:claude-sonnet-5'), 'says: Another');
+  await shows(card(page.getByRole('region', { name: 'Run', exact: true }), 'a:claude-sonnet-5'), 'says: Another');
   const { body } = loopback.generations.findLast(({ provider }) => provider === 'anthropic');
   expect(body.messages.map(({ role }) => role)).toEqual(['user', 'assistant', 'user']);
 

@@ -65,7 +65,7 @@ export async function ask(page: Page, text: string, models: string[], options: R
 export const ended = (page: Page) => page.getByRole('button', { name: 'Follow up' }).waitFor();
 
 /** One model's answer. */
-export const card = (page: Page, model: string) => page.getByRole('article', { name: model, exact: true });
+export const card = (page: Page | Locator, model: string) => page.getByRole('article', { name: model, exact: true });
 
 /** Waits for a text to show within an element. */
 export const shows = (within: Page | Locator, text: string | RegExp) => within.getByText(text).first().waitFor();
@@ -78,8 +78,32 @@ export async function checkLooks(page: Page, name: string) {
     await page.screenshot({ path: join(folder, `${name}.png`), fullPage: true, animations: 'disabled' });
   }
   await page.emulateMedia({ reducedMotion: 'reduce' });
-  await page.evaluate(axe.source);
-  const { violations } = await page.evaluate<{ violations: { id: string; nodes: { html: string }[] }[] }>('axe.run()');
+  if (!(await page.evaluate(() => 'axe' in window))) await page.evaluate(axe.source);
+  const { violations } = await page.evaluate<{ violations: { id: string; nodes: { html: string }[] }[] }>(
+    // Details of the rules that pass would take longer than the checks.
+    `axe.run({ resultTypes: ['violations'] })`,
+  );
   expect(violations.map(({ id, nodes }) => `${name}, ${id}: ${nodes[0]?.html}`)).toEqual([]);
   expect(await page.evaluate(() => document.documentElement.scrollWidth - innerWidth)).toBeLessThanOrEqual(0);
+}
+
+/** Resizes the window, and waits until the page has been drawn at that size. */
+export async function resize(page: Page, width: number) {
+  await page.setViewportSize({ width, height: 800 });
+  await page.evaluate(() => new Promise((resolve) => requestAnimationFrame(() => requestAnimationFrame(resolve))));
+}
+
+/** Does `checkLooks` on a phone, in the dark and in the light. For pictures, it adds a dark phone. */
+export async function checkEveryLook(page: Page, name: string) {
+  const looks = [
+    ...(process.env.JUST_PROMPT_TEST_SCREENSHOTS ? [['dark', NARROW.viewport.width] as const] : []),
+    ['light', NARROW.viewport.width],
+    ['dark', 1280],
+    ['light', 1280],
+  ] as const;
+  for (const [colorScheme, width] of looks) {
+    await page.emulateMedia({ colorScheme });
+    await resize(page, width);
+    await checkLooks(page, `${name}-${colorScheme}-${width}`);
+  }
 }

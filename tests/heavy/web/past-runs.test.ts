@@ -1,7 +1,8 @@
 import { expect } from 'vitest';
+import { editRepository, FILE, reviewers } from '../../organisms/cli/review-support.js';
 import { gated } from '../../support/gate.js';
 import { setupHttp } from '../../support/http-server.js';
-import { ask, browserTest, card, checkLooks, ended, NARROW, shows, withBrowser } from './browser.js';
+import { ask, browserTest, card, checkEveryLook, checkLooks, ended, NARROW, shows, withBrowser } from './browser.js';
 
 const open = withBrowser();
 const titles = (page) => page.locator('.runs b').allTextContents();
@@ -58,6 +59,38 @@ browserTest('a board shows its CEO and its files, and an image is not offered as
   expect(await page.getByRole('button', { name: /Edit prompt|Follow up/ }).count()).toBe(0);
 });
 
+browserTest(
+  'a board that the page starts is blind and ranked, and the page tells what was masked or left out',
+  async () => {
+    const { url, loopback } = await setupHttp({
+      reply: ({ prompt, model }) => {
+        const others = [...prompt.matchAll(/Advisor ([A-C])\b/g)].map(([, letter]) => letter);
+        if (!prompt.includes('<ranking-prompt>'))
+          return model === 'chief' ? '## Decision\n\nShip it.' : 'Yes, ship it.';
+        return model === 'three' ? 'I cannot say.' : JSON.stringify({ ranking: [...new Set(others)].sort() });
+      },
+    });
+    const page = await open(url);
+    await page.getByRole('button', { name: 'Options' }).click();
+    await page.getByLabel('CEO').fill('g:chief');
+    await page.getByRole('button', { name: 'Members rank each other' }).click();
+    await ask(page, 'Ship with postgres://app:hunter2secret@db.example/app?', ['o:one', 'a:two', 'q:three']);
+    await ended(page);
+    const letters = await page
+      .getByRole('article')
+      .getByText(/^Advisor .$/)
+      .allInnerTexts();
+    expect(letters.sort()).toEqual(['Advisor A', 'Advisor B', 'Advisor C']);
+    expect(loopback.generations.at(-1).prompt).toContain('Advisor C');
+    expect(loopback.generations.at(-1).prompt).not.toMatch(/:(one|two|three)/);
+    expect(await page.getByRole('region', { name: 'Ranking' }).innerText()).toMatch(/Advisor A\s+average rank 1\s/);
+    await shows(card(page, 'q:three'), 'Its ranking of the others was left out');
+    await shows(page.locator('.run > .note'), 'Masked 1 secret before sending');
+    expect(JSON.stringify(loopback.generations.map(({ body }) => body))).not.toContain('hunter2secret');
+    await checkEveryLook(page, 'ranked');
+  },
+);
+
 browserTest('older runs come on request, each once', async () => {
   const { url, request } = await setupHttp();
   const asked = Array.from({ length: 33 }, (_, count) => `Run ${count}`);
@@ -68,8 +101,17 @@ browserTest('older runs come on request, each once', async () => {
   expect(await page.getByRole('button', { name: 'Show older runs' }).count()).toBe(0);
 });
 
-browserTest('spend is plotted by model, and owns up to calls without a price', async () => {
-  const { url } = await setupHttp({ reply: () => ({ text: 'Hi', usage: { input: 1_000_000, output: 1_000_000 } }) });
+browserTest('spend is plotted by model, and owns up to calls without a price or a token count', async () => {
+  const chunk = JSON.stringify({ choices: [{ index: 0, delta: { content: 'Hi' }, finish_reason: 'stop' }] });
+  const uncounted = {
+    status: 200,
+    headers: { 'content-type': 'text/event-stream' },
+    body: `data: ${chunk}\n\ndata: [DONE]\n\n`,
+  };
+  const { url } = await setupHttp({
+    reply: ({ provider }) =>
+      provider === 'groq' ? uncounted : { text: 'Hi', usage: { input: 1_000_000, output: 1_000_000 } },
+  });
   const page = await open(url);
   await ask(page, 'Hi', ['o:gpt-4o-mini', 'o:gpt-4o-mini', 'a:unpriced']);
   await ended(page);
@@ -85,6 +127,14 @@ browserTest('spend is plotted by model, and owns up to calls without a price', a
   await expect.poll(heights).toEqual(['50%', '25%']);
   await page.getByRole('button', { name: '7 days' }).click();
   await expect.poll(() => page.locator('.column').count()).toBe(7);
+
+  await page.getByRole('link', { name: 'Ask' }).click();
+  await ask(page, 'Hi', ['q:uncounted']);
+  await ended(page);
+  await page.getByRole('link', { name: 'Spend' }).click();
+  await shows(page, 'The cost leaves out 2 calls');
+  expect((await cells.allTextContents()).join(' ')).toContain('groq:uncounted unknown 1 unknown unknown');
+  await checkLooks(page, 'spend-unknown');
 });
 
 browserTest('with tokens the page asks for one, and each name sees its own runs alone', async () => {
@@ -138,3 +188,46 @@ browserTest('the page follows the system’s scheme until another is chosen, whi
   await page.reload();
   await expect.poll(isDark).toBe(false);
 });
+
+browserTest(
+  'a pasted patch gets its findings beside the diff, each leading to its line',
+  { timeout: 300_000 },
+  async () => {
+    const server = await setupHttp({ reply: reviewers });
+    const patch = editRepository(server);
+    for (const json of [{ repo: server.cwd }, { patch, files: [FILE] }, { patch: ' ' }]) {
+      expect((await server.request('/api/reviews', { json })).status).toBe(400);
+    }
+    const page = await open(`${server.url}/#/review`);
+    await page.getByLabel('Patch').fill(patch);
+    await page.getByRole('combobox').fill('o:one, q:two, a:down');
+    await page.keyboard.press('Escape');
+    await checkLooks(page, 'review-form');
+    await page.getByRole('button', { name: 'Review' }).click();
+    await ended(page);
+
+    const findings = page.getByRole('region', { name: 'Findings' });
+    const headings = ['Agreed 1', 'From one reviewer 2', 'Refuted, or not in the change 1'];
+    expect(await findings.getByRole('heading').allInnerTexts()).toEqual(headings);
+    expect(await page.locator('.run > .note').first().innerText()).toContain('a:down');
+    expect(await findings.getByRole('button').allInnerTexts()).toEqual([`${FILE}:3`, `${FILE}:4`]);
+    await findings.getByText('Markup <b>replaces</b>').click();
+    await shows(findings, '<script>window.ran=1</script>');
+    expect(await page.locator('.run :is(img, script, a)').count()).toBe(0);
+    await checkLooks(page, 'review-light');
+    await page.emulateMedia({ colorScheme: 'dark' });
+    await checkLooks(page, 'review-dark');
+
+    await page.setViewportSize(NARROW.viewport);
+    await page.getByRole('link', { name: 'History' }).click();
+    await page.getByRole('link', { name: /o:one/ }).click();
+    await page.getByRole('region', { name: 'Diff' }).getByText(FILE).click();
+    await findings.getByRole('button', { name: `${FILE}:3` }).click();
+    const marker = page.locator('.marker:focus');
+    expect(await marker.evaluate((element) => element.previousElementSibling?.textContent)).toContain(
+      'i <= items.length',
+    );
+    expect((await marker.boundingBox())?.y).toBeLessThan(NARROW.viewport.height);
+    await checkLooks(page, 'review-narrow');
+  },
+);

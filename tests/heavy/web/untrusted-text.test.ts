@@ -2,6 +2,7 @@ import { createServer } from 'node:http';
 import { expect, onTestFinished } from 'vitest';
 import { gated } from '../../support/gate.js';
 import { setupHttp } from '../../support/http-server.js';
+import { PNG } from '../../support/loopback/media.js';
 import { listen } from '../../support/loopback.js';
 import { ask, browserTest, card, checkLooks, ended, NARROW, shows, withBrowser } from './browser.js';
 
@@ -138,9 +139,32 @@ browserTest(
     await ask(page, 'p'.repeat(300), ['o:huge', 'o:nested', 'o:stuck', 'o:word']);
     await ended(page);
     for (const [model, text] of Object.entries(answers)) {
+      await page.getByRole('tab', { name: `o:${model}` }).click();
+      expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBeLessThanOrEqual(
+        NARROW.viewport.width,
+      );
       const shown = await card(page, `o:${model}`).locator('.plain, .markdown').textContent();
       expect(shown.trim() === text, model).toBe(true);
     }
-    expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBeLessThanOrEqual(NARROW.viewport.width);
   },
 );
+
+browserTest('only a web address among the sources is a link, and an image can be downloaded', async () => {
+  const sources = [{ url: 'https://a.example/', title: '<b>A page</b>' }, { url: 'javascript:window.ran=1' }];
+  const delta = {
+    content: 'Yes',
+    annotations: sources.map((url_citation) => ({ type: 'url_citation', url_citation })),
+    images: [{ type: 'image_url', image_url: { url: `data:image/png;base64,${PNG}` } }],
+  };
+  const body = `data: ${JSON.stringify({ choices: [{ index: 0, delta, finish_reason: 'stop' }] })}\n\ndata: [DONE]\n\n`;
+  const { url } = await setupHttp({
+    reply: () => ({ status: 200, headers: { 'content-type': 'text/event-stream' }, body }),
+  });
+  const page = await open(url);
+  await ask(page, 'Is it?', ['q:m']);
+  await ended(page);
+  const answer = card(page, 'q:m');
+  expect(await answer.getByRole('link').allInnerTexts()).toEqual(['<b>A page</b>', 'Download image-1.png']);
+  const [download] = await Promise.all([page.waitForEvent('download'), answer.getByText('Download').click()]);
+  expect(download.suggestedFilename()).toBe('image-1.png');
+});
