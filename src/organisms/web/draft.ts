@@ -51,6 +51,7 @@ export function draftFrom(head: RunHead, followUp: boolean): Partial<Draft> {
   return {
     ...(followUp ? {} : { text: head.text }),
     models: head.models,
+    ceoModel: head.ceo_model ?? '',
     typing: '',
     // A question about a review is answered in prose, not with another list of findings.
     system: head.diff ? '' : (head.system ?? ''),

@@ -5,7 +5,7 @@ import type { RunView } from './use-run.js';
 export function Ranking({ run: { ranking, slots } }: { run: RunView }) {
   if (!ranking) return null;
   return (
-    <section class="panel agreement" aria-label="Ranking">
+    <section class="panel agreement ranking" aria-label="Ranking">
       <h3>How the members ranked each other</h3>
       <dl>
         {ranking.map(({ advisor, model, average_rank }) => (

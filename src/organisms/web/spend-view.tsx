@@ -65,10 +65,14 @@ function Report({ report, count, budget }: { report: SpendReport; count: number;
   // Local models cost nothing, and a chart of their cost would be blank.
   const [metric, setMetric] = useState<keyof typeof METRICS>(total.cost_usd ? 'Cost' : 'Tokens');
   const models = report.models.map(({ model }) => model);
+  const uncounted = days.some(({ input_tokens }) => input_tokens === undefined);
   const figures = {
     Cost: costOf(total),
     Calls: formatCount(total.calls),
-    Tokens: formatTokens(total.input_tokens === undefined ? undefined : METRICS.Tokens.read(total)),
+    Tokens:
+      total.input_tokens === undefined
+        ? 'unknown'
+        : `${uncounted ? '≥ ' : ''}${formatCount(METRICS.Tokens.read(total))}`,
     ...(budget === undefined ? {} : { 'Daily budget, for all': formatUsd(budget) }),
   };
   return (

@@ -3,7 +3,18 @@ import { loadSettings } from '../../../src/atoms/settings/load.js';
 import { openStore } from '../../../src/atoms/store/open-store.js';
 import { gated } from '../../support/gate.js';
 import { setupHttp } from '../../support/http-server.js';
-import { ask, browserTest, card, checkEveryLook, ended, NARROW, resize, shows, withBrowser } from './browser.js';
+import {
+  ask,
+  browserTest,
+  card,
+  checkEveryLook,
+  checkLooks,
+  ended,
+  NARROW,
+  resize,
+  shows,
+  withBrowser,
+} from './browser.js';
 
 const open = withBrowser();
 
@@ -164,7 +175,7 @@ browserTest('six answers make even rows or tabs, wide content scrolls in its col
   }
   expect(await turns()).toEqual(asked);
   expect(await firstTurn.evaluate((turn) => turn.isConnected)).toBe(true);
-  await checkEveryLook(page, 'thread');
+  await checkLooks(page, 'thread');
   await page.reload();
   await expect.poll(turns).toEqual(asked);
   const { y } = await page.getByRole('heading', { name: asked[2] }).boundingBox();

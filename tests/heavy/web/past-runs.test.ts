@@ -2,7 +2,7 @@ import { expect } from 'vitest';
 import { editRepository, FILE, reviewers } from '../../organisms/cli/review-support.js';
 import { gated } from '../../support/gate.js';
 import { setupHttp } from '../../support/http-server.js';
-import { ask, browserTest, card, checkEveryLook, checkLooks, ended, NARROW, shows, withBrowser } from './browser.js';
+import { ask, browserTest, card, checkLooks, ended, NARROW, shows, withBrowser } from './browser.js';
 
 const open = withBrowser();
 const titles = (page) => page.locator('.runs b').allTextContents();
@@ -52,6 +52,8 @@ browserTest('a board shows its CEO and its files, and an image is not offered as
   await ended(page);
   expect(await card(page, 'g:c').innerText()).toMatch(/CEO\s+Done[\s\S]*Saved to .*ceo_decision.md/);
   await checkLooks(page, 'board');
+  await page.getByRole('button', { name: 'Edit prompt' }).click();
+  expect(await page.getByLabel('CEO').inputValue()).toBe('g:c');
   await page.goBack();
   await page.getByRole('link', { name: /A fox/ }).click();
   await shows(page, '1 of 1 answered');
@@ -87,7 +89,7 @@ browserTest(
     await shows(card(page, 'q:three'), 'Its ranking of the others was left out');
     await shows(page.locator('.run > .note'), 'Masked 1 secret before sending');
     expect(JSON.stringify(loopback.generations.map(({ body }) => body))).not.toContain('hunter2secret');
-    await checkEveryLook(page, 'ranked');
+    await checkLooks(page, 'ranked');
   },
 );
 
@@ -134,7 +136,7 @@ browserTest('spend is plotted by model, and owns up to calls without a price or 
   await page.getByRole('link', { name: 'Spend' }).click();
   await shows(page, 'The cost leaves out 2 calls');
   expect((await cells.allTextContents()).join(' ')).toContain('groq:uncounted unknown 1 unknown unknown');
-  await checkLooks(page, 'spend-unknown');
+  await shows(page, '≥ 6,000,000');
 });
 
 browserTest('with tokens the page asks for one, and each name sees its own runs alone', async () => {

@@ -24,6 +24,7 @@ export function headOf(start: RunStart): RunHead {
     time: new Date(time).toISOString(),
     text: parts.flatMap((part) => (part.type === 'text' ? part.text : [])).join('\n\n'),
     attachments: parts.flatMap((part) => (part.type === 'file' ? (part.name ?? part.mediaType) : [])),
+    ceo_model: start.ceoModel,
     diff: change?.files.map(fileOf),
     ...{ kind, title, models, system, schema, continues },
   };

@@ -68,6 +68,8 @@ export interface RunHead {
   /** The names of the images and PDFs attached to that message. */
   attachments: string[];
   models: string[];
+  /** The model that decides, if the run is a board. */
+  ceo_model?: string;
   system?: string;
   schema?: JsonSchema;
   continues?: string;
