@@ -2,7 +2,6 @@
 export type Highlighter = (lines: string[], language: string) => string[];
 
 /** Earlier lines are coloured again with each new one, since a string or a comment may have begun in them. */
-const USUAL_CONTEXT_LINES = 40;
 const MAX_CONTEXT_LINES = 200;
 
 /** A fenced block of code that is still open. Its lines get no margin and no wrapping, so that they can be copied. */
@@ -35,10 +34,13 @@ export class CodeBlock {
   flush(): string {
     const lines = this.waiting.splice(0);
     if (lines.length === 0) return '';
-    const { length } = this.context;
-    const atTopLevel = this.context.at(-1) === '' && /^\S/.test(lines[0] ?? '');
-    if (length > (atTopLevel ? USUAL_CONTEXT_LINES : MAX_CONTEXT_LINES)) this.context = [];
-    this.context = this.context.concat(lines);
-    return `${this.highlight(this.context, this.fence.language).slice(-lines.length).join('\n')}\n`;
+    const { language } = this.fence;
+    const all = this.context.concat(lines);
+    const coloured = this.highlight(all, language);
+    const last = all.at(-1) ?? '';
+    // A line that looks the same without the earlier ones began outside any string or comment, so they can go.
+    const standsAlone = /[a-z]/i.test(last) && this.highlight([last], language)[0] === coloured.at(-1);
+    this.context = standsAlone || all.length > MAX_CONTEXT_LINES ? [last] : all;
+    return `${coloured.slice(-lines.length).join('\n')}\n`;
   }
 }

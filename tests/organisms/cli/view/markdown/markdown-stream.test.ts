@@ -103,3 +103,8 @@ test('no text loses a letter, or gets a control character through', () => {
     { numRuns: 200 },
   );
 });
+
+test('streamed code has the colours of the whole block, also after a string of several lines', () => {
+  const text = '```python\ndef a():\n    """One\n\n    if two\n    """\n    return 1\nb = """\nfor"""\nimport c\n```';
+  expect(render([...text])).toBe(render(text));
+});
