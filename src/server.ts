@@ -4,6 +4,7 @@ import { LIMITS } from './atoms/shared/limits.js';
 import { waitAtMost } from './atoms/shared/waiting.js';
 import type { Context, ContextOptions } from './engine/context.js';
 import { EarlyReplies } from './organisms/mcp/early-replies.js';
+import type { GarbageCollector } from './organisms/mcp/garbage.js';
 import { readMessages } from './organisms/mcp/read-messages.js';
 import type { SdkConnection } from './organisms/mcp/sdk-connection.js';
 import { claimStdout } from './organisms/mcp/stdout-guard.js';
@@ -14,12 +15,13 @@ const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
 /**
  * Serves MCP over stdio. Resolves after the client disconnects or a signal arrives, once the running calls are
- * recorded. `beforeSdk` is awaited before the MCP SDK loads.
+ * recorded. `beforeSdk` is awaited before the MCP SDK loads. Only the executable gives `garbage`.
  */
 export async function serveWith(
   settings: Settings,
   options?: ContextOptions,
   beforeSdk?: () => Promise<void>,
+  garbage?: GarbageCollector,
 ): Promise<void> {
   const { stdin } = process;
   const { promptsDir } = settings;
@@ -38,6 +40,7 @@ export async function serveWith(
       if (isClientGone) return resolve();
       stdout.write(`${JSON.stringify(message)}\n`, (error) => {
         if (error) void disconnect();
+        else if (loading && 'result' in message) garbage?.afterReply();
         resolve();
       });
     });
@@ -63,10 +66,12 @@ export async function serveWith(
     stop();
   }
 
-  const onData = readMessages(LIMITS.httpBodyBytes, receive, (id) => {
+  function refuseTooLong(id: string | number | undefined): void {
     const message = `The message is over the limit of ${LIMITS.httpBodyBytes / 2 ** 20} MiB. Send less.`;
     void send({ jsonrpc: '2.0', id, error: { code: INVALID_REQUEST, message } });
-  });
+  }
+
+  const onData = readMessages(LIMITS.httpBodyBytes, receive, refuseTooLong, () => garbage?.collect());
   stdin.on('data', onData).once('end', disconnect).once('error', stop).resume();
   if (stdin.readableEnded) void disconnect();
   for (const signal of SIGNALS) process.on(signal, stop);

@@ -1,7 +1,8 @@
-import { lstat, readlink, realpath } from 'node:fs/promises';
+import { closeSync, constants, lstatSync, openSync, readlinkSync, readSync, realpathSync } from 'node:fs';
 import path from 'node:path';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { startsAsText } from '../files/decode.js';
-import { readBytes, readStart } from '../files/read-bytes.js';
+import { readBytes } from '../files/read-bytes.js';
 import { JustPromptError } from '../shared/errors.js';
 import { LIMITS } from '../shared/limits.js';
 import { changeTooLargeError } from './leave-out.js';
@@ -10,7 +11,10 @@ import { type Git, missingObjectError, streamGit } from './run-git.js';
 
 /** How much of a file says what kind it is. */
 export const HEAD_BYTES = 4096;
-const FILE_CONCURRENCY = 16;
+/** A file up to this size is read in one blocking step, which costs less than the trips to another thread would. */
+const SMALL_FILE_BYTES = 64 * 1024;
+/** Other work gets a turn after the disk has been read for this long. */
+const MAX_BLOCKING_MS = 10;
 /** Both versions of a file are held, and so are files that turn out to be generated. */
 const MAX_HELD_BYTES = 4 * LIMITS.attachmentBytes;
 
@@ -23,19 +27,33 @@ export interface Content {
   isLink?: boolean;
 }
 
+/** Reads up to `length` bytes from the start of a file. */
+function readStartSync(file: string, length: number): Buffer {
+  const descriptor = openSync(file, constants.O_RDONLY | constants.O_NONBLOCK);
+  try {
+    const bytes = Buffer.allocUnsafe(length);
+    return bytes.subarray(0, readSync(descriptor, bytes));
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
 /** Reads a file under a real folder, and follows no link. Returns nothing if it can't be read. */
 export async function readFromDisk(root: string, name: string): Promise<Content | undefined> {
   const file = path.join(root, name);
   try {
-    const [stats, folder] = await Promise.all([lstat(file), realpath(path.dirname(file))]);
-    if (path.relative(folder, path.dirname(file)).normalize() !== '') return undefined;
+    const [stats, folder] = [lstatSync(file), path.dirname(file)];
+    const real = realpathSync.native(folder);
+    if (real !== folder && path.relative(real, folder).normalize() !== '') return undefined;
     const { size } = stats;
-    if (stats.isSymbolicLink()) return { bytes: await readlink(file, 'buffer'), size, isText: true, isLink: true };
+    if (stats.isSymbolicLink()) return { bytes: readlinkSync(file, 'buffer'), size, isText: true, isLink: true };
     if (!stats.isFile()) return undefined;
-    const head = await readStart(file, HEAD_BYTES);
+    // The extra byte shows whether the file has grown since it was measured.
+    const start = readStartSync(file, size <= SMALL_FILE_BYTES ? size + 1 : HEAD_BYTES);
+    const head = start.subarray(0, HEAD_BYTES);
     const isText = await startsAsText(head);
-    const hasMore = isText && head.length === HEAD_BYTES && size <= LIMITS.textFileBytes;
-    return { bytes: hasMore ? await readBytes(file, LIMITS.textFileBytes) : head, size, isText };
+    if (!isText || size > LIMITS.textFileBytes) return { bytes: Buffer.from(head), size, isText };
+    return { bytes: start.length === size ? start : await readBytes(file, LIMITS.textFileBytes), size, isText };
   } catch {
     return undefined;
   }
@@ -67,6 +85,15 @@ export async function* readBlobs(git: Git, ids: string[]): AsyncGenerator<[id: s
       while (!unread.includes('\n')) await fill();
       const size = Number((await take(unread.indexOf('\n') + 1)).toString().split(' ')[2]);
       if (Number.isNaN(size)) throw missingObjectError(git.folder);
+      if (size < unread.length) {
+        // Most blobs have arrived whole by now.
+        const bytes = unread.subarray(0, size);
+        unread = unread.subarray(size + 1);
+        const head = bytes.subarray(0, HEAD_BYTES);
+        const isText = await startsAsText(head);
+        yield [id, { bytes: Buffer.from(isText ? bytes : head), size, isText }];
+        continue;
+      }
       const head = await take(Math.min(size, HEAD_BYTES));
       const isText = await startsAsText(head);
       const rest = await take(size - head.length, isText && size <= LIMITS.textFileBytes);
@@ -97,14 +124,15 @@ export async function readVersions(git: Git, versions: Version[]): Promise<(vers
       blobs.set(id, content);
     }
   };
-  const queue = versions.filter(({ id }) => !id).values();
-  const readQueued = async () => {
-    for (const { path: name } of queue) {
+  const readUnstored = async () => {
+    let turnAt = 0;
+    for (const { path: name } of versions.filter(({ id }) => !id)) {
+      if (Date.now() - turnAt > MAX_BLOCKING_MS) turnAt = await nextTurn().then(Date.now);
       const content = await readFromDisk(git.folder, name);
       count(name, content);
       files.set(name, content);
     }
   };
-  await Promise.all([readStored(), ...Array.from({ length: FILE_CONCURRENCY }, readQueued)]);
+  await Promise.all([readStored(), readUnstored()]);
   return ({ id, path: name }) => (id ? blobs.get(id) : files.get(name));
 }

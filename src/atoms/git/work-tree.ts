@@ -29,13 +29,19 @@ export async function openWorkTree(access: FileAccess, target: string, signal?: 
   return openAllowedPart(access, folder, signal);
 }
 
+/** Returns the real path that each option of `git rev-parse` names. One process answers all, unless a path has a line break. */
+async function locate(git: Git, options: string[]): Promise<string[]> {
+  const output = (await runGit(git, ['rev-parse', ...options])).slice(0, -1);
+  const paths = options.length === 1 ? [output] : output.split('\n');
+  if (paths.length === options.length) return Promise.all(paths.map((each) => realPathOf(each)));
+  return (await Promise.all(options.map((option) => locate(git, [option])))).flat();
+}
+
 /** Opens the repository that holds a real folder, limited to its parts inside the allowed folders. */
 export async function openAllowedPart(access: FileAccess, folder: string, signal?: AbortSignal): Promise<WorkTree> {
   const git = { access, folder, signal };
-  const locate = (option: string) => runGit(git, ['rev-parse', option]).then((line) => realPathOf(line.slice(0, -1)));
-  const [root, gitDir, settings] = await Promise.all([
-    locate('--show-toplevel'),
-    locate('--absolute-git-dir'),
+  const [[root = '', gitDir = ''], settings] = await Promise.all([
+    locate(git, ['--show-toplevel', '--absolute-git-dir']),
     queryGit(git, ['config', '-z', '--name-only', '--get-regexp', '^(filter\\.|core\\.worktree$)']).then(fieldsOf),
   ]).catch((error) => {
     if (!(error instanceof GitError && /not a git repository|in a work tree/.test(error.stderr))) throw error;

@@ -1,6 +1,8 @@
 const NEWLINE = 0x0a;
 /** How many bytes to keep from each end of an oversized message, in order to find its id. */
 const END_BYTES = 200;
+/** A message of this size is worth a collection of garbage after each step that copies it. */
+const LONG_BYTES = 8 * 1024 * 1024;
 
 /** Finds a request's id in the start or end of its JSON. Clients write the id either first or last. */
 function idOf(start: string, end: string): string | number | undefined {
@@ -17,9 +19,20 @@ export function readMessages(
   maxBytes: number,
   onMessage: (message: unknown) => void,
   onDropped: (id: string | number | undefined) => void,
+  collect?: () => void,
 ): (data: Buffer | string) => void {
   let pieces: Buffer[] = [];
   let bytes = 0;
+  function takeText(): string {
+    if (pieces.length > 1) pieces = [Buffer.concat(pieces)];
+    if (bytes >= LONG_BYTES) collect?.();
+    return String(pieces.pop());
+  }
+  function takeMessage(): unknown {
+    const text = takeText();
+    if (bytes >= LONG_BYTES) collect?.();
+    return JSON.parse(text);
+  }
   function endLine(): void {
     if (bytes > maxBytes) {
       onDropped(idOf(String(pieces[0]), String(pieces[1])));
@@ -27,10 +40,11 @@ export function readMessages(
     }
     let message: unknown;
     try {
-      message = JSON.parse(String(pieces.length > 1 ? Buffer.concat(pieces) : pieces[0]));
+      message = takeMessage();
     } catch {
       return;
     }
+    if (bytes >= LONG_BYTES) collect?.();
     onMessage(message);
   }
   return (data) => {

@@ -1,6 +1,6 @@
 import { isObject } from '../../schema/subschemas.js';
 import type { FilePart, Question, TextPart } from '../../shared/data-types.js';
-import { type AssistantMessage, dataUrl, isPdf, resultText, toValidCallId } from '../common/conversation.js';
+import { type AssistantMessage, dataUrl, isPdf, joinTexts, resultText, toValidCallId } from '../common/conversation.js';
 import type { Dialect } from './dialect.js';
 import type { ChatReplay } from './stream.js';
 
@@ -42,7 +42,7 @@ export function toMessages(
       const { parts } = message;
       // Some models accept only a string as content, not a list of parts.
       const plain =
-        !keepParts && parts.every((part) => part.type === 'text') && parts.map((part) => part.text).join('\n\n');
+        !keepParts && parts.every((part) => part.type === 'text') && joinTexts(parts);
       return [{ role: 'user', content: plain === false ? parts.map((part) => toPart(part, dialect)) : plain }];
     }
     const { calls: signatures, ...replayed } = ownReplay(message, provider);

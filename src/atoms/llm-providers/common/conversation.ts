@@ -1,7 +1,7 @@
 import { createHash, randomUUID } from 'node:crypto';
 import { schemaInstruction } from '../../schema/instruction.js';
 import { isObject } from '../../schema/subschemas.js';
-import type { FilePart, Message, Question, ToolCall, ToolResult, Usage } from '../../shared/data-types.js';
+import type { FilePart, Message, Question, TextPart, ToolCall, ToolResult, Usage } from '../../shared/data-types.js';
 import { JustPromptError } from '../../shared/errors.js';
 import { offersTools } from '../../shared/utils.js';
 import type { ProviderEvent } from '../types.js';
@@ -15,6 +15,18 @@ export function filesOf({ messages }: Question): FilePart[] {
   return messages.flatMap((message) =>
     message.role === 'user' ? message.parts.filter((part) => part.type === 'file') : [],
   );
+}
+
+/** Kept for as long as the parts are, so that the models of a run share one copy of a long text. */
+const joinedTexts = new WeakMap<object, string>();
+
+/** Joins the texts among a message's parts, for the APIs that take one string. */
+export function joinTexts(parts: (TextPart | FilePart)[]): string {
+  const texts = parts.flatMap((part) => (part.type === 'text' ? part.text : []));
+  if (texts.length === 1) return texts[0] as string;
+  const joined = joinedTexts.get(parts) ?? texts.join('\n\n');
+  joinedTexts.set(parts, joined);
+  return joined;
 }
 
 /** Whether a file is a PDF. Every other file is an image. */

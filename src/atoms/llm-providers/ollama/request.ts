@@ -4,6 +4,7 @@ import { omitRefusedFields, placeSystemPrompt, streams } from '../common/adjustm
 import {
   argumentsOf,
   forcesTool,
+  joinTexts,
   moveSchemaToPromptForTools,
   rejectUnsupportedFiles,
   resultText,
@@ -23,9 +24,8 @@ function toMessages(message: Message, provider: string): OllamaMessage[] {
     }));
   }
   if (message.role === 'user') {
-    const texts = message.parts.flatMap((part) => (part.type === 'text' ? part.text : []));
     const images = message.parts.flatMap((part) => (part.type === 'file' ? part.data : []));
-    return [{ role: 'user', content: texts.join('\n\n'), images: images.length > 0 ? images : undefined }];
+    return [{ role: 'user', content: joinTexts(message.parts), images: images.length > 0 ? images : undefined }];
   }
   const { text: content, toolCalls, replay } = message;
   const thinking = replay?.provider === provider && typeof replay.data === 'string' ? replay.data : undefined;
