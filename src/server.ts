@@ -28,7 +28,11 @@ export async function serveWith(
   let loading: Promise<Context> | undefined;
   /** Loads the engine on first use, so a client that only lists the tools never loads it. */
   const getContext = () =>
-    (loading ??= import('./engine/context.js').then(({ createContext }) => createContext(settings, options)));
+    (loading ??= import('./engine/context.js').then(({ createContext }) => {
+      const context = createContext(settings, options);
+      if (garbage) context.events.subscribe((event) => garbage.onEvent(event));
+      return context;
+    }));
 
   /** Stops waiting for the client to disconnect. */
   let stop = () => {};

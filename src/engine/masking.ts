@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { MAX_LISTED, maskSecrets } from '../atoms/secrets/mask.js';
+import { hasOnlyCleanLines, MAX_LISTED, maskSecrets } from '../atoms/secrets/mask.js';
 import type { MaskedSecret, Message, Question } from '../atoms/shared/data-types.js';
 import type { StoredBody } from '../atoms/shared/events.js';
 import { shorten } from '../atoms/shared/utils.js';
@@ -32,6 +32,11 @@ export class Masker {
       else if (this.masked.length < MAX_LISTED) this.masked.push({ where, line, kind });
     }
     return result.text;
+  }
+
+  /** Whether the files at these paths need no masking, if each of their lines is in `text`. */
+  clears(text: string, paths: string[]): boolean {
+    return hasOnlyCleanLines(text, paths, this.context.redact.secrets);
   }
 
   /** Masks a part of a user's message, which may be an attached file in its tags. */

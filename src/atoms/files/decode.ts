@@ -25,7 +25,7 @@ const SAMPLE_BYTES = 8192;
  * Control characters that suggest binary data. Bell, backspace and escape are allowed, because terminal logs have them.
  */
 // biome-ignore lint/suspicious/noControlCharactersInRegex: they are what it looks for
-const CONTROL_CHARACTERS = /[^\P{Cc}\t\n\v\f\r\x07\x08\x1b\x80-\x9f]/gu;
+const CONTROL_CHARACTERS = /[\x00-\x06\x0e-\x1a\x1c-\x1f\x7f]/g;
 
 /** Decodes bytes in any common encoding into text with LF line endings. Throws `invalid_input` for binary data. */
 export async function decodeText(bytes: Uint8Array): Promise<Decoded> {

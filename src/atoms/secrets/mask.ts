@@ -1,5 +1,5 @@
 import { findDotenvValues, findUrlPasswords } from './passwords.js';
-import { findKeyFileLines, findPrivateKeys } from './private-keys.js';
+import { findKeyFileLines, findPrivateKeys, mentionsPrivateKey } from './private-keys.js';
 import { Spans } from './spans.js';
 import { findTokens } from './tokens.js';
 
@@ -58,6 +58,17 @@ function findSpans(text: string, { known = [], path }: MaskOptions): Spans {
   if (path && isDotenv(path)) findDotenvValues(text, spans);
   findInDiffFiles(text, spans);
   return spans;
+}
+
+/**
+ * Whether no text that is made of this one's lines, in any order, has a secret. One search then clears both versions of
+ * a changed file. It is false wherever a secret would be known by its file's name or by the lines around it.
+ */
+export function hasOnlyCleanLines(text: string, paths: string[], known: readonly string[] = []): boolean {
+  // A diff's header is judged by the end of its path.
+  const names = paths.flatMap((path) => [path, path.replace(/["\r]+$/, '').slice(-40)]);
+  if (names.some((name) => isDotenv(name) || KEY_FILE.test(name)) || mentionsPrivateKey(text)) return false;
+  return !known.some((value) => value.includes('\n')) && maskSecrets(text, { known }).count === 0;
 }
 
 /** Replaces each secret in a text by `[masked KIND]`. It takes time in proportion to the text's length. */

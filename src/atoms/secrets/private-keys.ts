@@ -93,9 +93,14 @@ function searchBetween(text: string, [from, to]: Range, opened: boolean, closed:
   }
 }
 
+/** Whether a text has words that a private key's marker has. */
+export function mentionsPrivateKey(text: string): boolean {
+  return text.includes('PRIVATE KEY') || text.includes('Private-Lines');
+}
+
 /** Adds the lines of a text's private keys to `spans`. One marker is enough, since a diff's hunk may lack the other. */
 export function findPrivateKeys(text: string, spans: Spans): void {
-  if (!text.includes('PRIVATE KEY') && !text.includes('Private-Lines')) return;
+  if (!mentionsPrivateKey(text)) return;
   let from = 0;
   let opened = false;
   forEachMatch(text, MARKER, ({ 0: marker, index }) => {

@@ -23,7 +23,13 @@ function maskSide(
 function maskFile(masker: Masker, file: ChangedFile): ChangedFile {
   const path = masker.text(file.path, 'file names');
   const oldPath = file.oldPath && masker.text(file.oldPath, 'file names');
+  const note = file.note && masker.text(file.note, path);
   const whole = wholeLines(file);
+  if (whole) {
+    const removed = whole.filter(({ kind }) => kind === 'removed').map(({ text }) => text);
+    const isClean = masker.clears([file.content, ...removed].join('\n'), oldPath ? [path, oldPath] : [path]);
+    if (isClean) return { ...file, path, oldPath, note };
+  }
   const lines = whole ?? file.hunks.flatMap((hunk) => hunk.lines);
   const after = lines.filter(({ kind }) => kind !== 'removed');
   const before = after.length < lines.length ? lines.filter(({ kind }) => kind !== 'added') : [];
@@ -41,7 +47,7 @@ function maskFile(masker: Masker, file: ChangedFile): ChangedFile {
   let { content } = file;
   if (!whole) content &&= masker.text(content, path);
   else if (masked.size > 0) content = after.map((line) => `${maskLine(line).text}\n`).join('');
-  return { ...file, path, oldPath, note: file.note && masker.text(file.note, path), hunks, content };
+  return { ...file, path, oldPath, note, hunks, content };
 }
 
 /** Masks all of a change that reviewers see. A secret is reported by its file and its line in that file. */

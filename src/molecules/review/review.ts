@@ -17,7 +17,7 @@ import { maskChange } from './mask-change.js';
 import { type ModelFindings, mergeFindings } from './merge-findings.js';
 import { withWholeFiles } from './parts.js';
 import { reviewQuestion } from './prompts.js';
-import { diffSection, oneLine, textOf } from './sections.js';
+import { diffSection, oneLine } from './sections.js';
 import { isLone, verifyFindings } from './verify-findings.js';
 
 /** A follow-up repeats the stored question to any model, so whole files are added to it only up to this size. */
@@ -105,7 +105,7 @@ export async function review(context: Context, request: ReviewRequest): Promise<
     notes.push('Verifying and exploring send more, which is not counted here.');
   const attached = sections.map((section) => ({
     path: section.file.path,
-    part: { type: 'text' as const, text: context.dryRun ? textOf(section) : '' },
+    part: { type: 'text' as const, text: context.dryRun ? section.text : '' },
   }));
   return startRun(context, {
     kind: 'review',

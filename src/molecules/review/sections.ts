@@ -13,6 +13,8 @@ export interface Section {
   rows: string[];
   /** Whether `rows` are the whole file, the changed lines with those around them, or a piece of either. */
   extent: 'whole file' | 'changed parts only' | 'a piece';
+  /** The heading and the rows. */
+  text: string;
   tokens: number;
 }
 
@@ -31,7 +33,7 @@ function rowOf({ kind, text, newLine }: DiffLine): string {
   return `${newLine ?? ''} ${SIGNS[kind]}|${oneLine(text)}`;
 }
 
-function headingOf({ file, extent, rows }: Omit<Section, 'tokens'>): string {
+function headingOf({ file, extent, rows }: Pick<Section, 'file' | 'extent' | 'rows'>): string {
   const facts = [
     file.oldPath ? `renamed from ${quoted(file.oldPath)}` : file.status,
     file.binary && 'binary',
@@ -41,19 +43,32 @@ function headingOf({ file, extent, rows }: Omit<Section, 'tokens'>): string {
   return `FILE ${quoted(file.path)} (${facts.filter(Boolean).join(', ')})`;
 }
 
-/** Returns a section's heading and rows. */
-export function textOf(section: Omit<Section, 'tokens'>): string {
-  return [headingOf(section), ...section.rows].join('\n');
+function sectionOf(file: ChangedFile, extent: Section['extent'], rows: string[]): Section {
+  const text = [headingOf({ file, extent, rows }), ...rows].join('\n');
+  let split: string[] | undefined;
+  return {
+    file,
+    extent,
+    text,
+    tokens: estimateTextTokens(text) + 2,
+    /** Few sections are ever split, and keeping every row of a large change would keep the garbage collector busy. */
+    get rows() {
+      split ??= text.split('\n').slice(1);
+      return split;
+    },
+  };
 }
 
-function sectionOf(file: ChangedFile, extent: Section['extent'], rows: string[]): Section {
-  return { file, extent, rows, tokens: estimateTextTokens(textOf({ file, extent, rows })) + 2 };
-}
+/** Every reviewer's plan weighs every file, and so does the stored question. */
+const wholeSections = new WeakMap<ChangedFile, Section | undefined>();
 
 /** Returns a whole file with its changes marked, if its content is known. */
 export function wholeSection(file: ChangedFile): Section | undefined {
-  const lines = wholeLines(file);
-  return lines && sectionOf(file, 'whole file', lines.map(rowOf));
+  if (!wholeSections.has(file)) {
+    const lines = wholeLines(file);
+    wholeSections.set(file, lines && sectionOf(file, 'whole file', lines.map(rowOf)));
+  }
+  return wholeSections.get(file);
 }
 
 /** Returns the least that a reviewer must see of a file. */

@@ -1,3 +1,7 @@
+import type { RunEvent } from '../../atoms/shared/events.js';
+
+/** A message or a prompt of this size is worth a collection after each step that copies it. */
+export const LONG_BYTES = 8 * 1024 * 1024;
 /** Below this much resident memory, the process has had no long prompt. */
 const ORDINARY_BYTES = 96 * 1024 * 1024;
 /** A call that is quicker than this had no long prompt, and must not pay for a look at the memory. */
@@ -37,6 +41,17 @@ export class GarbageCollector {
     // V8 keeps the last text that a regular expression matched.
     /^/.test('');
     this.#collect();
+  }
+
+  /** Collects when a run with a long prompt starts, since the files that it was read from are then done with. */
+  onEvent(event: RunEvent): void {
+    if (event.type !== 'run-started') return;
+    let length = 0;
+    for (const message of event.messages) {
+      if (message.role !== 'user') continue;
+      for (const part of message.parts) length += (part.type === 'text' ? part.text : part.data).length;
+    }
+    if (length >= LONG_BYTES) this.collect();
   }
 
   /** Collects soon, if the call that has just been answered seems to have left a long prompt behind. */

@@ -1,8 +1,8 @@
+import { LONG_BYTES } from './garbage.js';
+
 const NEWLINE = 0x0a;
 /** How many bytes to keep from each end of an oversized message, in order to find its id. */
 const END_BYTES = 200;
-/** A message of this size is worth a collection of garbage after each step that copies it. */
-const LONG_BYTES = 8 * 1024 * 1024;
 
 /** Finds a request's id in the start or end of its JSON. Clients write the id either first or last. */
 function idOf(start: string, end: string): string | number | undefined {
@@ -13,7 +13,8 @@ function idOf(start: string, end: string): string | number | undefined {
 
 /**
  * Returns a listener for a stream's data, which passes on each line of JSON and ignores other lines. It drops a line
- * that is too long, where the SDK's own reader would close the connection and so end every running call.
+ * that is too long, where the SDK's own reader would close the connection and so end every running call. `collect` frees
+ * the copies of a long line.
  */
 export function readMessages(
   maxBytes: number,

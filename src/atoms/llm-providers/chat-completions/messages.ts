@@ -41,8 +41,7 @@ export function toMessages(
     if (message.role === 'user') {
       const { parts } = message;
       // Some models accept only a string as content, not a list of parts.
-      const plain =
-        !keepParts && parts.every((part) => part.type === 'text') && joinTexts(parts);
+      const plain = !keepParts && parts.every((part) => part.type === 'text') && joinTexts(parts);
       return [{ role: 'user', content: plain === false ? parts.map((part) => toPart(part, dialect)) : plain }];
     }
     const { calls: signatures, ...replayed } = ownReplay(message, provider);
