@@ -7,6 +7,7 @@ import { checkLazyCommonJs } from './lazy-commonjs.mjs';
 import { licencesOf } from './licences.mjs';
 import { bundlePage } from './page.mjs';
 import { publish } from './publish.mjs';
+import { withStableSpreads } from './stable-spreads.mjs';
 import { trimPrices } from './trim-prices.mjs';
 
 /** Names stay: stack traces are readable, and unlike `keepNames` that runs no code at start. */
@@ -65,11 +66,20 @@ function prune(folder, files) {
   }
 }
 
+/** Writes a bundle's chunks. Those that hold much of our own code get faster spreads. */
+function publishChunks(chunks, { outputs }) {
+  const ownBytes = ({ inputs }) =>
+    Object.entries(inputs).reduce((sum, [path, input]) => sum + (path.startsWith('src/') ? input.bytesInOutput : 0), 0);
+  const own = Object.keys(outputs).filter((path) => ownBytes(outputs[path]) > outputs[path].bytes / 4);
+  const names = new Set(own.map((path) => basename(path)));
+  for (const { path, text } of chunks) publish(path, names.has(basename(path)) ? withStableSpreads(text) : text);
+}
+
 /** Builds main.js and its chunks, as scripts that start from V8's code cache. */
 async function bundleExecutable(outdir) {
   const chunks = join(outdir, 'chunks');
   const { outputFiles, metafile } = await splitExecutable(chunks);
-  for (const { path, text } of await asScripts(outputFiles, OUTPUT)) publish(path, text);
+  publishChunks(await asScripts(outputFiles, OUTPUT), metafile);
   const [main] = Object.entries(metafile.outputs).find(([, { entryPoint }]) => entryPoint === 'src/main.ts');
   const define = { MAIN_CHUNK: JSON.stringify(`./${basename(main)}`) };
   const launcher = await build({ ...COMMON, entryPoints: ['src/launcher/main.ts'], format: 'cjs', define });
@@ -85,7 +95,7 @@ async function bundleLibrary(outdir) {
   // Node prints the source line of an uncaught error, so the lines are kept short.
   const { outputFiles, metafile } = await split('src/index.ts', { outdir, banner: { js: BANNER }, lineLimit: 160 });
   publish(join(outdir, 'package.json'), '{ "type": "module" }\n');
-  for (const { path, text } of outputFiles) publish(path, text);
+  publishChunks(outputFiles, metafile);
   prune(outdir, outputFiles);
   return metafile;
 }
