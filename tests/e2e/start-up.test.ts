@@ -11,7 +11,8 @@ import { ALL_ANSWERS, ASK_ALL } from '../support/six-providers.js';
 const PACKAGES = ['@modelcontextprotocol/core', '@modelcontextprotocol/server', '@opentelemetry/api', 'zod'];
 
 /** The settings, the declarations of the commands and tools, and the stdio door. */
-const OWN = /^src\/(main\.ts|server\.ts|atoms\/(settings|shared)\/|atoms\/net\/loopback\.ts|organisms\/(cli|mcp)\/)/;
+const OWN =
+  /^src\/(main\.ts|server\.ts|atoms\/(settings|shared)\/|atoms\/schema\/subschemas\.ts|organisms\/(cli|mcp)\/)/;
 
 const HEAVY = /^NativeModule (https?|tls|crypto|child_process|internal\/deps\/undici\/undici)$/;
 

@@ -29,17 +29,19 @@ export function abortable<T>(work: Promise<T>, signal: AbortSignal | undefined):
   if (!signal) return work;
   return new Promise((resolve, reject) => {
     const stop = onAbort(signal, () => reject(abortError(signal)));
-    work.then(resolve, reject).finally(stop);
+    work.then(stop, stop);
+    work.then(resolve, reject);
   });
 }
 
 /** Resolves to the promise's value, or to undefined after `ms`. The work itself is not cancelled. */
-export async function waitAtMost<T>(work: Promise<T>, ms: number): Promise<T | undefined> {
-  let timer: NodeJS.Timeout | undefined;
-  const timedOut = new Promise<undefined>((resolve) => {
-    timer = setTimeout(() => resolve(undefined), Math.min(ms, MAX_TIMER_MS));
+export function waitAtMost<T>(work: Promise<T>, ms: number): Promise<T | undefined> {
+  return new Promise((resolve, reject) => {
+    const timer = setTimeout(resolve, Math.min(ms, MAX_TIMER_MS));
+    const stop = () => clearTimeout(timer);
+    work.then(stop, stop);
+    work.then(resolve, reject);
   });
-  return Promise.race([work, timedOut]).finally(() => clearTimeout(timer));
 }
 
 /** Waits for `ms`, and rejects if the signal aborts first. */

@@ -57,9 +57,16 @@ function measureContent(text: string): { hash: string; length: number } {
   return { hash: hash.digest('base64url'), length };
 }
 
+function hasLongString(value: unknown): boolean {
+  if (typeof value === 'string') return value.length >= MIN_CONTENT_LENGTH;
+  return typeof value === 'object' && value !== null && Object.values(value).some(hasLongString);
+}
+
 /** Takes the long strings out of a large event. */
 export function packEvent(event: StoredEvent): PackedEvent {
   const contents = new Map<string, string>();
+  // A replacer makes `JSON.stringify` several times slower, and most events need none.
+  if (!hasLongString(event)) return { event: JSON.stringify(event), packed: 0, contents };
   let contentLength = 0;
   // Each reference is visited too, so the event's own data has such a key if there are more keys than references.
   let [keys, references] = [0, 0];

@@ -1,7 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { codeOf } from '../shared/errors.js';
 import { fromColumn, spendRow, toColumn, toMarks } from './columns.js';
-import { type ContentRow, type PackedEvent, packEvent } from './contents.js';
+import { type ContentRow, packEvent } from './contents.js';
 import { allSpend } from './reservations.js';
 import { PAGE_SIZE } from './sql-reads.js';
 import { sharedMethods } from './sql-store.js';
@@ -10,7 +10,7 @@ import type { Database } from './sqlite-database.js';
 import { storageError } from './sqlite-errors.js';
 import { createDatabaseQueue } from './sqlite-queue.js';
 import { createSqliteReservations, deleteReservation } from './sqlite-reservations.js';
-import { compressNewContents, deleteRun, insertEvent, sqliteTables } from './sqlite-tables.js';
+import { compressNewContents, deleteRun, insertEvents, sqliteTables } from './sqlite-tables.js';
 import type { RunStore, SpendTotal } from './types.js';
 
 const ADD_SPEND = `INSERT INTO spend VALUES (?, ?, ?, 1, ?, ?, ?, ?) ON CONFLICT DO UPDATE SET
@@ -90,11 +90,9 @@ export function createSqliteStore(path: string, lockTimeoutMs = 10_000): RunStor
       const packed = events.map(packEvent);
       const compressed = new Map<string, ContentRow>();
       await use(async (database) => {
-        await compressNewContents(database, packed, compressed);
+        if (packed.some((event) => event.packed)) await compressNewContents(database, packed, compressed);
         database.write(() => {
-          for (const [index, event] of events.entries()) {
-            insertEvent(database, event, packed[index] as PackedEvent, compressed);
-          }
+          insertEvents(database, events, packed, compressed);
           for (const one of spend) database.run(ADD_SPEND, spendRow(one));
           for (const one of spend) deleteReservation(database, one.reservationId);
         });

@@ -2,11 +2,16 @@ import type { StoredEvent } from '../shared/events.js';
 import { eventRow, runRow, toColumn } from './columns.js';
 import { type ContentRow, compressContents, type PackedEvent } from './contents.js';
 import type { Database } from './sqlite-database.js';
+import type { SqliteValue } from './sqlite-driver.js';
 import { isBusy } from './sqlite-errors.js';
 import type { DatabaseQueue } from './sqlite-queue.js';
 import type { Tables } from './tables.js';
 
-const INSERT_EVENT = 'INSERT INTO events VALUES (?, ?, ?, ?, ?, ?) ON CONFLICT DO NOTHING';
+/** The statements that insert one event, two, and so on. A call into SQLite costs more than a row does. */
+const INSERT_EVENTS = Array.from(
+  { length: 8 },
+  (_, index) => `INSERT INTO events VALUES ${Array(index + 1).fill('(?, ?, ?, ?, ?, ?)')} ON CONFLICT DO NOTHING`,
+);
 
 /** The tables that have rows of a run. */
 const RUN_TABLES = ['events', 'unpacked_events', 'run_contents', 'run_signatures', 'marks', 'topic_events', 'runs'];
@@ -38,19 +43,33 @@ function holdContents(database: Database, runId: string, event: PackedEvent, com
   }
 }
 
-/** Inserts an event with its contents. A run's first event also adds the run to the `runs` table. */
-export function insertEvent(
+/** Inserts events in order, with their contents. A run's first event also adds the run to the `runs` table. */
+export function insertEvents(
   database: Database,
-  event: StoredEvent,
-  packed: PackedEvent,
+  events: readonly StoredEvent[],
+  packedEvents: PackedEvent[],
   compressed: Map<string, ContentRow>,
 ): void {
-  database.run(INSERT_EVENT, eventRow(event, packed));
-  if (packed.packed && database.all<{ added: number }>('SELECT changes() AS added')[0]?.added) {
-    holdContents(database, toColumn(event.runId), packed, compressed);
+  let rows: SqliteValue[][] = [];
+  function insertRows(): void {
+    const sql = INSERT_EVENTS[rows.length - 1];
+    if (sql) database.run(sql, ([] as SqliteValue[]).concat(...rows));
+    rows = [];
   }
-  if (event.type !== 'run-started') return;
-  database.run('INSERT INTO runs VALUES (?, ?, 0, ?, ?) ON CONFLICT DO NOTHING', runRow(event));
+  events.forEach((event, index) => {
+    const packed = packedEvents[index] as PackedEvent;
+    // An event with contents is inserted alone, to learn whether the log had it already.
+    if (packed.packed || rows.length === INSERT_EVENTS.length) insertRows();
+    rows.push(eventRow(event, packed));
+    if (packed.packed) {
+      insertRows();
+      if (database.all<{ added: number }>('SELECT changes() AS added')[0]?.added)
+        holdContents(database, toColumn(event.runId), packed, compressed);
+    }
+    if (event.type === 'run-started')
+      database.run('INSERT INTO runs VALUES (?, ?, 0, ?, ?) ON CONFLICT DO NOTHING', runRow(event));
+  });
+  insertRows();
 }
 
 /** Deletes a run's rows, and the contents that no other run holds. */

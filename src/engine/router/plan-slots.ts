@@ -230,6 +230,11 @@ async function expandAll(context: Context, typed: string, medium?: Medium): Prom
   return models;
 }
 
+/** Whether a string is the usual kind, which needs no expanding: no alias, chain, `auto`, `all` or `best`. */
+function namesOneModel(context: Context, typed: string): boolean {
+  return expandAlias(context, typed)[0] === typed && !typed.includes('|') && wordOf(typed).includes(':');
+}
+
 /** Throws if a run would have too many slots. */
 function checkCount(count: number): void {
   if (count <= LIMITS.slots) return;
@@ -247,6 +252,8 @@ export async function planSlots(
 ): Promise<SlotPlan[]> {
   const asked = [models, context.settings.defaultModels].find((list) => list?.length) ?? [fallback];
   checkCount(asked.length);
+  if (models?.length && models.every((typed) => namesOneModel(context, typed)))
+    return models.map((typed) => ({ typed, chain: [readModelString(context.providers, typed)] }));
   const expanded = asked.flatMap((typed) => expandAlias(context, typed));
   checkCount(expanded.length);
   // Validate the strings first, because expanding `all` sends requests.

@@ -22,18 +22,22 @@ export function makesMedia({ kind }: RunStart): boolean {
 
 /** Sums the usage and cost of some requests. */
 function totalOf(requests: ModelReturnedEvent[]): Pick<RunResult, 'usage' | 'costUsd' | 'costEstimated' | 'unpriced'> {
-  const usage: Usage = {};
-  for (const [field, count] of requests.flatMap((request) => Object.entries(request.usage ?? {}))) {
-    if (count !== undefined) usage[field as keyof Usage] = (usage[field as keyof Usage] ?? 0) + count;
+  let usage: Usage | undefined;
+  let cost: number | undefined;
+  let unpriced: string[] | undefined;
+  let costEstimated: true | undefined;
+  for (const { usage: counts, costUsd, estimated, model, unpriced: hasNoPrice } of requests) {
+    for (const field of Object.keys(counts ?? {}) as (keyof Usage)[]) {
+      const count = counts?.[field];
+      if (count === undefined) continue;
+      usage ??= {};
+      usage[field] = (usage[field] ?? 0) + count;
+    }
+    if (typeof costUsd === 'number') cost = (cost ?? 0) + costUsd;
+    if (estimated) costEstimated = true;
+    if (hasNoPrice && !unpriced?.includes(model)) unpriced = [...(unpriced ?? []), model];
   }
-  const costs = requests.flatMap(({ costUsd }) => costUsd ?? []);
-  const unpriced = [...new Set(requests.filter((request) => request.unpriced).map(({ model }) => model))];
-  return {
-    usage: Object.keys(usage).length > 0 ? usage : undefined,
-    costUsd: costs.length > 0 ? Math.round(costs.reduce((sum, cost) => sum + cost) * 1e12) / 1e12 : undefined,
-    costEstimated: requests.some(({ estimated }) => estimated) || undefined,
-    unpriced: unpriced.length > 0 ? unpriced : undefined,
-  };
+  return { usage, costUsd: cost && Math.round(cost * 1e12) / 1e12, costEstimated, unpriced };
 }
 
 /**
@@ -41,8 +45,8 @@ function totalOf(requests: ModelReturnedEvent[]): Pick<RunResult, 'usage' | 'cos
  * mistaken for the total.
  */
 export function spendOf(requests: ModelReturnedEvent[]): Pick<SlotResult, 'usage' | 'costUsd' | 'costEstimated'> {
-  const { unpriced, ...total } = totalOf(requests);
-  return unpriced ? { usage: total.usage } : total;
+  const { usage, costUsd, costEstimated, unpriced } = totalOf(requests);
+  return unpriced ? { usage } : { usage, costUsd, costEstimated };
 }
 
 /** Builds one slot's result from its events. */
@@ -90,7 +94,7 @@ function foldSlot(model: string, events: StoredEvent[]): SlotResult {
       else slot.file = event.path;
     }
   }
-  return compact({ ...slot, ...spendOf(requests) });
+  return compact(Object.assign(slot, spendOf(requests)));
 }
 
 /** Returns a slot's answer, or a line that explains why there is none. */

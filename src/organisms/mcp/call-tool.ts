@@ -73,9 +73,17 @@ export async function callTool(
   let ignored: string[] = [];
   const { maxResultChars: chars, fitClient } = context.settings;
   const clientCap = fitClient ? clientCapOf(server, request) : undefined;
+  /** The last output that was found to fit. Its parts come back for a final check, which need not measure them again. */
+  let fitting: ToolOutput | undefined;
   const cap: ResultCap = {
     chars,
-    fits: (candidate) => isWithin(withIgnoredArgumentsNote(ignored, candidate), chars, clientCap),
+    fits(candidate) {
+      const { texts, structured, isError } = candidate;
+      if (texts === fitting?.texts && structured === fitting.structured && isError === fitting.isError) return true;
+      const fits = isWithin(withIgnoredArgumentsNote(ignored, candidate), chars, clientCap);
+      if (fits) fitting = candidate;
+      return fits;
+    },
     answersOnly: !fitClient,
   };
   let output: ToolOutput;

@@ -1,3 +1,4 @@
+import { isObject } from '../../atoms/schema/subschemas.js';
 import { INSTRUCTIONS, SERVER_INFO } from './identity.js';
 import { listingOf } from './listing.js';
 import { TOOLS } from './tools.js';
@@ -18,12 +19,8 @@ const STATELESS_FIELDS = {
 
 type Fields = Record<string, unknown>;
 
-function isFields(value: unknown): value is Fields {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
-}
-
 function namesClient(info: unknown): boolean {
-  return isFields(info) && typeof info.name === 'string' && typeof info.version === 'string';
+  return isObject(info) && typeof info.name === 'string' && typeof info.version === 'string';
 }
 
 /**
@@ -39,9 +36,9 @@ export class EarlyReplies {
 
   /** Handles a message, or returns false if the SDK must. */
   take(message: unknown): boolean {
-    if (!isFields(message)) return false;
+    if (!isObject(message)) return false;
     const { jsonrpc, id, method, params = {}, ...others } = message;
-    if (jsonrpc !== '2.0' || !isFields(params) || Object.keys(others).length > 0) return false;
+    if (jsonrpc !== '2.0' || !isObject(params) || Object.keys(others).length > 0) return false;
     if (id === undefined) {
       if (method !== 'notifications/initialized' || this.#style !== 'handshake') return false;
     } else {
@@ -57,14 +54,14 @@ export class EarlyReplies {
 
   #resultOf(method: unknown, params: Fields): Fields | undefined {
     const { _meta: meta = {}, ...fields } = params;
-    if (!isFields(meta)) return undefined;
+    if (!isObject(meta)) return undefined;
     const revision = meta[`${META}protocolVersion`];
     if (method === 'initialize') return this.#style || revision !== undefined ? undefined : this.#initialize(fields);
     if (Object.keys(fields).length > 0) return undefined;
     if (this.#style === 'handshake') return method === 'tools/list' ? { tools: TOOLS.map(listingOf) } : undefined;
 
     const client = meta[`${META}clientInfo`];
-    if (revision !== STATELESS_REVISION || !isFields(meta[`${META}clientCapabilities`])) return undefined;
+    if (revision !== STATELESS_REVISION || !isObject(meta[`${META}clientCapabilities`])) return undefined;
     if (client !== undefined && !namesClient(client)) return undefined;
     this.#style = 'stateless';
     if (method === 'server/discover') return { supportedVersions: [revision], ...CAPABILITIES, ...STATELESS_FIELDS };
@@ -73,7 +70,7 @@ export class EarlyReplies {
 
   #initialize({ protocolVersion, capabilities, clientInfo }: Fields): Fields | undefined {
     const isKnown = HANDSHAKE_REVISIONS.some((each) => each === protocolVersion);
-    if (!isKnown || !isFields(capabilities) || !namesClient(clientInfo)) return undefined;
+    if (!isKnown || !isObject(capabilities) || !namesClient(clientInfo)) return undefined;
     this.#style = 'handshake';
     return { protocolVersion, serverInfo: SERVER_INFO, ...CAPABILITIES };
   }

@@ -1,4 +1,5 @@
 import { ProtocolError, ProtocolErrorCode, Server } from '@modelcontextprotocol/server';
+import { isObject } from '../../atoms/schema/subschemas.js';
 import type { Context } from '../../engine/context.js';
 import { INSTRUCTIONS, SERVER_INFO } from './identity.js';
 import { listingOf } from './listing.js';
@@ -21,7 +22,14 @@ export function createMcpServer(getContext: () => Promise<Context>, promptsDir?:
     return [...TOOLS.filter(({ name }) => !served.some((tool) => tool.name === name)), ...served];
   };
   server.setRequestHandler('tools/list', async () => ({ tools: (await allTools()).map(listingOf) }));
-  server.setRequestHandler('tools/call', async ({ params }, request) => {
+  // The SDK would check a registered handler's request twice and its result once, all against large schemas.
+  server.fallbackRequestHandler = async ({ method, params = {} }, request) => {
+    if (method !== 'tools/call') throw new ProtocolError(ProtocolErrorCode.MethodNotFound, 'Method not found');
+    const { arguments: given = {} } = params;
+    if (typeof params.name !== 'string' || !isObject(given)) {
+      const message = 'Invalid tools/call request: give "name" as a string, and any "arguments" as an object.';
+      throw new ProtocolError(ProtocolErrorCode.InvalidParams, message);
+    }
     const tools = TOOLS.some(({ name, replaceable }) => name === params.name && !replaceable)
       ? TOOLS
       : await allTools();
@@ -31,8 +39,8 @@ export function createMcpServer(getContext: () => Promise<Context>, promptsDir?:
       throw new ProtocolError(ProtocolErrorCode.InvalidParams, message);
     }
     const [{ callTool }, context] = await Promise.all([import('./call-tool.js'), getContext()]);
-    return callTool(tool, params.arguments ?? {}, context, server, request);
-  });
+    return callTool(tool, given, context, server, request);
+  };
   if (promptsDir) {
     const prompts = () => import('./mcp-prompts.js');
     server.setRequestHandler('prompts/list', async () => ({

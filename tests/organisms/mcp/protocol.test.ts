@@ -96,6 +96,17 @@ describe('stdio', () => {
     expect((await ask(server, ['o:a'])).slot.status).toBe('ok');
   });
 
+  test('an unknown method and a malformed call get the errors of JSON-RPC', async () => {
+    const server = startRaw(await setupSandbox());
+    await server.initialize('2025-06-18');
+    expect((await server.request('resources/list')).error.code).toBe(-32601);
+    for (const params of [{}, { name: 5 }, { name: 'prompt', arguments: [] }, { name: 'prompt', arguments: null }])
+      expect((await server.request('tools/call', params)).error).toMatchObject({
+        code: -32602,
+        message: expect.stringContaining('Invalid'),
+      });
+  });
+
   test('an unknown tool is a protocol error that lists the tools', async () => {
     await expect((await setup()).call('ask')).rejects.toThrow('prompt, prompt_from_file');
   });
