@@ -12,5 +12,5 @@ export default async function* calls(bench) {
   ]);
   yield { measure: 'One warm call', unit: 'ms', values: one.ms, base: 'floor', must: 2.5, aim: 1.5 };
   yield { measure: 'CPU time for that', unit: 'ms', values: one.cpu, base: 'floor' };
-  yield { measure: 'Six slots of 200 ms', unit: 'ms', values: six.ms, base: 'floor', must: 1.06, aim: 1.02 };
+  yield { measure: 'Six slots of 200 ms', unit: 'ms', values: six.ms, base: 'floor', must: 1.05, aim: 1.02 };
 }

@@ -47,7 +47,7 @@ export default async function* http(bench) {
       const able = gateways.filter(({ name }) => !stream || name !== 'Portkey');
       const { rate, cpu } = await interleave(able, { rounds: 3, warmUps: 2 }, (gateway) => sample(gateway, stream));
       const measure = `The HTTP API at 50 connections, ${stream ? 'streamed' : 'whole'} answers`;
-      yield { measure, unit: 'req/s', values: rate, base: 'Portkey', must: 1, aim: 2, higherIsBetter: true };
+      yield { measure, unit: 'req/s', values: rate, base: 'Portkey', must: 1.5, aim: 2, higherIsBetter: true };
       yield { measure: 'CPU time for each', unit: 'ms', values: cpu, base: 'Portkey' };
     }
   } finally {

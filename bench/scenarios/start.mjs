@@ -22,9 +22,9 @@ export default async function* start(bench) {
     },
   );
   const base = 'floor';
-  yield { measure: 'Spawn to the reply to tools/list', unit: 'ms', values: listed, base, must: 3, aim: 2 };
+  yield { measure: 'Spawn to the reply to tools/list', unit: 'ms', values: listed, base, must: 2.5, aim: 1.5 };
   yield { measure: 'CPU time for that', unit: 'ms', values: listedCpu, base };
   yield { measure: 'Memory at that moment', unit: 'MiB', values: memory, base, must: 1.5, aim: 1.25 };
-  yield { measure: 'Spawn to the first answer of six models', unit: 'ms', values: answered, base, must: 6, aim: 4 };
+  yield { measure: 'Spawn to the first answer of six models', unit: 'ms', values: answered, base, must: 5, aim: 3 };
   yield { measure: 'CPU time for that', unit: 'ms', values: answeredCpu, base };
 }
