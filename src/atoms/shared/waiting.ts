@@ -37,7 +37,7 @@ export function abortable<T>(work: Promise<T>, signal: AbortSignal | undefined):
 /** Resolves to the promise's value, or to undefined after `ms`. The work itself is not cancelled. */
 export function waitAtMost<T>(work: Promise<T>, ms: number): Promise<T | undefined> {
   return new Promise((resolve, reject) => {
-    const timer = setTimeout(resolve, Math.min(ms, MAX_TIMER_MS));
+    const timer = setTimeout(() => resolve(undefined), Math.min(ms, MAX_TIMER_MS));
     const stop = () => clearTimeout(timer);
     work.then(stop, stop);
     work.then(resolve, reject);
