@@ -45,8 +45,8 @@ function pairMoves(entries: Entry[], contentOf: ContentOf): Entry[] {
 function reasonByContent(path: string, contents: Content[]): string | undefined {
   if (contents.some(({ bytes }) => startsAsPrivateKey(bytes))) return 'credentials';
   if (!contents.at(-1)?.isText) return 'binary';
-  const kinds = contents.map(({ bytes }) => generatedKindOf(path, bytes.subarray(0, HEAD_BYTES)));
-  return kinds.every(Boolean) ? kinds[0] : undefined;
+  const kindOf = ({ bytes }: Content) => generatedKindOf(path, bytes.subarray(0, HEAD_BYTES));
+  return contents.every(kindOf) ? contents.map(kindOf)[0] : undefined;
 }
 
 /** Returns nothing for a file that turns out to be as it was. */

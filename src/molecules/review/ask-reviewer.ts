@@ -10,7 +10,6 @@ import type { Reply } from '../../engine/router/reply.js';
 import { type Answer, repairUntilValid } from '../../engine/router/structured.js';
 import type { Call } from '../../engine/run-slot.js';
 import type { SplitQuestion } from '../../engine/start-run.js';
-import { runToolLoop } from '../llm-function/tools/tool-loop.js';
 import type { Toolbox } from '../llm-function/tools/toolbox.js';
 import {
   describePart,
@@ -64,6 +63,7 @@ export async function previewParts(context: Context, plan: SlotPlan, assignment:
 
 /** Lets the model use the tools until it reports. One that runs out of steps or room is asked to report at once. */
 async function explore(call: Call, asked: Question, toolbox: Toolbox): Promise<[Question, Reply]> {
+  const { runToolLoop } = await import('../llm-function/tools/tool-loop.js');
   const turns: Message[] = [];
   const question = { ...asked, tools: await toolbox.specs() };
   const lastQuestion = (): Question => ({ ...question, toolChoice: 'none', messages: [...asked.messages, ...turns] });

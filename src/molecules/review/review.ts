@@ -8,9 +8,7 @@ import { Masker } from '../../engine/masking.js';
 import type { Call } from '../../engine/run-slot.js';
 import type { Run, RunHooks } from '../../engine/runs/run.js';
 import { type AnswerSink, startRun } from '../../engine/start-run.js';
-import { Toolbox } from '../llm-function/tools/toolbox.js';
 import { type Assignment, askReviewer, previewParts } from './ask-reviewer.js';
-import { exploreTools } from './explore-tools.js';
 import { withExploredFiles } from './explored-files.js';
 import { groundFindings } from './ground-findings.js';
 import { maskChange } from './mask-change.js';
@@ -18,7 +16,6 @@ import { type ModelFindings, mergeFindings } from './merge-findings.js';
 import { withWholeFiles } from './parts.js';
 import { reviewQuestion } from './prompts.js';
 import { diffSection, oneLine } from './sections.js';
-import { isLone, verifyFindings } from './verify-findings.js';
 
 /** A follow-up repeats the stored question to any model, so whole files are added to it only up to this size. */
 const STORED_QUESTION_TOKENS = 16_000;
@@ -75,7 +72,9 @@ function reviewSteps(context: Context, change: Change, assignment: Assignment, v
   const sink: AnswerSink = {
     take: async () => {},
     async finish(run) {
-      if (!verify || !findings.some(isLone)) return;
+      if (!verify) return;
+      const { isLone, verifyFindings } = await import('./verify-findings.js');
+      if (!findings.some(isLone)) return;
       run.emit({ type: 'findings-merged', findings, verifying: true });
       run.emit({
         type: 'findings-merged',
@@ -86,6 +85,13 @@ function reviewSteps(context: Context, change: Change, assignment: Assignment, v
   return { answer, openSink: async () => sink };
 }
 
+/** Loads the tools of `explore`, which most reviews do without. */
+async function openToolbox(context: Context, root: string) {
+  const { Toolbox } = await import('../llm-function/tools/toolbox.js');
+  const { exploreTools } = await import('./explore-tools.js');
+  return new Toolbox(exploreTools(context.files, root));
+}
+
 /** Has several models review one change, and merges what they find into one list. */
 export async function review(context: Context, request: ReviewRequest): Promise<Run> {
   const { repo, base, patch, files, staged, models, verify, explore, signal, onEvent, parentId } = request;
@@ -94,7 +100,7 @@ export async function review(context: Context, request: ReviewRequest): Promise<
   const change = context.settings.maskSecrets ? maskChange(masker, read) : read;
   const { root, description, instructions, leftOut } = change;
   const focus = masker.text(request.focus?.trim() ?? '', 'focus');
-  const toolbox = explore && root ? new Toolbox(exploreTools(context.files, root)) : undefined;
+  const toolbox = explore && root ? await openToolbox(context, root) : undefined;
   const briefing = { description, instructions, focus, explore: toolbox !== undefined };
   const sections = change.files.map(diffSection);
   const assignment = { briefing, sections, toolbox };
