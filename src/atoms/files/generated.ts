@@ -33,7 +33,10 @@ function hasGeneratedHeader(head: string): boolean {
 export function generatedKindOf(file: string, head: Buffer): 'lockfile' | 'minified' | 'generated' | undefined {
   const name = path.basename(file).toLowerCase();
   // Dropping a byte-order mark and the zero bytes of UTF-16 leaves the ASCII that the markers are written in.
-  const text = head.toString('latin1').replace(/^[\xef\xbb\xbf\xfe\xff]+/, '').replaceAll('\0', '');
+  const text = head
+    .toString('latin1')
+    .replace(/^[\xef\xbb\xbf\xfe\xff]+/, '')
+    .replaceAll('\0', '');
   if (LOCKFILE.test(name)) return 'lockfile';
   if (MINIFIED_NAME.test(name) || (SCRIPT_OR_STYLE.test(name) && looksMinified(text))) return 'minified';
   return GENERATED_NAME.test(name) || hasGeneratedHeader(text) ? 'generated' : undefined;

@@ -19,19 +19,19 @@ function* piecesOf(text: string): Generator<string> {
   }
 }
 
-/** Yields `JSON.stringify(text)` in pieces. */
-export function* quotedPieces(text: string): Generator<string> {
+/** Yields the JSON of one string in pieces. The string is given as texts, which must not divide a surrogate pair. */
+export function* quotedPieces(texts: string[]): Generator<string> {
   yield '"';
-  for (const piece of piecesOf(text)) yield JSON.stringify(piece).slice(1, -1);
+  for (const text of texts) for (const piece of piecesOf(text)) yield JSON.stringify(piece).slice(1, -1);
   yield '"';
 }
 
 /** The bytes that each ASCII character has in a JSON string. */
 const ASCII_BYTES = Uint8Array.from({ length: 128 }, (_, code) => JSON.stringify(String.fromCharCode(code)).length - 2);
 
-/** Counts the UTF-8 bytes of `JSON.stringify(text)` without making it. */
-function quotedBytes(text: string): number {
-  let bytes = 2;
+/** Counts the UTF-8 bytes that a text has between the quotes of its JSON. */
+function escapedBytes(text: string): number {
+  let bytes = 0;
   for (let index = 0; index < text.length; index++) {
     const code = text.charCodeAt(index);
     if (code < 0x80) bytes += ASCII_BYTES[code] as number;
@@ -45,19 +45,40 @@ function quotedBytes(text: string): number {
   return bytes;
 }
 
+/** Stands in JSON for long texts with a blank line between them, because joining them would copy them. */
+export class Paragraphs {
+  readonly texts: string[];
+
+  constructor(paragraphs: string[]) {
+    this.texts = paragraphs.flatMap((text, index) => (index > 0 ? ['\n\n', text] : text));
+  }
+
+  /** V8 copies nothing for `+` until the result is read, and `JsonPieces` never reads it. */
+  toJSON(): string {
+    return this.texts.reduce((joined, text) => joined + text, '');
+  }
+}
+
+/** Puts a blank line between texts, for a value that is only to be written as JSON. */
+export function joinParagraphs(texts: string[]): string | Paragraphs {
+  return texts.length > 1 && lengthOfStrings(texts) >= LONG_JSON ? new Paragraphs(texts) : texts.join('\n\n');
+}
+
 /** The same text as `JSON.stringify` gives, but made piece by piece each time it is read. It copies no long string. */
 export class JsonPieces implements Iterable<string> {
   /** The value's JSON, with a short mark in the place of each long string. */
   readonly outline: string;
   /** The JSON before, between and after the long strings. */
   readonly #frames: string[];
-  readonly #strings: string[] = [];
+  /** Each long string, as the texts that it is made of. */
+  readonly #strings: string[][] = [];
 
   constructor(value: object) {
     const mark = randomUUID();
-    this.outline = JSON.stringify(value, (_, each) => {
+    const strings = this.#strings;
+    this.outline = JSON.stringify(value, function (key, each) {
       if (typeof each !== 'string' || each.length < MIN_APART_LENGTH) return each;
-      this.#strings.push(each);
+      strings.push(this[key] instanceof Paragraphs ? this[key].texts : [each]);
       return mark;
     });
     this.#frames = this.outline.split(`"${mark}"`);
@@ -66,14 +87,15 @@ export class JsonPieces implements Iterable<string> {
   /** Counts the whole text's bytes in UTF-8. */
   countBytes(): number {
     const framing = this.#frames.reduce((sum, frame) => sum + Buffer.byteLength(frame), 0);
-    return this.#strings.reduce((sum, text) => sum + quotedBytes(text), framing);
+    const quotes = 2 * this.#strings.length;
+    return this.#strings.flat().reduce((sum, text) => sum + escapedBytes(text), framing + quotes);
   }
 
   *[Symbol.iterator](): Generator<string> {
     for (const [index, frame] of this.#frames.entries()) {
       yield* piecesOf(frame);
-      const text = this.#strings[index];
-      if (text !== undefined) yield* quotedPieces(text);
+      const texts = this.#strings[index];
+      if (texts) yield* quotedPieces(texts);
     }
   }
 }

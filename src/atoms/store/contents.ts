@@ -50,7 +50,7 @@ export function hashOf(data: string | Uint8Array): string {
 function measureContent(text: string): { hash: string; length: number } {
   const hash = createHash('sha256');
   let length = 0;
-  for (const piece of quotedPieces(text)) {
+  for (const piece of quotedPieces([text])) {
     hash.update(piece);
     length += piece.length;
   }
@@ -107,7 +107,7 @@ async function compressText(deflate: Deflate, text: string): Promise<Omit<Conten
   // A character takes at most six bytes in JSON.
   const batch = Buffer.allocUnsafe(Math.min(6 * text.length + 2, BATCH_BYTES));
   let [size, filled] = [0, 0];
-  for (const piece of quotedPieces(text)) {
+  for (const piece of quotedPieces([text])) {
     if (filled + Buffer.byteLength(piece) > batch.length) {
       await Promise.race([new Promise((resolve) => deflate.write(batch.subarray(0, filled), resolve)), ended]);
       [size, filled] = [size + filled, 0];

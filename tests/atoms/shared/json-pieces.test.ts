@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
-import { JsonPieces, PIECE_LENGTH, toJson } from '../../../src/atoms/shared/json-pieces.js';
+import { withCacheMarks } from '../../../src/atoms/llm-providers/common/prompt-cache.js';
+import { JsonPieces, joinParagraphs, PIECE_LENGTH, toJson } from '../../../src/atoms/shared/json-pieces.js';
 
 const EVERY_UNIT = Array.from({ length: 0x10000 }, (_, code) => String.fromCharCode(code)).join('');
 const upToEdge = (short) => 'a'.repeat(PIECE_LENGTH - short);
@@ -18,6 +19,22 @@ test.each([
   for (let reading = 0; reading < 2; reading++)
     expect(Buffer.concat([...json].map((piece) => Buffer.from(piece))).equals(expected)).toBe(true);
   expect(json.countBytes()).toBe(expected.length);
+});
+
+test('long paragraphs are written as the one string that joining them gives', () => {
+  const texts = ['"a"\n'.repeat(300_000), '', 'Why? 😀'];
+  const value = { content: joinParagraphs(texts) };
+  const expected = JSON.stringify({ content: texts.join('\n\n') });
+  const json = toJson(value);
+  expect([[...json].join('') === expected, JSON.stringify(value) === expected]).toEqual([true, true]);
+  expect(json.countBytes()).toBe(Buffer.byteLength(expected));
+});
+
+test('long paragraphs take a cache marker as one text does', () => {
+  const texts = ['a'.repeat(1_100_000), 'Why?'];
+  const marked = (content) =>
+    [...toJson(withCacheMarks([{ role: 'user', content }], { cache: { upTo: 'end' } }))].join('');
+  expect(marked(joinParagraphs(texts)) === marked(texts.join('\n\n'))).toBe(true);
 });
 
 test('a short value is written at once, and many strings that add up are written in pieces', () => {

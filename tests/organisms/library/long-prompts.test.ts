@@ -37,10 +37,17 @@ test("a program's fetch gets a long body as a string, and the longest as a strea
 });
 
 test('a long request is sent again without an option that was refused', async () => {
-  const { client, loopback } = await setupClient();
+  const { client, loopback, write } = await setupClient();
   const refusal = { status: 400, body: { error: { message: 'Unknown parameter: stream_options' } } };
   loopback.reply = ({ body }) => (body.stream_options ? refusal : 'Read.');
-  const { results } = await client.prompt({ text: LONG, models: ['d:m'] });
+  const files = [write('long.txt', LONG)];
+  const { results } = await client.prompt({
+    text: 'Why?',
+    files,
+    models: ['d:m'],
+    providerOptions: { d: { seed: 1 } },
+  });
   expect(results[0].text).toBe('Read.');
-  expect(loopback.generations.map(({ prompt }) => prompt === LONG)).toEqual([true, true]);
+  const sent = loopback.generations.map(({ body }) => body.messages[0].content);
+  expect(sent.map((content) => content.includes(LONG) && content.endsWith('>\n\nWhy?'))).toEqual([true, true]);
 });

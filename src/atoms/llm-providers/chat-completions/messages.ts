@@ -1,5 +1,6 @@
 import { isObject } from '../../schema/subschemas.js';
 import type { FilePart, Question, TextPart } from '../../shared/data-types.js';
+import type { Paragraphs } from '../../shared/json-pieces.js';
 import { type AssistantMessage, dataUrl, isPdf, joinTexts, resultText, toValidCallId } from '../common/conversation.js';
 import type { Dialect } from './dialect.js';
 import type { ChatReplay } from './stream.js';
@@ -18,7 +19,7 @@ function ownReplay({ replay }: AssistantMessage, provider: string): ChatReplay {
 
 interface ChatMessage {
   role: string;
-  content?: string | object[];
+  content?: string | Paragraphs | object[];
   [field: string]: unknown;
 }
 

@@ -3,6 +3,7 @@ import { schemaInstruction } from '../../schema/instruction.js';
 import { isObject } from '../../schema/subschemas.js';
 import type { FilePart, Message, Question, TextPart, ToolCall, ToolResult, Usage } from '../../shared/data-types.js';
 import { JustPromptError } from '../../shared/errors.js';
+import { joinParagraphs, type Paragraphs } from '../../shared/json-pieces.js';
 import { offersTools } from '../../shared/utils.js';
 import type { ProviderEvent } from '../types.js';
 import { parseJson } from './api-error.js';
@@ -17,16 +18,9 @@ export function filesOf({ messages }: Question): FilePart[] {
   );
 }
 
-/** Kept for as long as the parts are, so that the models of a run share one copy of a long text. */
-const joinedTexts = new WeakMap<object, string>();
-
 /** Joins the texts among a message's parts, for the APIs that take one string. */
-export function joinTexts(parts: (TextPart | FilePart)[]): string {
-  const texts = parts.flatMap((part) => (part.type === 'text' ? part.text : []));
-  if (texts.length === 1) return texts[0] as string;
-  const joined = joinedTexts.get(parts) ?? texts.join('\n\n');
-  joinedTexts.set(parts, joined);
-  return joined;
+export function joinTexts(parts: (TextPart | FilePart)[]): string | Paragraphs {
+  return joinParagraphs(parts.flatMap((part) => (part.type === 'text' ? part.text : [])));
 }
 
 /** Whether a file is a PDF. Every other file is an image. */

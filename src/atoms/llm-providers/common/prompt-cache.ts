@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import type { Paragraphs } from '../../shared/json-pieces.js';
 import type { ModelRequest } from '../types.js';
 
 /** A key only routes requests to one machine, so the start of a prompt is enough to make it. */
@@ -18,13 +19,13 @@ export function cacheKeyOf({ cache, system = '', messages: [first] }: ModelReque
 
 interface MarkedMessage {
   role: string;
-  content?: string | object[];
+  content?: string | Paragraphs | object[];
 }
 
 /** Marks the block that has `skipped` blocks after it. */
 function withMark<Marked extends MarkedMessage>(message: Marked, skipped: number): Marked {
   const { content = [] } = message;
-  const blocks = typeof content === 'string' ? [{ type: 'text', text: content }] : content;
+  const blocks = Array.isArray(content) ? content : [{ type: 'text', text: content }];
   const marked = blocks.length - 1 - skipped;
   return {
     ...message,

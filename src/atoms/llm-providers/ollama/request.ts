@@ -1,5 +1,6 @@
-import type { ChatRequest, Message as OllamaMessage, Tool } from 'ollama/browser';
+import type { ChatRequest, Message as SdkMessage, Tool } from 'ollama/browser';
 import type { Message } from '../../shared/data-types.js';
+import type { Paragraphs } from '../../shared/json-pieces.js';
 import { omitRefusedFields, placeSystemPrompt, streams } from '../common/adjustments.js';
 import {
   argumentsOf,
@@ -13,6 +14,8 @@ import { COMMON_EFFORTS, ignoredNote, isReasoningOff, nearestEffort } from '../c
 import { isAnyObject } from '../common/strict-schema.js';
 import type { ModelRequest } from '../types.js';
 import { contextSizeFor, type ModelDetails } from './window.js';
+
+type OllamaMessage = Omit<SdkMessage, 'content'> & { content: string | Paragraphs };
 
 function toMessages(message: Message, provider: string): OllamaMessage[] {
   if (message.role === 'tool') {
