@@ -22,10 +22,17 @@ const BYTE_ORDER_MARKS: [string, WideEncoding][] = [
 const SAMPLE_BYTES = 8192;
 
 /**
- * Control characters that suggest binary data. Bell, backspace and escape are allowed, because terminal logs have them.
+ * Counts the control characters that suggest binary data. Bell, backspace and escape are allowed, because terminal logs
+ * have them.
  */
-// biome-ignore lint/suspicious/noControlCharactersInRegex: they are what it looks for
-const CONTROL_CHARACTERS = /[\x00-\x06\x0e-\x1a\x1c-\x1f\x7f]/g;
+function countControlCharacters(text: string): number {
+  let count = 0;
+  for (let index = 0; index < text.length; index++) {
+    const code = text.charCodeAt(index);
+    if (code < 0x20 ? code < 0x07 || (code > 0x0d && code !== 0x1b) : code === 0x7f) count++;
+  }
+  return count;
+}
 
 /** Decodes bytes in any common encoding into text with LF line endings. Throws `invalid_input` for binary data. */
 export async function decodeText(bytes: Uint8Array): Promise<Decoded> {
@@ -87,7 +94,7 @@ async function decodeWide(buffer: Buffer, encoding: WideEncoding): Promise<strin
 /** Returns false if the text has a NUL, or more than a few control characters. */
 function looksLikeText(text: string): boolean {
   const sample = text.slice(0, SAMPLE_BYTES);
-  return !text.includes('\0') && (sample.match(CONTROL_CHARACTERS)?.length ?? 0) <= Math.max(1, sample.length / 20);
+  return !text.includes('\0') && countControlCharacters(sample) <= Math.max(1, sample.length / 20);
 }
 
 function binaryError(): JustPromptError {

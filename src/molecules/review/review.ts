@@ -95,6 +95,8 @@ async function openToolbox(context: Context, root: string) {
 /** Has several models review one change, and merges what they find into one list. */
 export async function review(context: Context, request: ReviewRequest): Promise<Run> {
   const { repo, base, patch, files, staged, models, verify, explore, signal, onEvent, parentId } = request;
+  // The reviewers' windows are in the price list, which can load while git works.
+  setImmediate(context.pricer.warm);
   const read = await readChange(context.files, { repo, base, patch, files, staged, signal });
   const masker = new Masker(context);
   const change = context.settings.maskSecrets ? maskChange(masker, read) : read;

@@ -15,7 +15,6 @@ import { type Session, withSession } from './session.js';
 import type { Invocation } from './types.js';
 import { pluralize } from './view/format.js';
 import { LiveLines } from './view/live-lines.js';
-import { printFindings } from './view/review-view.js';
 import { printSummary } from './view/run-view.js';
 
 const FINDINGS_EXIT_STATUS = 3;
@@ -69,7 +68,7 @@ async function reviewChange(session: Session): Promise<number> {
   const fallbackFile = started.start.change?.files.find(({ status }) => status !== 'deleted')?.path;
   const saved = !sarifPath || (await writeSarifFile(session, sarifPath, result, fallbackFile));
   if (flags.json) out.json(runToWire(result));
-  else await printFindings(session, result);
+  else await (await import('./view/review-view.js')).printFindings(session, result);
   // Node reports a closed pipe on the next turn of the event loop, so wait for that.
   await nextTurn();
   if (!flags.json && !session.isStdoutClosed()) printSummary(session, result);
