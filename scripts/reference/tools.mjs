@@ -5,7 +5,7 @@ function argumentRow([name, { type, required, description, aliases = [], unadver
   const remarks = [
     description && prose(description).replace(/\.$/, ''),
     aliases.length > 0 && `Also accepted as ${aliases.map(code).join(' or ')}`,
-    unadvertised && 'As for `prompt`, but left out of `tools/list`',
+    unadvertised && `${description ? 'Left' : 'As for `prompt`, but left'} out of \`tools/list\``,
   ];
   const shown = type === 'strings' || type === 'models' ? 'string[]' : type;
   return [code(name), required ? `${shown}, required` : shown, remarks.filter(Boolean).join('. ')];

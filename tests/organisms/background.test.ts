@@ -210,6 +210,13 @@ describe('--background', () => {
     await expect.poll(() => readFileSync(join(sandbox.cwd, 'ceo_decision.md'), 'utf8'), PATIENT).toBe('Paris');
   });
 
+  test('takes a follow-up along with its thread', async () => {
+    const { cli, loopback } = await setupSandbox({ reply: () => 'Paris' });
+    await cli(['ask', 'Capital?', '-m', 'o:m']);
+    expect(await cli(['ask', 'Sure?', '--continue', 'last', '--background'])).toMatchObject({ code: 0 });
+    await expect.poll(() => JSON.stringify(loopback.generations[1]?.body), PATIENT).toMatch(/Capital.*Paris.*Sure/);
+  });
+
   test('refuses what would be refused in the foreground, and flags that need the result', async () => {
     const { cli, loopback } = await setupSandbox();
     for (const [args, cause] of [

@@ -63,7 +63,7 @@ export const SETTINGS = {
     multiple: true,
     type: listType,
     modelChoice: true,
-    help: 'Comma list of the providers that auto and all skip',
+    help: 'Comma list of the providers that auto, all and best skip',
   }),
   noCorrect: toggle('no-correct', 'Never correct a model name'),
   wait: settingWithDefault(

@@ -19,13 +19,6 @@ export interface ReportedFinding {
   quote: string | null;
 }
 
-/** Points to one model's report of a defect. */
-export interface FindingSource {
-  model: string;
-  /** The report's index in that model's `data.findings`. */
-  finding: number;
-}
-
 /**
  * One defect, merged from every report of it. Its words and place are those of the clearest report.
  *
@@ -37,8 +30,11 @@ export interface FindingSource {
 export interface Finding extends ReportedFinding {
   /** False if the file or the quote does not exist in the change. */
   grounded: boolean;
-  /** One entry for each model that reported the defect. The first is the report shown. */
-  reportedBy: FindingSource[];
+  /**
+   * One entry for each model that reported the defect. `finding` is the report's index in that model's `data.findings`.
+   * The first entry is the report shown.
+   */
+  reportedBy: { model: string; finding: number }[];
   /** What another model concluded when it was asked to refute the finding. */
   verdict?: 'confirmed' | 'refuted' | 'unsure';
   /** Why it came to that verdict. */

@@ -7,7 +7,7 @@ import { WORKER_ARGUMENT } from '../../atoms/shared/worker-argument.js';
 import type { Context } from '../../engine/context.js';
 import type { RunHandle } from '../../engine/runs/run.js';
 import { DetachedRun } from './detached-run.js';
-import { type Job, withHooks } from './job.js';
+import { type Job, plainJob } from './job.js';
 
 const LOG_TIMEOUT_MS = 3000;
 const START_TIMEOUT_MS = 30_000;
@@ -49,7 +49,7 @@ async function handOver(context: Context, run: DetachedRun, job: Job): Promise<s
     .then((dirs = []) => run.send({ type: 'project-dirs', dirs }));
   const problem = await abortable(logProblem(context), signal);
   if (problem) return problem;
-  const data = withHooks(job, { signal: undefined, onEvent: undefined });
+  const data = plainJob(job);
   run.send({ type: 'assignment', version: manifest.version, settings, traceparent, job: data });
   return (await waitAtMost(run.accepted, START_TIMEOUT_MS))
     ? undefined

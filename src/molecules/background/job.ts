@@ -6,7 +6,7 @@ import type { PromptSource } from '../prompt.js';
 import type { SaveOptions } from '../prompt-from-file-to-file.js';
 import type { ReviewRequest } from '../review/review.js';
 
-/** A use case and its arguments. Apart from its request's hooks it is plain data, so another process can start it. */
+/** A use case and its arguments. Another process can start it from its `plainJob`. */
 export type Job =
   | { type: 'prompt'; request: RunRequest }
   | ({ type: 'saveAnswers'; options: SaveOptions } & PromptSource)
@@ -19,8 +19,24 @@ export function withHooks(job: Job, hooks: RunHooks & Pick<RunRequest, 'checkSlo
   return { ...job, request: { ...job.request, ...hooks } } as Job;
 }
 
+/** Returns a job without the functions of its request, which can't be sent to another process. */
+export function plainJob(job: Job): Job {
+  const fields = Object.entries(job.request).filter(
+    ([name, value]) => name !== 'signal' && typeof value !== 'function',
+  );
+  return { ...job, request: Object.fromEntries(fields) } as Job;
+}
+
+/** Gives a follow-up the steps that `plainJob` took from it. */
+async function withFollowUpSteps(context: Context, job: Job): Promise<Job> {
+  if (job.type === 'ceoAndBoard' || job.type === 'review' || !job.request.continueRun || job.request.answer) return job;
+  const { followUpSteps } = await import('../review/follow-up.js');
+  return { ...job, request: { ...job.request, ...followUpSteps(context) } };
+}
+
 /** Starts a job's run in this process. */
-export async function startHere(context: Context, job: Job): Promise<Run> {
+export async function startHere(context: Context, given: Job): Promise<Run> {
+  const job = await withFollowUpSteps(context, given);
   switch (job.type) {
     case 'prompt':
       return startRun(context, job.request);

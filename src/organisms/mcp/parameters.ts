@@ -62,7 +62,7 @@ export const REVIEW_PARAMETERS = {
   explore: { type: 'boolean', description: 'Reviewers may read the repository' },
   dry_run: DRY_RUN,
   background: BACKGROUND,
-  staged: { type: 'boolean', unadvertised: true },
+  staged: { type: 'boolean', description: 'Review only what is staged', unadvertised: true },
 } as const;
 
 /** The arguments of `review`. */

@@ -105,7 +105,9 @@ test("the shell's keys are named, and written nowhere", async () => {
   write(join(stateDir, '.env'), 'JUST_PROMPT_PROVIDER_B_KEY=another-key\n');
   write('.env', 'JUST_PROMPT_PROVIDER_C_KEY=a-third-key\n');
   const { stderr } = await install('cursor');
-  expect(stderr).toMatch(/Set in this shell: .*OLLAMA_HOST, .*JUST_PROMPT_PROVIDER_A_KEY. Cursor may not pass these on/);
+  expect(stderr).toMatch(
+    /Set in this shell: .*OLLAMA_HOST, .*JUST_PROMPT_PROVIDER_A_KEY. Cursor may not pass these on/,
+  );
   expect(stderr).toContain("Set in this folder's .env: JUST_PROMPT_PROVIDER_C_KEY.");
   expect(stderr + readFileSync(config) + readFileSync(join(stateDir, '.env'))).not.toContain(KEY);
 });

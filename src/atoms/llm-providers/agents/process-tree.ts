@@ -16,7 +16,7 @@ interface Place {
 }
 
 /** A running program. */
-export interface ProcessTree {
+interface ProcessTree {
   child: ChildProcessWithoutNullStreams;
   /** Resolves to the exit status, or to the error if it could not start. */
   exited: Promise<number | null | Error>;
