@@ -36,8 +36,8 @@ export interface PromptRequest extends PromptOptions, RetrySettings, Pick<Questi
   messages?: readonly PromptMessage[];
 }
 
-/** A conversation whose last message is the question. */
-export interface MessagesRequest extends Omit<PromptRequest, 'text'> {
+/** A conversation whose last message is the question. The public type requires `text`, which programs rely on. */
+interface MessagesRequest extends Omit<PromptRequest, 'text'> {
   text?: undefined;
   messages: readonly PromptMessage[];
 }

@@ -18,7 +18,7 @@ import { type ListProvidersResponse, listProviders } from '../../molecules/list-
 import type { FunctionDefinition } from '../../molecules/llm-function/definition.js';
 import type { McpServer } from '../../molecules/llm-function/tools/mcp-tools.js';
 import type { Tool } from '../../molecules/llm-function/tools/tool.js';
-import { type MessagesRequest, type PromptRequest, prompt } from '../../molecules/prompt.js';
+import { type PromptRequest, prompt } from '../../molecules/prompt.js';
 import { type PromptFromFileRequest, promptFromFile } from '../../molecules/prompt-from-file.js';
 import { type PromptFromFileToFileRequest, promptFromFileToFile } from '../../molecules/prompt-from-file-to-file.js';
 import type { ReviewRequest } from '../../molecules/review/review.js';
@@ -156,7 +156,7 @@ interface AskingMethod<Request, Response> {
  */
 export interface Client {
   /** Sends a text to every model at once. */
-  prompt: AskingMethod<MessagesRequest, PromptResponse> & AskingMethod<PromptRequest, PromptResponse>;
+  prompt: AskingMethod<PromptRequest, PromptResponse>;
   /** Sends a file's text to every model at once. */
   promptFromFile: AskingMethod<PromptFromFileRequest, PromptFromFileResponse>;
   /** Sends a file's text to every model, and saves each answer. */
