@@ -22,7 +22,8 @@ function initializingClient(body: Uint8Array | undefined): unknown {
 /** Serves every revision of MCP's Streamable HTTP transport. Each request gets its own MCP server. */
 export function createMcpRoute(shared: Context, ending: AbortSignal): (exchange: Exchange) => Promise<Response> {
   const handler = createMcpHandler(
-    ({ authInfo }) => createMcpServer(async () => authInfo?.extra?.context as Context, shared.settings.promptsDir),
+    ({ authInfo }) =>
+      createMcpServer(async () => authInfo?.extra?.context as Context, shared.settings.promptsDir, 'http'),
     {
       maxRequestBodySize: LIMITS.httpBodyBytes,
       onerror: (error) => shared.log.debug(`MCP: ${error.message}`),
