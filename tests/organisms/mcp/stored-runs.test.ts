@@ -1,3 +1,4 @@
+import { randomBytes } from 'node:crypto';
 import { existsSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
@@ -80,12 +81,14 @@ describe("a store that can't be written", () => {
   });
 
   test('with a full disk costs a warning, and never an answer', async () => {
-    const { start } = await setupSandbox({ reply: () => 'long '.repeat(100_000) });
+    // The log compresses text, so only random text is sure to pass the cap below.
+    const answer = randomBytes(250_000).toString('hex');
+    const { start } = await setupSandbox({ reply: () => answer });
     // A cap on the size of files fails writes as a full disk does.
     const server = await start({ command: ['sh', '-c', 'trap "" XFSZ; ulimit -f 200; exec "$0" "$@"', NODE, MAIN] });
     const { run, slot } = await ask(server, ['o:a']);
     expect(slot.status).toBe('ok');
     expect(run.notes).toEqual([expect.stringContaining('not in the run log')]);
-    expect((await server.call('get_run', { run_id: run.run_id, offset: 499_995 })).text).toBe('long ');
+    expect((await server.call('get_run', { run_id: run.run_id, offset: 499_995 })).text).toBe(answer.slice(-5));
   });
 });
