@@ -46,6 +46,7 @@ export class RunLog<Run extends LoggedRun> {
   private writingSpend: Spend[] = [];
   private writing?: Promise<void>;
   private writingSince = 0;
+  private keepingSpend?: Promise<void>;
   private catchingUp?: Promise<void>;
   private catchUpTimer?: NodeJS.Timeout;
   private backlogChecked = false;
@@ -123,8 +124,14 @@ export class RunLog<Run extends LoggedRun> {
     this.scheduleCatchUp();
   }
 
+  /** Also waits for spend that an earlier call is still writing, since an answer must not be reported before that. */
   private async keepUnsavedSpend(): Promise<void> {
-    if (this.unsavedSpend.length > 0) await this.backlog.addSpend(this.unsavedSpend.splice(0));
+    if (this.unsavedSpend.length > 0) {
+      this.keepingSpend = Promise.all([this.keepingSpend, this.backlog.addSpend(this.unsavedSpend.splice(0))]).then(
+        () => {},
+      );
+    }
+    await this.keepingSpend;
   }
 
   private scheduleCatchUp(): void {
